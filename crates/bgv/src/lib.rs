@@ -1,0 +1,1 @@
+//! Leveled RNS BGV with slots, tracked noise and flooding.

@@ -1,0 +1,1 @@
+//! The upsu command: private set union of two files, on one machine or two.

@@ -1,0 +1,1 @@
+//! Word-size modular arithmetic, vectorised NTT plans and RNS polynomials.

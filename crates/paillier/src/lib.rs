@@ -1,0 +1,1 @@
+//! Paillier encryption with batched Montgomery arithmetic.

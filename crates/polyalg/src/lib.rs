@@ -1,0 +1,1 @@
+//! Finite fields and fast polynomial algorithms that run on clear and encrypted polynomials.

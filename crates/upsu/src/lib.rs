@@ -1,0 +1,1 @@
+//! Unbalanced private set union: the protocols of Dumas, Galan, Grenet, Maignan and Roche.
