@@ -1,0 +1,127 @@
+//! The arithmetic against num-bigint.
+
+use num_bigint::BigUint;
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::{Backend, Exponents, Modulus, Nat};
+use crate::MAX_MODULUS_BITS;
+use crate::tests::{backends, big, config, nat, rng};
+
+/// Numbers of up to `bits` bits, rich in the limbs that make carries run.
+fn number(bits: usize) -> impl Strategy<Value = BigUint> {
+    let limb = prop_oneof![Just(0), Just(u64::MAX), any::<u64>()];
+    vec(limb, bits.div_ceil(64)).prop_map(move |limbs| {
+        let value = limbs.iter().fold(big(0), |high, &low| (high << 64) + low);
+        value & ones(bits)
+    })
+}
+
+/// Odd moduli, often at the edge of a number of limbs or of a tile of digits.
+fn modulus() -> impl Strategy<Value = BigUint> {
+    prop_oneof![2..1100usize, 63..66usize, 127..130usize, 517..522usize]
+        .prop_flat_map(|bits| number(bits).prop_map(move |m| m | big(1) << (bits - 1) | big(1)))
+}
+
+fn ones(bits: usize) -> BigUint {
+    (big(1) << bits) - 1u8
+}
+
+fn residues(values: &[BigUint], m: &BigUint) -> Vec<Nat> {
+    let width = m.iter_u64_digits().len();
+    let residue = |value| Nat::from_biguint(&(value % m), width);
+    values.iter().map(residue).collect()
+}
+
+fn integers(values: &[Nat]) -> Vec<BigUint> {
+    values.iter().map(Nat::to_biguint).collect()
+}
+
+fn check_powers(m: &BigUint, bases: &[BigUint], exponents: &[BigUint], bits: usize) {
+    let (modulus, limbs) = (Modulus::new(&nat(m)), residues(bases, m));
+    let each: Vec<Nat> = exponents.iter().map(nat).collect();
+    let pairs = bases.iter().zip(exponents);
+    let expected_each: Vec<_> = pairs.map(|(b, e)| b.modpow(e, m)).collect();
+    let expected_shared: Vec<_> = bases.iter().map(|b| b.modpow(&exponents[0], m)).collect();
+    for backend in backends() {
+        let powers = |exponents| integers(&backend.powers(&modulus, &limbs, exponents, bits));
+        assert_eq!(powers(Exponents::Each(&each)), expected_each, "{backend:?}");
+        let shared = powers(Exponents::Shared(&each[0]));
+        assert_eq!(shared, expected_shared, "{backend:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(config(128))]
+
+    #[test]
+    fn residues_match_num_bigint(m in modulus(), a in number(2500), b in number(1100)) {
+        let modulus = Modulus::new(&nat(&m));
+        let (x, y) = (modulus.reduce(&nat(&a)), modulus.reduce(&nat(&b)));
+        prop_assert_eq!(x.to_biguint(), &a % &m);
+        prop_assert_eq!(modulus.add(&x, &y).to_biguint(), (&a + &b) % &m);
+        prop_assert_eq!(modulus.sub(&x, &y).to_biguint(), (&a + &m - &b % &m) % &m);
+        prop_assert_eq!(modulus.mul(&x, &y).to_biguint(), &a * &b % &m);
+        prop_assert_eq!(modulus.invert(&x).map(|x| x.to_biguint()), a.modinv(&m));
+        prop_assert_eq!(modulus.divide_exact(&y.times(modulus.value())).to_biguint(), &b % &m);
+        prop_assert_eq!(nat(&a).times(&nat(&b)).to_biguint(), &a * &b);
+        prop_assert_eq!(x.is_below(&nat(&b)), &a % &m < b);
+    }
+
+    #[test]
+    fn batches_match_single_inversions(m in modulus(), values in vec(number(1100), 0..7)) {
+        let (modulus, limbs) = (Modulus::new(&nat(&m)), residues(&values, &m));
+        let expected: Vec<_> = values.iter().map(|value| value.modinv(&m)).collect();
+        prop_assert_eq!(modulus.first_non_unit(&limbs), expected.iter().position(Option::is_none));
+        let inverses = modulus.invert_all(&Vec::from_iter(&limbs), |x| modulus.invert(x));
+        prop_assert_eq!(inverses.map(|x| integers(&x)), expected.into_iter().collect());
+    }
+
+    #[test]
+    fn powers_match_num_bigint(
+        m in modulus(),
+        bits in prop_oneof![0..20usize, 0..500usize],
+        pairs in vec((number(1100), number(500)), 1..19),
+    ) {
+        let (bases, exponents): (Vec<_>, Vec<_>) =
+            pairs.into_iter().map(|(base, exponent)| (base, exponent & ones(bits))).unzip();
+        check_powers(&m, &bases, &exponents, bits);
+    }
+}
+
+#[test]
+fn powers_are_right_with_every_digit_at_its_maximum() {
+    // 518 and 6238 bits leave exactly the two spare bits that IFMA needs.
+    for bits in [518, 519, 520, 3072, 6144, 6238, 2 * MAX_MODULUS_BITS] {
+        let m = ones(bits);
+        let bases = [&m - 1u8, &m - 2u8, &m / 3u8, big(0)];
+        check_powers(&m, &bases, &[big(7), big(6), big(5), big(4)], 3);
+    }
+}
+
+#[test]
+fn a_power_that_vanishes_is_zero_and_not_the_modulus() {
+    check_powers(&big(3).pow(100), &[big(3).pow(50)], &[big(2)], 2);
+}
+
+#[test]
+fn random_units_are_uniform() {
+    let mut counts = [0; 35];
+    for unit in Modulus::new(&nat(&big(35))).random_units(24_000, &mut rng()) {
+        counts[unit[0] as usize] += 1;
+    }
+    for (value, count) in counts.into_iter().enumerate() {
+        let is_unit = value % 5 != 0 && value % 7 != 0;
+        let allowed = if is_unit { 850..1150 } else { 0..1 };
+        assert!(allowed.contains(&count), "{value} came {count} times");
+    }
+}
+
+#[test]
+fn the_requested_back_end_is_used() {
+    let best = *backends().last().unwrap();
+    assert_eq!(Backend::for_request(Some("portable")), Backend::Portable);
+    assert_eq!(Backend::for_request(Some("avx2")), Backend::Portable);
+    assert_eq!(Backend::for_request(Some("avx512")), best);
+    assert_eq!(Backend::for_request(None), best);
+}
