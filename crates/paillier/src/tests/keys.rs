@@ -29,8 +29,6 @@ fn pseudoprimes_are_composite_and_awkward_primes_are_prime() {
         big(4261 * 8521 * 12781),
         // A strong pseudoprime to each prime base up to 31.
         big(149_491 * 747_451 * 34_233_211),
-        // A quarter of all bases lie about this one.
-        big(4231 * 8461),
         mersenne(67),
     ];
     // The last two have 32 and 96 factors of two in p - 1.
@@ -42,6 +40,19 @@ fn pseudoprimes_are_composite_and_awkward_primes_are_prime() {
     for backend in backends() {
         assert!(!composites.iter().any(|n| is_odd_prime(&nat(n), backend)));
         assert!(primes.iter().all(|n| is_odd_prime(&nat(n), backend)));
+    }
+}
+
+#[test]
+fn composites_with_the_most_liars_are_caught() {
+    // For p = 3 mod 4 and 2p - 1 both prime, a quarter of all bases lie about their product.
+    let backend = Backend::select();
+    let is_prime = |n| is_odd_prime(&nat(&big(n)), backend);
+    let factors = (4099..)
+        .step_by(4)
+        .filter(|&p| is_prime(p) && is_prime(2 * p - 1));
+    for p in factors.take(40) {
+        assert!(!is_prime(p * (2 * p - 1)), "{p}");
     }
 }
 

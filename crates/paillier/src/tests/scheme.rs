@@ -167,8 +167,8 @@ fn a_hundred_scalar_products_in_a_row_are_right() {
             c[0] = public.mul_scalar(&c[0], &-BigInt::from(k.clone())).unwrap();
             m = m * (n - &k) * &k % n;
             c = public.mul_scalars(&c, &[k], public.modulus_bits()).unwrap();
+            assert_eq!(secret.decrypt(&c).unwrap()[0], m);
         }
-        assert_eq!(secret.decrypt(&c).unwrap(), [m]);
     }
 }
 
