@@ -1,0 +1,255 @@
+//! Where results go: standard output, a device or pipe, or a file that is replaced atomically.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use tempfile::NamedTempFile;
+
+/// Prints a line on standard error. Unlike `eprintln!`, it does not panic when nobody listens.
+pub(crate) fn tell(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// A place for a result, checked before the work that produces the result begins.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Output {
+    /// Standard output.
+    Stdout,
+    /// A device, pipe or inherited descriptor, which is written to and never replaced.
+    Stream(PathBuf),
+    /// A regular file, present or not, named without any symbolic link.
+    File(PathBuf),
+}
+
+impl Output {
+    /// Checks that `path` can be written, and changes nothing. No path, or `-`, is standard output.
+    pub(crate) fn prepare(path: Option<&Path>) -> anyhow::Result<Self> {
+        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+            return Ok(Self::Stdout);
+        };
+        let checked = Self::classify(path).and_then(|output| output.check().map(|()| output));
+        checked.with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    /// The file, if what is written is stored and can be read back.
+    pub(crate) fn file(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            Self::Stdout | Self::Stream(_) => None,
+        }
+    }
+
+    /// Writes what `fill` produces.
+    ///
+    /// A file holds either its old contents or all of the new ones at every moment, a crash
+    /// included, and the new ones are on disk when this returns. It keeps its permissions and,
+    /// where allowed, its owner; links to it stay symbolic links. A pipe whose reader has left,
+    /// as `head` does, is no error.
+    pub(crate) fn write(
+        &self,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> anyhow::Result<()> {
+        let (written, name) = match self {
+            Self::Stdout => (pour(io::stdout().lock(), fill), Path::new("standard output")),
+            Self::Stream(path) => (append(path).and_then(|to| pour(to, fill)), path.as_path()),
+            Self::File(path) => (replace(path, fill), path.as_path()),
+        };
+        match written {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe && self.file().is_none() => Ok(()),
+            written => written.with_context(|| format!("cannot write {}", name.display())),
+        }
+    }
+
+    /// Follows links one at a time: `/dev/stdout` may lead to a regular file, which belongs to the
+    /// shell's redirection and must not be replaced.
+    fn classify(path: &Path) -> io::Result<Self> {
+        const MAX_LINKS: usize = 40;
+        let mut path = path.to_owned();
+        for _ in 0..MAX_LINKS {
+            let text = path.to_string_lossy();
+            let names_folder = text.ends_with(std::path::is_separator) || text.ends_with("/.");
+            let (Some(name), false) = (path.file_name(), names_folder || path.is_dir()) else {
+                return Err(io::Error::other("it names a directory, not a file"));
+            };
+            let folder = folder_of(&path).canonicalize()?;
+            let full = folder.join(name);
+            if folder.ends_with("fd")
+                && (folder.starts_with("/proc") || folder.starts_with("/dev/fd"))
+            {
+                return Ok(if name == "1" { Self::Stdout } else { Self::Stream(full) });
+            }
+            match full.symlink_metadata() {
+                Ok(found) if found.is_symlink() => path = folder.join(fs::read_link(&full)?),
+                Ok(found) if !found.is_file() => return Ok(Self::Stream(full)),
+                Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+                _ => return Ok(Self::File(full)),
+            }
+        }
+        Err(io::Error::other("its symbolic links form a loop"))
+    }
+
+    fn check(&self) -> io::Result<()> {
+        match self {
+            Self::Stdout => Ok(()),
+            // Opening a named pipe waits for its reader, and closing it ends the reader's input.
+            #[cfg(unix)]
+            Self::Stream(path)
+                if std::os::unix::fs::FileTypeExt::is_fifo(&path.metadata()?.file_type()) =>
+            {
+                Ok(())
+            }
+            Self::Stream(path) => append(path).map(drop),
+            Self::File(path) => {
+                if path.exists() {
+                    append(path)?;
+                }
+                draft_of(path).map(drop)
+            }
+        }
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn append(path: &Path) -> io::Result<File> {
+    File::options().append(true).open(path)
+}
+
+fn pour(to: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut buffered = BufWriter::with_capacity(1 << 16, to);
+    fill(&mut buffered)?;
+    buffered.flush()
+}
+
+/// An empty file beside `path` with the same permissions, which is removed on drop.
+fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
+    let old = path.metadata().ok();
+    let folder = folder_of(path);
+    let create = |draft: &Path| {
+        let mut options = File::options();
+        #[cfg(unix)]
+        if old.is_some() {
+            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        }
+        options.write(true).create_new(true).open(draft)
+    };
+    let draft = tempfile::Builder::new().prefix(".upsu-").make_in(folder, create);
+    let draft = draft.map_err(|error| {
+        let cause = format!("no file can be created in {}: {error}", folder.display());
+        io::Error::new(error.kind(), cause)
+    })?;
+    if let Some(old) = old {
+        #[cfg(unix)]
+        {
+            // Only root may give a file away, so each of these may fail.
+            use std::os::unix::fs::{MetadataExt, fchown};
+            let _ = fchown(draft.as_file(), None, Some(old.gid()));
+            let _ = fchown(draft.as_file(), Some(old.uid()), None);
+        }
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    Ok(draft)
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let draft = draft_of(path)?;
+    pour(draft.as_file(), fill)?;
+    draft.as_file().sync_all()?;
+    draft.persist(path)?;
+    // The new name is durable once the directory is, on file systems that can promise it.
+    #[cfg(unix)]
+    if let Err(error) = File::open(folder_of(path)).and_then(|folder| folder.sync_all()) {
+        use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+        if !matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) {
+            return Err(error);
+        }
+    }
+    Ok(())
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::os::fd::AsRawFd;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    use super::*;
+
+    fn save(path: &Path, text: &str) -> anyhow::Result<()> {
+        Output::prepare(Some(path))?.write(|out| out.write_all(text.as_bytes()))
+    }
+
+    #[test]
+    fn the_check_and_a_failed_write_change_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("union");
+        let output = Output::prepare(Some(&path)).unwrap();
+        assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+
+        fs::write(&path, "old").unwrap();
+        Output::prepare(Some(&path)).unwrap();
+        let failed = output.write(|out| {
+            out.write_all(&[b'x'; 1 << 17])?;
+            assert_eq!(fs::read(&path).unwrap(), b"old");
+            Err(ErrorKind::StorageFull.into())
+        });
+        assert!(failed.unwrap_err().to_string().contains("union"));
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    }
+
+    #[test]
+    fn links_and_permissions_survive() {
+        let folder = tempfile::tempdir().unwrap();
+        let [file, link, plain] = ["file", "link", "plain"].map(|name| folder.path().join(name));
+        let mode = |path: &Path| path.metadata().unwrap().permissions().mode() & 0o777;
+        symlink("file", &link).unwrap();
+        save(&link, "first").unwrap();
+        fs::write(&plain, "").unwrap();
+        assert_eq!(mode(&file), mode(&plain));
+
+        fs::set_permissions(&file, fs::Permissions::from_mode(0o660)).unwrap();
+        save(&link, "second").unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(fs::read(&file).unwrap(), b"second");
+        assert_eq!(mode(&file), 0o660);
+    }
+
+    #[test]
+    fn impossible_paths_are_refused_up_front() {
+        let folder = tempfile::tempdir().unwrap();
+        symlink("loop", folder.path().join("loop")).unwrap();
+        for name in ["", "absent/", "absent/.", "absent/file", "loop", &"n".repeat(300)] {
+            let error = Output::prepare(Some(&folder.path().join(name))).unwrap_err();
+            assert!(error.to_string().contains(name), "{error:#}");
+        }
+    }
+
+    #[test]
+    fn devices_and_descriptors_are_not_replaced() {
+        let prepare = |path: &str| Output::prepare(Some(Path::new(path))).unwrap();
+        assert_eq!(prepare("-"), Output::Stdout);
+        assert_eq!(prepare("/dev/stdout"), Output::Stdout);
+        assert_eq!(prepare("/dev/null"), Output::Stream("/dev/null".into()));
+
+        let mut log = NamedTempFile::new().unwrap();
+        log.write_all(b"before ").unwrap();
+        save(Path::new(&format!("/dev/fd/{}", log.as_raw_fd())), "after").unwrap();
+        assert_eq!(fs::read(log.path()).unwrap(), b"before after");
+    }
+
+    #[test]
+    fn a_reader_that_leaves_is_no_error() {
+        let (reader, writer) = io::pipe().unwrap();
+        let path = PathBuf::from(format!("/dev/fd/{}", writer.as_raw_fd()));
+        let written = Output::prepare(Some(&path)).unwrap().write(|out| {
+            drop(reader);
+            Err(out.write_all(&[0; 1 << 20]).unwrap_err())
+        });
+        written.unwrap();
+    }
+}

@@ -1,0 +1,114 @@
+//! Files that are read with `--column`.
+
+use super::Doubt::*;
+use super::*;
+
+const ADDRESSES: &[&str] = &["192.0.2.1", "192.0.2.2"];
+
+#[test]
+fn every_way_to_save_a_table_gives_the_same_set() {
+    for file in [
+        "ip,seen\n192.0.2.1,3\n192.0.2.2,4\n",
+        "\u{feff}IP ;Seen\r\n192.0.2.1;3,5\r\n192.0.2.2;4,5",
+        "Ip\tnote\r192.0.2.1\ta, b; c\r\t\r192.0.2.2\td, e; f\r",
+        "\"ip\", \"note\"\n\"192.0.2.1\", \"a,\n# \"\"b\"\"\"\n 192.0.2.2 , c\n",
+        "Blocked hosts, March\n\nip;seen\n192.0.2.1;3\n192.0.2.2;4\n;\n",
+        "IP,,\nSource,us\nip,seen,note\n192.0.2.1,3,\n192.0.2.2,4,\n",
+        "sep=;\nip;seen\n192.0.2.1;3\n192.0.2.2;4\n",
+        "ip,seen,\n192.0.2.1,3,\n,5,\n192.0.2.2,4,\n",
+        "ip\n192.0.2.1\n\"192.0.2.2\"\n",
+        "Blocked hosts\nip\n192.0.2.1\n192.0.2.2\n",
+    ] {
+        check(file, "--column ip", ADDRESSES, &[]);
+        check(file, "--column 1", ADDRESSES, &[TakenAsHeader]);
+        check(file, "--column 1 --header yes", ADDRESSES, &[]);
+    }
+}
+
+#[test]
+fn lists_without_a_header_lose_nothing_and_raise_no_doubt() {
+    let feed = "# Feed, daily\n#\n# IP\tnumber of lists\n#\n192.0.2.2\t10\n192.0.2.1\t9\n";
+    check(feed, "--column 1", ADDRESSES, &[]);
+    check(feed, "--column ip", ADDRESSES, &[]);
+    check("192.0.2.1\n2001:0db8::0001\n", "--column 1", &["192.0.2.1", "2001:0db8::0001"], &[]);
+    check("192.0.2.1,n/a\n192.0.2.2,4\n", "--column 1", ADDRESSES, &[]);
+    check("192.0.2.1", "--column 1", &["192.0.2.1"], &[]);
+    check("# nothing yet\n", "--column 2", &[], &[]);
+}
+
+#[test]
+fn a_first_row_that_may_be_data_is_kept_with_a_warning() {
+    check("localhost\n192.0.2.1\n", "--column 1", &["192.0.2.1", "localhost"], &[TakenAsItem]);
+    check("name\nbob\n", "--column 1", &["bob", "name"], &[TakenAsItem]);
+    check("ann,n/a\nbob,4\n", "--column 1", &["ann", "bob"], &[TakenAsItem]);
+    check("ann,Rome\nbob,Oslo\n", "--column 1", &["ann", "bob"], &[TakenAsItem]);
+    check("ann,Rome\nname,Oslo\n", "--column 1", &["ann", "name"], &[TakenAsItem]);
+    check("ann\nid\n7\n8\n", "--column 1 --header no", &["7", "8", "ann", "id"], &[]);
+    check("land,2024\nPeru,7\n", "--column 2", &["2024", "7"], &[TakenAsItem]);
+}
+
+#[test]
+fn the_header_option_overrules_the_guess() {
+    check("who,age\nbob,4\n", "--column 1", &["bob"], &[TakenAsHeader]);
+    check("who,age\nbob,4\n", "--column 1 --header no", &["bob", "who"], &[]);
+    check("People\nwho,town\nbob,Oslo\n", "--column 1 --header yes", &["bob"], &[]);
+}
+
+#[test]
+fn an_unclear_delimiter_must_be_named() {
+    let both = "Doe, J;4\nRoe, R;5\n";
+    refused(both, "--column 1", &["--delimiter comma", "--delimiter semicolon"]);
+    check(both, "--column 1 --delimiter semicolon --header no", &["Doe, J", "Roe, R"], &[]);
+
+    let few = "1\n2\n3,4\n";
+    refused(few, "--column 1", &["line 3", "--delimiter comma", "--delimiter none"]);
+    check(few, "--column 1 --delimiter none", &["1", "2", "3,4"], &[]);
+    check("1\n2\n\"3,4\"\n", "--column 1", &["1", "2", "3,4"], &[]);
+    check("name\nDoe, J\nRoe, R\n", "--column name", &["Doe, J", "Roe, R"], &[]);
+}
+
+#[test]
+fn faults_name_their_line_and_cause() {
+    refused("ip,n\n192.0.2.1,3\n", "--column host", &["\"host\"", "\"ip\", \"n\""]);
+    refused("ip,IP\n1,2\n", "--column ip", &["line 1", "two columns"]);
+    refused("a,b\n1,\"x\ny\"\n2\n3,4\n", "--column b", &["line 4", "column 2"]);
+    refused("1\n2\n", "--column 2", &["line 1", "column 2"]);
+    refused("a,b\n1,\"x\n2,y\n", "--column a", &["line 2", "quoted"]);
+    refused("a,b\n1,\"x\n2,\"y\"\n", "--column a", &["line 2", "quoted"]);
+}
+
+#[test]
+fn odd_rows_are_pointed_out() {
+    check("a,b\nDoe, J,4\n", "--column b", &["J"], &[UnevenRow]);
+    check("a,b\nx,1\na,b\ny,2\n", "--column a", &["x", "y"], &[RepeatedHeader]);
+    check("a,b\nx,1\nTotal,1\n", "--column a", &["Total", "x"], &[NotData]);
+    check("a\tb\n\"Ace\" Jones\t5\" disk\n", "--column a", &["\"Ace\" Jones"], &[]);
+    check("a\tb\n\t#tag\n", "--column b", &["#tag"], &[]);
+}
+
+#[test]
+fn a_table_read_as_a_list_gets_a_warning() {
+    check("a,1\nb,2\n", "", &["a,1", "b,2"], &[LooksLikeTable]);
+    check("# c\na\t1\nb\t2\n", "", &["a\t1", "b\t2"], &[LooksLikeTable]);
+    check("a\nb, c\nd\n", "", &["a", "b, c", "d"], &[]);
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(512))]
+
+    #[test]
+    fn quoted_fields_come_back_as_they_were(
+        rows in prop::collection::vec(prop::array::uniform3("[a#\",;\t\n ]{0,6}"), 0..6),
+        delimiter in "[,;\t]",
+        index in 0..3usize,
+    ) {
+        let mut file = ["x", "y", "z"].join(&delimiter);
+        for row in &rows {
+            let fields = row.clone().map(|field| format!("\"{}\"", field.replace('"', "\"\"")));
+            file += &format!("\r\n{}", fields.join(&delimiter));
+        }
+        let cells = rows.iter().map(|row| row[index].trim()).filter(|cell| !cell.is_empty());
+        let (items, _) = parse(file, &format!("--column {}", ["x", "y", "z"][index]));
+        prop_assert_eq!(items, Vec::from_iter(BTreeSet::from_iter(cells)));
+    }
+}

@@ -1,0 +1,43 @@
+//! Sizes on the command line, written `1048576` or `2^20`.
+
+/// Parses a size. Use it as `#[arg(value_parser = size::parse::<usize>)]`.
+pub(crate) fn parse<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
+    let (digits, is_exponent) = match text.strip_prefix("2^") {
+        Some(exponent) => (exponent, true),
+        None => (text, false),
+    };
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err("expected a whole number such as 1048576, or a power of two such as 2^20");
+    }
+    let size = if is_exponent {
+        digits.parse().ok().and_then(|bits| 1u64.checked_shl(bits))
+    } else {
+        digits.parse().ok()
+    };
+    size.and_then(|size| T::try_from(size).ok()).ok_or("the number is too large")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse;
+
+    #[test]
+    fn both_spellings_give_the_same_size() {
+        for bits in 0..64 {
+            let size = 1u64 << bits;
+            assert_eq!(parse(&format!("2^{bits}")), Ok(size));
+            assert_eq!(parse(&size.to_string()), Ok(size));
+        }
+        assert_eq!(parse("0"), Ok(0u64));
+    }
+
+    #[test]
+    fn anything_else_is_refused_with_its_cause() {
+        for text in ["", "2^", "-1", "2^-1", "3^2", "1.5", "1e6", "2^2^2", "+4"] {
+            assert!(parse::<u64>(text).unwrap_err().contains("2^20"), "{text}");
+        }
+        for text in ["2^32", "2^64", "2^99999999999", "18446744073709551616"] {
+            assert!(parse::<u32>(text).unwrap_err().contains("large"), "{text}");
+        }
+    }
+}
