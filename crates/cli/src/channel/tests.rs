@@ -237,11 +237,11 @@ fn the_deadline_ends_endless_keep_alives_and_trickles() {
     for trickle in [false, true] {
         let (mut a, mut b) = pair(PATIENT);
         let staller = thread::spawn(move || {
-            let mut stall = |b: &mut Channel| match trickle {
+            let stall = |b: &mut Channel| match trickle {
                 true => Ok(b.socket.write_all(&[0xff])?),
                 false => b.write(Frame::KeepAlive),
             };
-            while b.guarded(None, &mut stall).is_ok() {
+            while b.guarded(None, stall).is_ok() {
                 thread::sleep(PATIENT.keep_alive);
             }
         });

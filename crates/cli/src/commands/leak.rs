@@ -10,9 +10,9 @@ use upsu::leak::{self, Bound, Hashes};
 use crate::{output::Output, size};
 
 /// The most items that the receiver hashes, its own and chosen ones together.
-const MAX_ITEMS: u64 = 1 << 23;
+const MAX_ITEMS: u64 = 1 << 22;
 /// The largest table that is attacked. Beyond it, `MAX_ITEMS` would hardly ever hold a witness.
-const MAX_BINS: u64 = 1 << 12;
+const MAX_BINS: u64 = 1 << 11;
 /// How many sets of hash functions the sender tries before it gives up.
 const MAX_DRAWS: u64 = 100;
 
@@ -99,60 +99,38 @@ fn address(index: u64) -> String {
 fn carry_out(args: &Args, bins: u64) -> Result<Witness, String> {
     let sender_size = args.sender_size;
     if sender_size > bins {
-        return Err(format!(
-            "{sender_size} items cannot fit {bins} bins; raise --bins"
-        ));
+        return Err(format!("{sender_size} items cannot fit {bins} bins; raise --bins"));
     }
     if bins > MAX_BINS {
-        return Err(format!(
-            "the attack is carried out on at most {MAX_BINS} bins"
-        ));
+        return Err(format!("the attack is carried out on at most {MAX_BINS} bins"));
     }
 
     // The sender shares every other item, and draws hash functions until its set fits.
     let own = args.receiver_size.min(MAX_ITEMS);
-    let sender: Vec<_> = (0..sender_size)
-        .map(|i| address(i + i % 2 * MAX_ITEMS))
-        .collect();
+    let sender: Vec<_> = (0..sender_size).map(|i| address(i + i % 2 * MAX_ITEMS)).collect();
     let seeds = (0..MAX_DRAWS).map(|draw| args.seed.wrapping_mul(MAX_DRAWS).wrapping_add(draw));
     let mut draws = seeds.filter_map(|seed| Hashes::new(bins, seed).ok());
-    let hashes = draws
-        .find(|hashes| hashes.cuckoo_table(&sender).is_ok())
-        .ok_or_else(|| {
-            format!(
-                "the sender's {sender_size} items fit a cuckoo table of {bins} bins under none of \
+    let hashes = draws.find(|hashes| hashes.cuckoo_table(&sender).is_ok()).ok_or_else(|| {
+        format!(
+            "the sender's {sender_size} items fit a cuckoo table of {bins} bins under none of \
              {MAX_DRAWS} sets of hash functions; try --bins {}",
-                sender_size + sender_size.div_ceil(7)
-            )
-        })?;
+            sender_size + sender_size.div_ceil(7)
+        )
+    })?;
 
     // The receiver sees the hash functions and nothing else.
-    let witness = leak::attack(
-        &hashes,
-        (0..own).map(address),
-        (own..MAX_ITEMS).map(address),
-    )
-    .ok_or_else(|| format!("the search stopped after {MAX_ITEMS} items"))?;
+    let witness = leak::attack(&hashes, (0..own).map(address), (own..MAX_ITEMS).map(address))
+        .ok_or_else(|| format!("the search stopped after {MAX_ITEMS} items"))?;
     let items = witness.positions.map(|position| {
         let item = address(position as u64);
-        Item {
-            bins: hashes.bins_of(item.as_bytes()),
-            item,
-            chosen: position as u64 >= own,
-        }
+        Item { bins: hashes.bins_of(item.as_bytes()), item, chosen: position as u64 >= own }
     });
-    Ok(Witness {
-        bins: witness.bins,
-        items,
-        chosen_items: witness.chosen_items,
-    })
+    Ok(Witness { bins: witness.bins, items, chosen_items: witness.chosen_items })
 }
 
 impl Findings {
     fn new(args: &Args) -> Result<Self, leak::Error> {
-        let bins = args
-            .bins
-            .unwrap_or_else(|| leak::default_bins(args.sender_size));
+        let bins = args.bins.unwrap_or_else(|| leak::default_bins(args.sender_size));
         let bound = Bound::new(args.receiver_size, bins)?;
         let outcome = carry_out(args, bins);
         Ok(Self {
@@ -179,46 +157,20 @@ impl Findings {
     }
 
     fn print(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self {
-            receiver_size: n,
-            sender_size: m,
-            bins: k,
-            ..
-        } = self;
-        writeln!(
-            out,
-            "Hash partitioning with n = {n}, m = {m} and k = {k} bins"
-        )?;
-        writeln!(
-            out,
-            "Probability of a leak: at least {}",
-            self.probability()
-        )?;
-        writeln!(
-            out,
-            "  (that four of the receiver's items fall in three given bins)"
-        )?;
+        let Self { receiver_size: n, sender_size: m, bins: k, .. } = self;
+        writeln!(out, "Hash partitioning with n = {n}, m = {m} and k = {k} bins")?;
+        writeln!(out, "Probability of a leak: at least {}", self.probability())?;
+        writeln!(out, "  (that four of the receiver's items fall in three given bins)")?;
         if self.certain {
-            writeln!(
-                out,
-                "Over all triplets of bins a leak is certain: n > 3 * (k choose 3)."
-            )?;
+            writeln!(out, "Over all triplets of bins a leak is certain: n > 3 * (k choose 3).")?;
         }
         if let Some(reason) = &self.no_witness_because {
             writeln!(out, "\nNo witness to show: {reason}.")?;
         }
-        let Some(Witness {
-            bins,
-            items,
-            chosen_items,
-        }) = &self.witness
-        else {
+        let Some(Witness { bins, items, chosen_items }) = &self.witness else {
             return Ok(());
         };
-        write!(
-            out,
-            "\nThe attack, on made-up sets of these sizes, found a witness "
-        )?;
+        write!(out, "\nThe attack, on made-up sets of these sizes, found a witness ")?;
         match chosen_items {
             0 => writeln!(out, "among the receiver's own items:")?,
             1 => writeln!(out, "after adding 1 chosen item:")?,
@@ -232,10 +184,7 @@ impl Findings {
             out,
             "The sender's cuckoo table holds one item a bin, and these share the bins {bins:?}."
         )?;
-        writeln!(
-            out,
-            "So the receiver learns that the four cannot all be the sender's."
-        )
+        writeln!(out, "So the receiver learns that the four cannot all be the sender's.")
     }
 }
 
@@ -293,7 +242,7 @@ mod tests {
     #[test]
     fn sizes_that_allow_no_attack_say_why() {
         assert!(text("2^20", "2^10", &[]).contains("try --bins 1171"));
-        assert!(text("2^20", "2^40", &[]).contains("at most 4096 bins"));
+        assert!(text("2^20", "2^40", &[]).contains("at most 2048 bins"));
         assert!(text("100", "10", &["--bins", "9"]).contains("raise --bins"));
         assert!(findings("100", "1", &["--bins", "2"]).is_err());
     }

@@ -28,6 +28,10 @@ pub(super) fn is_control(c: char) -> bool {
 
 /// The escaped line for `item`, unless it can be written as it is.
 pub(super) fn escape(item: &[u8]) -> Option<String> {
+    // Most items are printable ASCII, which needs no decoding.
+    if item.first().is_some_and(|&first| first != b'#') && item.iter().all(u8::is_ascii_graphic) {
+        return None;
+    }
     let is_plain = str::from_utf8(item).is_ok_and(|text| {
         !text.is_empty()
             && !text.starts_with('#')

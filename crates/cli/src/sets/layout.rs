@@ -165,8 +165,8 @@ fn by_name(
     }
     let best = &readings[0];
     let first = best.rows.iter().find(|row| row.width() == best.width);
-    let fields = first.map(|row| row.fields().take(12).map(excerpt).collect::<Vec<_>>());
-    let found = fields.map_or("no row at all".to_owned(), |fields| fields.join(", "));
+    let fields = first.ok_or(ReadError::NoRows)?.fields().take(12);
+    let found = fields.map(excerpt).collect::<Vec<_>>().join(", ");
     Err(ReadError::NoSuchName { name: excerpt(name), found })
 }
 

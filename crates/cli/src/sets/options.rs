@@ -7,28 +7,35 @@ use encoding_rs::Encoding;
 
 use super::ItemRule;
 
+const HEADING: &str = "Set files";
+
 /// How to read a set file. The default reads UTF-8 text with one item a line.
 #[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Set files", about = None, long_about = None)]
+#[command(about = None, long_about = None)]
 pub(crate) struct ReadOptions {
     /// When two items are the same
+    #[arg(help_heading = HEADING)]
     #[arg(long, value_enum, default_value_t, value_name = "RULE")]
     pub(crate) items: ItemRule,
 
     /// Read one column of a CSV or TSV file, by its name in the header or counted from 1
+    #[arg(help_heading = HEADING)]
     #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse)]
     pub(crate) column: Option<Column>,
 
     /// Whether a table whose --column is a number has a header row
+    #[arg(help_heading = HEADING)]
     #[arg(long, value_enum, default_value_t, requires = "column")]
     pub(crate) header: Header,
 
     /// What separates the columns [default: detected in each file]
+    #[arg(help_heading = HEADING)]
     #[arg(long, value_enum, requires = "column")]
     pub(crate) delimiter: Option<Delimiter>,
 
     /// The encoding of files that are not UTF-8 and have no byte-order mark, such as
     /// windows-1252, gbk or shift_jis
+    #[arg(help_heading = HEADING)]
     #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
     pub(crate) encoding: Option<&'static Encoding>,
 }

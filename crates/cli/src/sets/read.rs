@@ -69,12 +69,24 @@ impl Reader {
             } else if row.is_comment {
                 self.comment(row.line, row.field(0).unwrap_or_default())?;
             } else if row.line <= layout.preamble_end {
-                self.report.header_lines += 1;
+                self.preamble(&row, &layout);
             } else {
                 self.row(&row, &layout)?;
             }
         }
         Ok(())
+    }
+
+    /// Skips the header or a row above it, with a warning if that row could pass for data.
+    fn preamble(&mut self, row: &Row, layout: &Layout) {
+        self.report.header_lines += 1;
+        if let Some(header) = &layout.header
+            && row.line < header.line
+            && row.filled() >= header.filled()
+        {
+            let cell = row.field(layout.index).unwrap_or_default();
+            self.report.doubt(Doubt::AboveHeader, row.line, cell);
+        }
     }
 
     fn row(&mut self, row: &Row, layout: &Layout) -> Result<(), ReadError> {

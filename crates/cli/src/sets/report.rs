@@ -19,6 +19,8 @@ pub(crate) enum ReadError {
          --column a number"
     )]
     NoSuchName { name: String, found: String },
+    #[error("no header row was found to look for --column in; is the file empty?")]
+    NoRows,
     #[error(
         "both {0}s and {1}s could separate its columns; choose with --delimiter {0} or \
          --delimiter {1}"
@@ -75,6 +77,7 @@ pub(crate) enum Doubt {
     LooksLikeTable,
     TakenAsHeader,
     TakenAsItem,
+    AboveHeader,
     RepeatedHeader,
     UnevenRow,
     NotData,
@@ -93,6 +96,7 @@ impl Doubt {
             Self::TakenAsItem => {
                 "is read as an item; if the table has a header, give --header yes or name the column"
             }
+            Self::AboveHeader => "is skipped as a title, because it stands above the header",
             Self::RepeatedHeader => "repeats the header and is skipped",
             Self::UnevenRow => {
                 "is read from a row with more or fewer fields than the others; check its quotes"

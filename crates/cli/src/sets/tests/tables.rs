@@ -17,7 +17,6 @@ fn every_way_to_save_a_table_gives_the_same_set() {
         "sep=;\nip;seen\n192.0.2.1;3\n192.0.2.2;4\n",
         "ip,seen,\n192.0.2.1,3,\n,5,\n192.0.2.2,4,\n",
         "ip\n192.0.2.1\n\"192.0.2.2\"\n",
-        "Blocked hosts\nip\n192.0.2.1\n192.0.2.2\n",
     ] {
         check(file, "--column ip", ADDRESSES, &[]);
         check(file, "--column 1", ADDRESSES, &[TakenAsHeader]);
@@ -69,6 +68,7 @@ fn an_unclear_delimiter_must_be_named() {
 
 #[test]
 fn faults_name_their_line_and_cause() {
+    refused("", "--column ip", &["empty"]);
     refused("ip,n\n192.0.2.1,3\n", "--column host", &["\"host\"", "\"ip\", \"n\""]);
     refused("ip,IP\n1,2\n", "--column ip", &["line 1", "two columns"]);
     refused("a,b\n1,\"x\ny\"\n2\n3,4\n", "--column b", &["line 4", "column 2"]);
@@ -79,6 +79,13 @@ fn faults_name_their_line_and_cause() {
 
 #[test]
 fn odd_rows_are_pointed_out() {
+    check("ann\nname\nbob\n", "--column name", &["bob"], &[AboveHeader]);
+    check(
+        "Blocked hosts\nip\n192.0.2.1\n192.0.2.2\n",
+        "--column 1",
+        ADDRESSES,
+        &[TakenAsHeader, AboveHeader],
+    );
     check("a,b\nDoe, J,4\n", "--column b", &["J"], &[UnevenRow]);
     check("a,b\nx,1\na,b\ny,2\n", "--column a", &["x", "y"], &[RepeatedHeader]);
     check("a,b\nx,1\nTotal,1\n", "--column a", &["Total", "x"], &[NotData]);
