@@ -1,0 +1,157 @@
+//! Eight lanes of 52-bit integers, with AVX-512 IFMA.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::{Factor, Kernel, Lanes};
+use crate::Modulus;
+
+const MASK: u64 = (1 << 52) - 1;
+
+pub(super) fn is_available() -> bool {
+    is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma")
+}
+
+pub(super) fn run(q: Modulus, kernel: impl Kernel) {
+    #[target_feature(enable = "avx512f,avx512ifma")]
+    fn enabled(q: Modulus, kernel: impl Kernel) {
+        let radix = q.reduce(1 << 52);
+        let weights = [1, radix, q.mul(radix, radix)].map(|weight| Avx512::prepare(q, weight));
+        kernel.run(Avx512 { q: q.value(), weights });
+    }
+    assert!(is_available());
+    // SAFETY: the line above found the instructions.
+    unsafe { enabled(q, kernel) }
+}
+
+/// Only `run` builds one, so holding one proves that the processor has the instructions.
+#[derive(Clone, Copy)]
+struct Avx512 {
+    q: u64,
+    /// `1`, `2^52` and `2^104` modulo `q`.
+    weights: [Factor<u64>; 3],
+}
+
+impl Avx512 {
+    /// Picks each lane from the sixteen of `a` and `b`.
+    #[inline(always)]
+    fn pick(self, a: __m512i, b: __m512i, lanes: [u64; 8]) -> __m512i {
+        // SAFETY: `self` proves that the instructions exist.
+        unsafe { _mm512_permutex2var_epi64(a, self.load(&lanes), b) }
+    }
+}
+
+impl Lanes for Avx512 {
+    const WIDTH: usize = 8;
+    const RADIX: usize = 8;
+    type Vector = __m512i;
+    /// The sums of the low and of the high 52 bits of the products.
+    type Sum = (__m512i, __m512i);
+
+    #[inline(always)]
+    fn prepare(q: Modulus, w: u64) -> Factor<u64> {
+        Factor { value: w, ratio: q.div_rem(u128::from(w) << 52).0 }
+    }
+
+    #[inline(always)]
+    fn modulus(self) -> __m512i {
+        self.splat(self.q)
+    }
+
+    #[inline(always)]
+    fn splat(self, x: u64) -> __m512i {
+        // SAFETY: `self` proves that the instructions exist.
+        unsafe { _mm512_set1_epi64(x as i64) }
+    }
+
+    #[inline(always)]
+    fn load(self, words: &[u64]) -> __m512i {
+        // SAFETY: the instructions exist, and the index checks that there are eight words.
+        unsafe { _mm512_loadu_si512(words[..8].as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn store(self, words: &mut [u64], x: __m512i) {
+        // SAFETY: the instructions exist, and the index checks that there are eight words.
+        unsafe { _mm512_storeu_si512(words[..8].as_mut_ptr().cast(), x) }
+    }
+
+    #[inline(always)]
+    fn repeat(self, prepared: &[u64]) -> __m512i {
+        let start = prepared.as_ptr();
+        match prepared.len() {
+            1 => self.splat(prepared[0]),
+            // SAFETY: the instructions exist, and this reads the two words that there are.
+            2 => unsafe { _mm512_broadcast_i32x4(_mm_loadu_si128(start.cast())) },
+            // SAFETY: the instructions exist, and this reads the four words that there are.
+            4 => unsafe { _mm512_broadcast_i64x4(_mm256_loadu_si256(start.cast())) },
+            _ => self.load(prepared),
+        }
+    }
+
+    #[inline(always)]
+    fn zip(self, a: __m512i, b: __m512i) -> (__m512i, __m512i) {
+        (self.pick(a, b, [0, 8, 1, 9, 2, 10, 3, 11]), self.pick(a, b, [4, 12, 5, 13, 6, 14, 7, 15]))
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: __m512i, b: __m512i) -> (__m512i, __m512i) {
+        (self.pick(a, b, [0, 2, 4, 6, 8, 10, 12, 14]), self.pick(a, b, [1, 3, 5, 7, 9, 11, 13, 15]))
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves that the instructions exist.
+        unsafe { _mm512_add_epi64(a, b) }
+    }
+
+    #[inline(always)]
+    fn sub(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves that the instructions exist.
+        unsafe { _mm512_sub_epi64(a, b) }
+    }
+
+    #[inline(always)]
+    fn reduce_once(self, x: __m512i, bound: __m512i) -> __m512i {
+        // SAFETY: `self` proves that the instructions exist.
+        unsafe { _mm512_min_epu64(x, self.sub(x, bound)) }
+    }
+
+    /// The portable product with `2^52` for `2^64`. It reads the low 52 bits of `x` only.
+    #[inline(always)]
+    fn mul_lazy(self, x: __m512i, w: Factor<__m512i>) -> __m512i {
+        let (zero, minus_q) = (self.splat(0), self.splat(self.q.wrapping_neg()));
+        // SAFETY: `self` proves that the instructions exist.
+        unsafe {
+            let quotient = _mm512_madd52hi_epu64(zero, x, w.ratio);
+            let product = _mm512_madd52lo_epu64(zero, x, w.value);
+            _mm512_and_si512(_mm512_madd52lo_epu64(product, quotient, minus_q), self.splat(MASK))
+        }
+    }
+
+    #[inline(always)]
+    fn empty_sum(self) -> Self::Sum {
+        (self.splat(0), self.splat(0))
+    }
+
+    #[inline(always)]
+    fn accumulate(self, (low, high): Self::Sum, a: __m512i, b: __m512i) -> Self::Sum {
+        // SAFETY: `self` proves that the instructions exist.
+        unsafe { (_mm512_madd52lo_epu64(low, a, b), _mm512_madd52hi_epu64(high, a, b)) }
+    }
+
+    /// Carries the sum into three digits of 52 bits, and adds them with their weights.
+    #[inline(always)]
+    fn reduce_sum(self, (low, high): Self::Sum) -> __m512i {
+        // SAFETY: `self` proves that the instructions exist.
+        let (high, top) = unsafe {
+            let high = self.add(high, _mm512_srli_epi64::<52>(low));
+            (high, _mm512_srli_epi64::<52>(high))
+        };
+        let low = self.mul_lazy(low, self.broadcast(self.weights[0]));
+        let high = self.mul_lazy(high, self.broadcast(self.weights[1]));
+        let top = self.mul_lazy(top, self.broadcast(self.weights[2]));
+        let sum = self.reduce_once(self.add(self.add(low, high), top), self.splat(4 * self.q));
+        self.reduce_once(self.reduce_once(sum, self.splat(2 * self.q)), self.modulus())
+    }
+}

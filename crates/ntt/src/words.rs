@@ -1,0 +1,84 @@
+//! A buffer that starts on a cache line.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
+use zeroize::Zeroize;
+
+const LINE_BYTES: usize = 64;
+const LINE_WORDS: usize = LINE_BYTES / size_of::<u64>();
+
+/// A fixed number of words that start on a cache line, so that no vector straddles two lines.
+///
+/// Any slice works with this crate; an aligned one is faster. `Debug` shows the length only.
+#[derive(Default)]
+pub struct Words {
+    storage: Vec<u64>,
+    start: usize,
+}
+
+impl Words {
+    /// `len` zeros.
+    pub fn zeros(len: usize) -> Self {
+        let mut storage = vec![0; len + LINE_WORDS];
+        let start = Self::first_aligned(&storage);
+        storage.truncate(start + len);
+        Self { storage, start }
+    }
+
+    fn first_aligned(storage: &[u64]) -> usize {
+        storage.as_ptr().addr().wrapping_neg() % LINE_BYTES / size_of::<u64>()
+    }
+}
+
+impl From<&[u64]> for Words {
+    fn from(words: &[u64]) -> Self {
+        let mut storage = Vec::with_capacity(words.len() + LINE_WORDS);
+        let start = Self::first_aligned(&storage);
+        storage.resize(start, 0);
+        storage.extend_from_slice(words);
+        Self { storage, start }
+    }
+}
+
+impl Clone for Words {
+    fn clone(&self) -> Self {
+        Self::from(&**self)
+    }
+}
+
+impl Deref for Words {
+    type Target = [u64];
+
+    #[inline]
+    fn deref(&self) -> &[u64] {
+        &self.storage[self.start..]
+    }
+}
+
+impl DerefMut for Words {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [u64] {
+        &mut self.storage[self.start..]
+    }
+}
+
+impl PartialEq for Words {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl Eq for Words {}
+
+impl Zeroize for Words {
+    fn zeroize(&mut self) {
+        self.storage.as_mut_slice().zeroize();
+    }
+}
+
+impl fmt::Debug for Words {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Words({})", self.len())
+    }
+}
