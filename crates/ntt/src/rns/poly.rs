@@ -52,6 +52,15 @@ impl<Form> RnsPoly<Form> {
         Self { basis: basis.clone(), limbs, form: PhantomData }
     }
 
+    /// Several polynomials, from the list of all their limbs for each prime. It panics as
+    /// [`from_limbs`](Self::from_limbs) does.
+    pub fn from_limbs_by_prime(basis: &Basis, by_prime: Vec<Vec<Words>>) -> Vec<Self> {
+        let count = by_prime.first().map_or(0, Vec::len);
+        let mut by_prime: Vec<_> = by_prime.into_iter().map(Vec::into_iter).collect();
+        let mut next = || by_prime.iter_mut().filter_map(Iterator::next).collect();
+        (0..count).map(|_| Self::from_limbs(basis, next())).collect()
+    }
+
     /// The ring.
     pub fn basis(&self) -> &Basis {
         &self.basis

@@ -1,0 +1,220 @@
+//! Computing on ciphertexts. This file has the linear operations and modulus switching.
+
+mod convolution;
+mod flood;
+mod poly;
+mod product;
+mod rotate;
+mod scalars;
+
+use std::sync::{Mutex, PoisonError};
+
+pub use poly::EncryptedPoly;
+use rayon::prelude::*;
+use upsu_ntt::RnsPoly;
+
+use crate::{Ciphertext, Context, Error, Plaintext, PublicKey};
+
+/// The operations that an [`Evaluator`] has carried out. Each acts on all slots.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Products of two ciphertexts, before relinearisation.
+    pub ciphertext_products: u64,
+    /// Products of a ciphertext and something clear.
+    pub scalar_products: u64,
+    /// Relinearisations and automorphisms.
+    pub key_switches: u64,
+}
+
+/// Computes on the ciphertexts of one key.
+///
+/// Operands at different levels are first switched to the lowest. A product of ciphertexts spends a
+/// level; everything else stays at its level and only adds noise. An operation fails if an operand
+/// is under another key, or if the result might not decrypt.
+#[derive(Debug)]
+pub struct Evaluator {
+    key: PublicKey,
+    counts: Mutex<Counts>,
+}
+
+impl Evaluator {
+    /// An evaluator that can do what the public key has keys for.
+    pub fn new(key: PublicKey) -> Self {
+        Self { key, counts: Mutex::default() }
+    }
+
+    /// The public key.
+    pub fn public_key(&self) -> &PublicKey {
+        &self.key
+    }
+
+    /// The parameters and their tables.
+    pub fn context(&self) -> &Context {
+        &self.key.context
+    }
+
+    /// What it has done so far.
+    pub fn counts(&self) -> Counts {
+        *self.counts.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The ciphertext `(m, 0)` at the given level. It hides nothing.
+    pub fn trivial(&self, plaintext: &Plaintext, level: usize) -> Result<Ciphertext, Error> {
+        let context = self.context();
+        context.check_level(level)?;
+        let basis = context.basis(level);
+        let parts =
+            [context.lift(plaintext, context.factor(level), &basis)?, RnsPoly::zero(&basis)];
+        self.ciphertext(parts, level, plaintext.norm())
+    }
+
+    /// The trivial ciphertext with 1 in every slot.
+    pub fn unit(&self, level: usize) -> Result<Ciphertext, Error> {
+        self.trivial(&Plaintext::new(self.context().ring(), [1][..].into()), level)
+    }
+
+    /// `a + b`.
+    pub fn add(&self, a: &Ciphertext, b: &Ciphertext) -> Result<Ciphertext, Error> {
+        self.combine(a, b, RnsPoly::add)
+    }
+
+    /// `a - b`.
+    pub fn sub(&self, a: &Ciphertext, b: &Ciphertext) -> Result<Ciphertext, Error> {
+        self.combine(a, b, RnsPoly::sub)
+    }
+
+    /// `-a`.
+    pub fn negate(&self, a: &Ciphertext) -> Result<Ciphertext, Error> {
+        self.scaled(a, -1, a.noise)
+    }
+
+    /// `a + plaintext`.
+    pub fn add_plain(&self, a: &Ciphertext, plaintext: &Plaintext) -> Result<Ciphertext, Error> {
+        self.check(a)?;
+        self.add(a, &self.trivial(plaintext, a.level)?)
+    }
+
+    /// `a * scalar`, for an integer read modulo `t`. The noise bound does not depend on the scalar.
+    pub fn mul_scalar(&self, a: &Ciphertext, scalar: u64) -> Result<Ciphertext, Error> {
+        let (t, noise) = (self.context().t(), self.context().noise());
+        self.count(0, 1, 0);
+        self.scaled(a, t.center(t.reduce(scalar)), a.noise * noise.plaintext(1))
+    }
+
+    /// `a * plaintext`.
+    pub fn mul_plain(&self, a: &Ciphertext, plaintext: &Plaintext) -> Result<Ciphertext, Error> {
+        self.sum_of_plain_products(std::slice::from_ref(a), std::slice::from_ref(plaintext))
+    }
+
+    /// The sum of `terms[i] * plaintexts[i]`.
+    pub fn sum_of_plain_products(
+        &self,
+        terms: &[Ciphertext],
+        plaintexts: &[Plaintext],
+    ) -> Result<Ciphertext, Error> {
+        if terms.len() != plaintexts.len() {
+            return Err(Error::Shape("each term needs one plaintext"));
+        }
+        let (context, level) = (self.context(), self.common_level(terms)?);
+        let (terms, basis) = (self.switch_all(terms, level)?, context.basis(level));
+        let factors: Vec<_> =
+            plaintexts.par_iter().map(|p| context.lift(p, 1, &basis)).collect::<Result<_, _>>()?;
+        let parts = [0, 1].map(|k| {
+            let pairs: Vec<_> = terms.iter().map(|term| &term.parts[k]).zip(&factors).collect();
+            RnsPoly::sum_of_products(&basis, &pairs)
+        });
+        self.count(0, terms.len(), 0);
+        let noise = terms.iter().zip(plaintexts).map(|(term, p)| term.noise * p.norm()).sum();
+        self.ciphertext(parts, level, noise)
+    }
+
+    /// Modulus switching down to the given level.
+    ///
+    /// It first multiplies by a constant modulo `t`, so as to arrive at that level's factor.
+    pub fn switch_to(&self, a: &Ciphertext, level: usize) -> Result<Ciphertext, Error> {
+        self.check(a)?;
+        if level >= a.level {
+            return (level == a.level)
+                .then(|| a.clone())
+                .ok_or(Error::Level { level, highest: a.level });
+        }
+        let context = self.context();
+        let (t, model, parameters) = (context.t(), context.noise(), context.parameters());
+        let left_after = |from: usize| {
+            a.noise * model.plaintext(1)
+                / (parameters.level_bits(from) - parameters.level_bits(level)).exp2()
+        };
+        // Forgetting primes is free, so divide by no more of them than it takes to clear the noise.
+        let from = (level + 1..a.level).find(|&from| left_after(from) < model.rounding() / 16.0);
+        let from = from.unwrap_or(a.level);
+
+        let switched =
+            context.switch_factor(parameters.level_ends[from], parameters.level_ends[level]);
+        let constant =
+            t.mul(context.factor(level), t.inverse(t.mul(context.factor(a.level), switched)));
+        let mut parts = a.parts.each_ref().map(|part| part.restrict(&context.basis(from)));
+        parts.iter_mut().for_each(|part| part.scale(t.center(constant)));
+        let parts = context.divide(parts, &context.basis(level));
+        self.ciphertext(parts, level, left_after(from) + model.rounding())
+    }
+
+    fn combine(
+        &self,
+        a: &Ciphertext,
+        b: &Ciphertext,
+        operation: fn(&mut RnsPoly, &RnsPoly),
+    ) -> Result<Ciphertext, Error> {
+        let level = self.common_level([a, b])?;
+        let (a, b) = (self.switch_to(a, level)?, self.switch_to(b, level)?);
+        let mut parts = std::sync::Arc::unwrap_or_clone(a.parts);
+        parts.iter_mut().zip(b.parts.iter()).for_each(|(a, b)| operation(a, b));
+        self.ciphertext(parts, level, a.noise + b.noise)
+    }
+
+    fn scaled(&self, a: &Ciphertext, scalar: i64, noise: f64) -> Result<Ciphertext, Error> {
+        self.check(a)?;
+        let mut parts = (*a.parts).clone();
+        parts.iter_mut().for_each(|part| part.scale(scalar));
+        self.ciphertext(parts, a.level, noise)
+    }
+
+    fn common_level<'a>(
+        &self,
+        all: impl IntoIterator<Item = &'a Ciphertext>,
+    ) -> Result<usize, Error> {
+        let lowest = |level: Option<usize>, a: &Ciphertext| {
+            self.check(a).map(|()| Some(level.map_or(a.level, |level| level.min(a.level))))
+        };
+        all.into_iter().try_fold(None, lowest)?.ok_or(Error::Shape("there are no terms"))
+    }
+
+    fn switch_all(&self, all: &[Ciphertext], level: usize) -> Result<Vec<Ciphertext>, Error> {
+        all.par_iter().map(|a| self.switch_to(a, level)).collect()
+    }
+
+    fn check(&self, a: &Ciphertext) -> Result<(), Error> {
+        self.key.owner.check(a.owner)
+    }
+
+    fn ciphertext(
+        &self,
+        parts: [RnsPoly; 2],
+        level: usize,
+        noise: f64,
+    ) -> Result<Ciphertext, Error> {
+        Ciphertext::new(self.context(), self.key.owner, parts, level, noise)
+    }
+
+    fn count(&self, ciphertext_products: usize, scalar_products: usize, key_switches: usize) {
+        let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        counts.ciphertext_products += ciphertext_products as u64;
+        counts.scalar_products += scalar_products as u64;
+        counts.key_switches += key_switches as u64;
+    }
+}
+
+/// The sum of the noise bounds.
+fn total_noise(all: &[Ciphertext]) -> f64 {
+    all.iter().map(|a| a.noise).sum()
+}

@@ -1,0 +1,166 @@
+//! Parameters: [`Spec`] to edit, [`Parameters`] once validated.
+
+mod spec;
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+pub use spec::Spec;
+use upsu_ntt::{VECTOR_BITS, is_prime};
+
+use crate::{Error, Ring};
+
+/// Whether the size of the modulus is held to [`max_modulus_bits`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Security {
+    /// 128 bits against the known lattice attacks.
+    Bits128,
+    /// Any modulus, for tests and experiments.
+    Insecure,
+}
+
+/// The most bits that the whole modulus, special primes included, may have at 128-bit security.
+///
+/// The figures are those of the Security Guidelines for Implementing Homomorphic Encryption, for a
+/// uniform ternary secret and an error of deviation 3.19. Rings below 2048 get 0.
+pub fn max_modulus_bits(ring_dimension: usize) -> u32 {
+    match ring_dimension {
+        2048 => 53,
+        4096 => 106,
+        8192 => 214,
+        16384 => 430,
+        32768 => 868,
+        65536 => 1747,
+        131_072 => 3523,
+        _ => 0,
+    }
+}
+
+/// The longest chain. It bounds what a decoder allocates.
+pub(crate) const MAX_PRIMES: usize = 255;
+
+/// A ring and a chain of primes that have been checked. They hold no tables, so are cheap to make.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Parameters {
+    pub(crate) ring: Ring,
+    /// Used in key switching only.
+    pub(crate) special: Vec<u64>,
+    /// The ciphertext primes. Switching drops them from the end.
+    pub(crate) primes: Vec<u64>,
+    /// How many of them a flooded ciphertext keeps.
+    pub(crate) output: usize,
+    /// How many of them each level has.
+    pub(crate) level_ends: Vec<usize>,
+    /// Where each digit of key switching ends.
+    pub(crate) digit_ends: Vec<usize>,
+    pub(crate) flood_security: u32,
+}
+
+impl Parameters {
+    pub(crate) fn checked(self, security: Security) -> Result<Self, Error> {
+        let (dimension, mut seen) =
+            (self.ring.dimension(), HashSet::from([self.ring.characteristic()]));
+        let usable = |&q: &u64| {
+            q >> VECTOR_BITS == 0
+                && q % (2 * dimension as u64) == 1
+                && is_prime(q)
+                && seen.insert(q)
+        };
+        let partition = |ends: &[usize]| {
+            ends.first() > Some(&0)
+                && ends.is_sorted_by(|a, b| a < b)
+                && ends.last() == Some(&self.primes.len())
+        };
+        let fault = if !self.special.iter().chain(&self.primes).all(usable) {
+            Some("a prime is repeated, too large, or not 1 modulo twice the ring dimension")
+        } else if !partition(&self.level_ends) || !partition(&self.digit_ends) {
+            Some("the levels or digits do not divide up the primes")
+        } else if self.output > self.level_ends[0]
+            || bits(&self.primes[..self.output]) < self.ring.noise().output_modulus().log2()
+        {
+            Some("the last primes are too small to decrypt")
+        } else if !(40..=128).contains(&self.flood_security) {
+            Some("the flood's security must be from 40 to 128 bits")
+        } else if self.level_bits(0) > 1000.0 || bits(&self.special) > 1000.0 {
+            Some("level 0 and the special modulus may have 1000 bits each")
+        } else {
+            None
+        };
+        if let Some(fault) = fault {
+            return Err(Error::Chain(fault));
+        }
+        let (bits, limit) = (self.modulus_bits(), max_modulus_bits(dimension));
+        if security != Security::Insecure && bits > f64::from(limit) {
+            return Err(Error::Insecure { dimension, bits, limit });
+        }
+        Ok(self)
+    }
+
+    /// The plaintext ring.
+    pub fn ring(&self) -> Ring {
+        self.ring
+    }
+
+    /// The highest level, which is the number of products that can follow one another.
+    pub fn depth(&self) -> usize {
+        self.level_ends.len() - 1
+    }
+
+    /// The size of the whole modulus, special primes included.
+    pub fn modulus_bits(&self) -> f64 {
+        bits(&self.special) + bits(&self.primes)
+    }
+
+    /// The primes of a ciphertext at the level, or at the highest if there is no such level.
+    pub fn primes(&self, level: usize) -> &[u64] {
+        &self.primes[..self.level_ends[level.min(self.depth())]]
+    }
+
+    /// The primes that only key switching uses.
+    pub fn special_primes(&self) -> &[u64] {
+        &self.special
+    }
+
+    /// The number of digits of a key switch at the level.
+    pub fn digit_count(&self, level: usize) -> usize {
+        self.digits(level).count()
+    }
+
+    /// The noise that a key switch at the level adds, before rounding.
+    pub fn key_switching_noise(&self, level: usize) -> f64 {
+        let ratio = |digit: Range<usize>| (bits(&self.primes[digit]) - bits(&self.special)).exp2();
+        self.ring.noise().key_switching(self.digits(level).map(ratio).sum())
+    }
+
+    /// The most noise that a flood hides.
+    pub fn flood_capacity(&self) -> f64 {
+        let noise = self.ring.noise();
+        noise.hidden_by_flood(self.flood_width(), self.flood_security) - noise.flood_overhead()
+    }
+
+    /// The flood is the widest that fills at most a quarter of level 0, whatever it has to hide.
+    pub(crate) fn flood_width(&self) -> u32 {
+        (self.level_bits(0) - (4.0 * self.ring.characteristic() as f64).log2()) as u32
+    }
+
+    pub(crate) fn level_bits(&self, level: usize) -> f64 {
+        bits(self.primes(level))
+    }
+
+    /// The primes of each digit that a ciphertext at the level has.
+    pub(crate) fn digits(&self, level: usize) -> impl Iterator<Item = Range<usize>> {
+        let count = self.primes(level).len();
+        let starts = [0].into_iter().chain(self.digit_ends.iter().copied());
+        starts.zip(&self.digit_ends).map(move |(a, &b)| a..b.min(count)).filter(|d| !d.is_empty())
+    }
+
+    pub(crate) fn can_relinearise(&self) -> bool {
+        self.depth() > 0 && !self.special.is_empty()
+    }
+}
+
+/// The logarithm of the product.
+pub(crate) fn bits(primes: &[u64]) -> f64 {
+    primes.iter().map(|&q| (q as f64).log2()).sum()
+}

@@ -1,0 +1,115 @@
+//! From sizes in bits to a chain of primes.
+
+use upsu_ntt::{VECTOR_BITS, primes_above};
+
+use super::{MAX_PRIMES, Parameters, Security, bits};
+use crate::{Error, Ring};
+
+/// The most that one prime is asked to hold; the rest of the word leaves room to find it.
+const PRIME_BITS: f64 = VECTOR_BITS as f64 - 0.125;
+
+/// Parameters that one may edit. Sizes are base-2 logarithms, and lower bounds: each is met by as
+/// few primes as possible, and the smallest that will do.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Spec {
+    /// The plaintext ring.
+    pub ring: Ring,
+    /// The modulus of level 0.
+    pub base_bits: f64,
+    /// What level 1, level 2 and so on each add to the modulus.
+    pub level_bits: Vec<f64>,
+    /// The special modulus of key switching. With 0 there are no products and no rotations.
+    pub special_bits: f64,
+    /// An upper bound on a digit of key switching, though each has at least one prime. Larger
+    /// digits are fewer, which is faster and makes smaller keys, but they add more noise.
+    pub digit_bits: f64,
+    /// A flood leaves a statistical distance of at most `2^-flood_security`.
+    pub flood_security: u32,
+    /// The longest transform that products of [`EncryptedPoly`](crate::EncryptedPoly) will need.
+    /// Twice the ring dimension is always available.
+    pub max_transform: usize,
+    /// Whether to refuse a modulus that is too large for the ring.
+    pub security: Security,
+}
+
+impl Spec {
+    /// Secure parameters for `depth` products in a row, with a few additions at each level, and a
+    /// flood at the end.
+    pub fn new(ring: Ring, depth: usize) -> Self {
+        let noise = ring.noise();
+        Self {
+            ring,
+            base_bits: noise.bits_to_flood(8.0 * noise.rounding(), 40),
+            level_bits: vec![(16.0 * noise.rounding()).log2(); depth.min(MAX_PRIMES + 1)],
+            special_bits: PRIME_BITS + 10.0,
+            digit_bits: PRIME_BITS,
+            flood_security: 40,
+            max_transform: 0,
+            security: Security::Bits128,
+        }
+    }
+
+    /// Finds the primes, and checks the result.
+    pub fn validate(&self) -> Result<Parameters, Error> {
+        let order = self.max_transform.max(2 * self.ring.dimension()).checked_next_power_of_two();
+        let mut search = PrimeSearch {
+            order: order.ok_or(Error::Chain("the transform is too long"))? as u64,
+            taken: vec![self.ring.characteristic()],
+        };
+
+        // Level 0 is the output modulus, and room for the flood. A slightly larger output modulus
+        // is worth it if it saves a prime.
+        let least = self.ring.noise().output_modulus().log2() + 1e-6;
+        let count = |bits: f64| (bits / PRIME_BITS).ceil();
+        let spare = (count(self.base_bits) - count(least)).max(0.0);
+        let mut primes = search.take(least.max(self.base_bits - spare * PRIME_BITS))?;
+        let output = primes.len();
+        primes.extend(search.take((self.base_bits - bits(&primes)).max(0.0))?);
+
+        let mut level_ends = vec![primes.len()];
+        for &size in &self.level_bits {
+            primes.extend(search.take(size)?);
+            level_ends.push(primes.len());
+        }
+        let special = search.take(self.special_bits)?;
+
+        let mut digit_ends = Vec::new();
+        for end in 1..=primes.len() {
+            let start = digit_ends.last().copied().unwrap_or(0);
+            if end == primes.len() || bits(&primes[start..=end]) > self.digit_bits {
+                digit_ends.push(end);
+            }
+        }
+        let (ring, flood_security) = (self.ring, self.flood_security);
+        Parameters { ring, special, primes, output, level_ends, digit_ends, flood_security }
+            .checked(self.security)
+    }
+}
+
+struct PrimeSearch {
+    order: u64,
+    taken: Vec<u64>,
+}
+
+impl PrimeSearch {
+    /// Unused primes of about equal size, whose product is at least `2^size`.
+    fn take(&mut self, size: f64) -> Result<Vec<u64>, Error> {
+        if size.is_nan() || size < 0.0 {
+            return Err(Error::Chain("a size is negative or not a number"));
+        }
+        let count = (size / PRIME_BITS - 1e-9).ceil();
+        if count + self.taken.len() as f64 > MAX_PRIMES as f64 {
+            return Err(Error::Chain("there are too many primes"));
+        }
+        let mut primes = Vec::new();
+        for left in (1..=count as usize).rev() {
+            let least = ((size - bits(&primes)) / left as f64).exp2().ceil() as u64;
+            let prime = primes_above(least, self.order).find(|q| !self.taken.contains(q));
+            let prime = prime.ok_or(Error::Chain("there are too few suitable primes"))?;
+            self.taken.push(prime);
+            primes.push(prime);
+        }
+        Ok(primes)
+    }
+}

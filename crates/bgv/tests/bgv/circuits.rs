@@ -1,0 +1,139 @@
+//! Each operation, and random circuits of them.
+
+use upsu_polyalg::{Sequence, naive};
+
+use super::*;
+
+fn broadcast(values: &Poly, index: usize, len: usize) -> Poly {
+    values.gather(len, |_| Some(index))
+}
+
+proptest! {
+    #![proptest_config(config(96))]
+
+    #[test]
+    fn random_circuits_are_right_or_refused(
+        ring in any_ring(),
+        backend in any_backend(),
+        digit_bits in 0.0..90.0,
+        gates in prop::collection::vec((0..10u8, any::<prop::sample::Index>(), any::<prop::sample::Index>()), 1..25),
+        by in 0..70usize,
+        seed: u64,
+    ) {
+        let mut spec = toy(ring, 4, 6.0);
+        spec.digit_bits = digit_bits;
+        let mut bench = Bench::new(&spec, backend, &[by], seed);
+        let (field, slots) = (bench.field(), bench.slots());
+        let mut wires = vec![bench.fresh()];
+        for (gate, left, right) in gates {
+            let clear = bench.random();
+            let plaintext = bench.context.encode(&clear).unwrap();
+            let ((x, a), (y, b), e) = (left.get(&wires), right.get(&wires), &bench.evaluator);
+            let scalar = field.poly(vec![[seed % ring.characteristic()]; slots]).unwrap();
+            let (expected, result) = match gate {
+                0 => (field.add(x, y), e.add(a, b)),
+                1 => (field.sub(x, y), e.sub(a, b)),
+                2 | 3 => (field.mul_each(x, y), e.multiply(a, b)),
+                4 => (field.add(x, &clear), e.add_plain(a, &plaintext)),
+                5 => (field.mul_each(x, &clear), e.mul_plain(a, &plaintext)),
+                6 => (field.mul_each(x, &scalar), e.mul_scalar(a, seed)),
+                7 => (x.gather(slots, |s| Some((s + by) % slots)), e.rotate(a, by)),
+                8 => (x.clone(), e.switch_to(a, right.index(a.level() + 1))),
+                _ => (clear, e.public_key().encrypt(&plaintext, &mut bench.rng)),
+            };
+            match result {
+                Ok(ciphertext) => {
+                    prop_assert_eq!(bench.decrypt(&ciphertext), expected.clone(), "gate {}", gate);
+                    wires.push((expected, ciphertext));
+                }
+                Err(error) => prop_assert!(matches!(error, Error::NoiseOverflow { .. } | Error::NoLevelLeft), "{}", error),
+            }
+        }
+        prop_assert!(wires.len() > 1, "the first gate always fits");
+        for (expected, ciphertext) in wires {
+            match bench.evaluator.flood(&ciphertext, &mut bench.rng) {
+                Ok(flooded) => prop_assert_eq!(bench.context.decode(&bench.secret.decrypt_flooded(&flooded).unwrap()), Ok(expected)),
+                Err(error) => prop_assert!(matches!(error, Error::TooNoisyToFlood { .. } | Error::NoiseOverflow { .. }), "{}", error),
+            }
+        }
+    }
+
+    #[test]
+    fn combinations_match_their_sums(
+        ring in any_ring(),
+        backend in any_backend(),
+        rows in 1..7usize,
+        columns in 1..7usize,
+        log_lanes in 0..3u32,
+        seed: u64,
+    ) {
+        let mut bench = Bench::new(&toy(ring, 1, 80.0), backend, &[], seed);
+        let (field, slots, lanes) = (bench.field(), bench.slots(), ring.max_lanes().min(1 << log_lanes));
+        let (xs, giants): (Vec<_>, Vec<_>) = (0..rows).map(|_| bench.fresh()).unzip();
+        let (ys, babies): (Vec<_>, Vec<_>) = (0..columns).map(|_| bench.fresh()).unzip();
+        let scalars: Vec<_> = (0..lanes).map(|_| field.random(rows * columns, &mut bench.rng)).collect();
+        let row = |i: usize, lanes: usize| (0..columns).fold(field.zeros(slots), |sum, j| {
+            let scalar = field.concat(&scalars).gather(slots, |s| Some((s % lanes * rows + i) * columns + j));
+            field.add(&sum, &field.mul_each(&scalar, &ys[j]))
+        });
+
+        let combinations = bench.evaluator.linear_combinations(&babies, &scalars[0]).unwrap();
+        let decrypted: Vec<_> = combinations.iter().map(|c| bench.decrypt(c)).collect();
+        prop_assert_eq!(decrypted, (0..rows).map(|i| row(i, 1)).collect::<Vec<_>>());
+
+        let parts = bench.evaluator.bilinear_form(&giants, &scalars, &babies).unwrap();
+        let total = parts.iter().enumerate().fold(field.zeros(slots), |sum, (k, part)| {
+            let mut theta_power = field.zeros(1);
+            theta_power.plane_mut(k)[0] = 1;
+            field.add(&sum, &field.mul_each(&bench.decrypt(part), &broadcast(&theta_power, 0, slots)))
+        });
+        let expected = (0..rows).fold(field.zeros(slots), |sum, i| field.add(&sum, &field.mul_each(&xs[i], &row(i, lanes))));
+        prop_assert_eq!(total, expected);
+    }
+}
+
+#[test]
+fn every_rotation_of_every_ring() {
+    for (n, t, d) in RINGS {
+        let ring = Ring::new(n, t, d).unwrap();
+        let amounts: Vec<_> = (0..=ring.slots()).collect();
+        let mut bench = Bench::new(&toy(ring, 0, 80.0), Backend::selected().unwrap(), &amounts, 1);
+        let (x, a) = bench.fresh();
+        for by in amounts {
+            let rotated = bench.decrypt(&bench.evaluator.rotate(&a, by).unwrap());
+            assert_eq!(
+                rotated,
+                x.gather(x.len(), |s| Some((s + by) % x.len())),
+                "{ring:?} by {by}"
+            );
+        }
+    }
+}
+
+#[test]
+fn packed_coefficients_multiply_as_polynomials() {
+    let mut bench = Bench::plain(&toy(Ring::new(64, 1009, 1).unwrap(), 1, 0.0));
+    let polys = [30, 35].map(|len| bench.field().random(len, &mut bench.rng));
+    let [a, b] = polys.each_ref().map(|poly| {
+        let plaintext = bench.context.encode_coefficients(poly).unwrap();
+        bench.secret.encrypt(&plaintext, 1, &mut bench.rng).unwrap()
+    });
+    let product = bench.secret.decrypt(&bench.evaluator.multiply(&a, &b).unwrap()).unwrap();
+    let expected = naive::mul(&bench.field(), &polys[0], &polys[1]);
+    assert_eq!(bench.context.decode_coefficients(&product), Ok(expected));
+    assert_eq!(bench.context.decode(&product), Err(Error::NotInField));
+}
+
+#[test]
+fn the_papers_field_squares_to_the_end_of_a_secure_chain() {
+    let ring = Ring::new(32768, 6143, 32).unwrap();
+    assert_eq!(ring.slots(), 1024);
+    let mut bench = Bench::plain(&Spec::new(ring, 10));
+    let (mut x, mut a) = bench.fresh();
+    for _ in 0..10 {
+        (x, a) = (bench.field().mul_each(&x, &x), bench.evaluator.multiply(&a, &a).unwrap());
+        assert_eq!(bench.decrypt(&a), x);
+    }
+    let slack = a.noise_bound() / bench.secret.measure_noise(&a).unwrap();
+    assert!(slack < 16.0, "the bound is {slack} times the noise");
+}

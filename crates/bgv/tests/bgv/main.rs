@@ -1,0 +1,105 @@
+//! BGV against arithmetic in the clear.
+
+mod circuits;
+mod faults;
+mod formats;
+mod polynomials;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rand_chacha::ChaCha20Rng;
+use rand_chacha::rand_core::SeedableRng;
+use upsu_bgv::*;
+use upsu_ntt::Backend;
+use upsu_polyalg::{Field, Poly};
+
+/// Dimension, characteristic and degree: both kinds of prime, full and partial splitting, subfields
+/// of the slots, and a prime too wide for the vector back ends.
+const RINGS: [(usize, u64, usize); 12] = [
+    (64, 257, 1),
+    (64, 65537, 1),
+    (64, 17, 8),
+    (64, 17, 2),
+    (64, 5, 1),
+    (64, 3, 32),
+    (64, 127, 2),
+    (64, 127, 1),
+    (128, 31, 8),
+    (128, 7, 4),
+    (64, (1 << 61) - 1, 2),
+    (32, 1_125_899_906_842_817, 1),
+];
+
+fn config(cases: u32) -> ProptestConfig {
+    let seeded =
+        ProptestConfig { rng_seed: RngSeed::Fixed(3), ..ProptestConfig::with_cases(cases) };
+    ProptestConfig { failure_persistence: None, ..seeded }
+}
+
+fn any_ring() -> impl Strategy<Value = Ring> {
+    prop::sample::select(RINGS.map(|(n, t, d)| Ring::new(n, t, d).unwrap()).to_vec())
+}
+
+fn any_backend() -> impl Strategy<Value = Backend> {
+    prop::sample::select(Backend::available())
+}
+
+/// Insecure parameters with `slack` extra bits at each level.
+fn toy(ring: Ring, depth: usize, slack: f64) -> Spec {
+    let mut spec = Spec::new(ring, depth);
+    spec.security = Security::Insecure;
+    spec.level_bits.iter_mut().for_each(|bits| *bits += slack);
+    spec.base_bits += slack;
+    spec
+}
+
+/// Keys, and shorthands that go between vectors of slots and ciphertexts.
+struct Bench {
+    context: Context,
+    secret: SecretKey,
+    evaluator: Evaluator,
+    rng: ChaCha20Rng,
+}
+
+impl Bench {
+    fn new(spec: &Spec, backend: Backend, rotations: &[usize], seed: u64) -> Self {
+        let context = Context::with_backend(spec.validate().unwrap(), backend).unwrap();
+        let mut rng = ChaCha20Rng::seed_from_u64(seed);
+        let secret = SecretKey::generate(&context, &mut rng);
+        let public = secret.public_key(context.parameters().depth(), rotations, &mut rng).unwrap();
+        Self { context, secret, evaluator: Evaluator::new(public), rng }
+    }
+
+    fn plain(spec: &Spec) -> Self {
+        Self::new(spec, Backend::selected().unwrap(), &[], 0)
+    }
+
+    fn field(&self) -> Field {
+        self.context.field().clone()
+    }
+
+    fn slots(&self) -> usize {
+        self.context.parameters().ring().slots()
+    }
+
+    fn random(&mut self) -> Poly {
+        self.field().random(self.slots(), &mut self.rng)
+    }
+
+    fn encrypt(&mut self, values: &Poly) -> Ciphertext {
+        let (plaintext, top) =
+            (self.context.encode(values).unwrap(), self.context.parameters().depth());
+        self.secret.encrypt(&plaintext, top, &mut self.rng).unwrap()
+    }
+
+    fn fresh(&mut self) -> (Poly, Ciphertext) {
+        let values = self.random();
+        (values.clone(), self.encrypt(&values))
+    }
+
+    /// Also holds the true noise to the tracked bound.
+    fn decrypt(&self, ciphertext: &Ciphertext) -> Poly {
+        assert!(self.secret.measure_noise(ciphertext).unwrap() <= ciphertext.noise_bound());
+        self.context.decode(&self.secret.decrypt(ciphertext).unwrap()).unwrap()
+    }
+}

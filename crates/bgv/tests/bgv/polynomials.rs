@@ -1,0 +1,87 @@
+//! The generic polynomial algorithms on ciphertexts, against the schoolbook in the clear.
+
+use upsu_polyalg::*;
+
+use super::*;
+
+impl Bench {
+    fn for_polys(ring: Ring, backend: Backend, seed: u64) -> Self {
+        let mut spec = toy(ring, 18, 8.0 + (ring.characteristic() as f64).log2());
+        spec.max_transform = 256;
+        Self::new(&spec, backend, &[], seed)
+    }
+
+    /// Random elements; those that `zeros` has a bit for are zero, and `repeats` likewise repeat.
+    fn awkward(&mut self, len: usize, zeros: u32, repeats: u32) -> Poly {
+        let source =
+            |i: usize| (zeros >> i & 1 == 0).then_some(if repeats >> i & 1 == 1 { 0 } else { i });
+        self.field().random(len, &mut self.rng).gather(len, source)
+    }
+
+    fn encrypt_poly(&mut self, a: &Poly) -> EncryptedPoly {
+        EncryptedPoly::new(
+            (0..a.len()).map(|i| self.encrypt(&a.gather(self.slots(), |_| Some(i)))).collect(),
+        )
+    }
+
+    /// The coefficients of the polynomials one after another, from the last slot.
+    fn decrypt_polys(&self, polys: &[EncryptedPoly]) -> Poly {
+        let coefficients = polys.iter().flat_map(|poly| self.evaluator.coefficients(poly).unwrap());
+        let last = coefficients.map(|c| self.decrypt(&c).slice(self.slots() - 1..self.slots()));
+        self.field().concat(&last.collect::<Vec<_>>())
+    }
+}
+
+/// Lengths of the dividend and degrees of the divisor, with `n < m`, `n = m` and `m = 1` common.
+fn sizes() -> impl Strategy<Value = (usize, usize)> {
+    prop_oneof![
+        (0..20usize, 1..7usize),
+        (1..7usize).prop_map(|m| (m + 1, m)),
+        (0..20usize, Just(1))
+    ]
+}
+
+proptest! {
+    #![proptest_config(config(32))]
+
+    #[test]
+    fn products(ring in any_ring(), backend in any_backend(), lens in (0..12usize, 0..12usize), start in 0..9usize, count in 0..20usize, seed: u64) {
+        let mut bench = Bench::for_polys(ring, backend, seed);
+        let (x, y) = (bench.awkward(lens.0, 0, 0), bench.awkward(lens.1, 0, 0));
+        let (a, b, wanted) = (bench.encrypt_poly(&x), bench.encrypt_poly(&y), start..start + count);
+        let expected = naive::mul(&bench.field(), &x, &y).slice(wanted.clone());
+        for product in [bench.evaluator.mul_polys(&a, &b, wanted.clone()), bench.evaluator.mul_clear(&x, &b, wanted)] {
+            let product = product.unwrap();
+            prop_assert!(bench.evaluator.coefficients(&product).unwrap().iter().all(|c| c.level() == 17));
+            prop_assert_eq!(&bench.decrypt_polys(&[product]), &expected);
+        }
+    }
+
+    #[test]
+    fn remainders_and_evaluations(
+        ring in any_ring(),
+        backend in any_backend(),
+        (len, m) in sizes(),
+        zeros: (u32, u32, u32),
+        repeats: u32,
+        hinted: (bool, bool),
+        seed: u64,
+    ) {
+        let mut bench = Bench::for_polys(ring, backend, seed);
+        let field = bench.field();
+        let (a, points) = (bench.awkward(len, zeros.0, 0), bench.awkward(m, zeros.1 & zeros.2, repeats));
+        let b = naive::from_roots(&field, &points);
+        let u = naive::inverse_series(&field, &b.reversed(m + 1), m.next_power_of_two());
+        let [encrypted_a, encrypted_b, u, ys] = [&a, &b, &u, &points].map(|poly| bench.encrypt_poly(poly));
+        let (e, hint, values) = (&bench.evaluator, hinted.0.then_some(&u), naive::evaluate(&field, &a, &points));
+
+        let r = remainder(e, &a, &encrypted_b, hint).unwrap();
+        prop_assert_eq!(bench.decrypt_polys(&[r]), naive::remainder(&field, &a, &b));
+
+        let hints = Hints::new(hinted.1.then_some(&encrypted_b), hint);
+        prop_assert_eq!(&bench.decrypt_polys(&evaluate_by_remainders(e, &a, &ys.constants(), hints).unwrap()), &values);
+
+        let Ok(prepared) = Points::new(&field, &points.constants(), len);
+        prop_assert_eq!(bench.decrypt_polys(&evaluate_transposed(e, &encrypted_a, &prepared).unwrap()), values);
+    }
+}
