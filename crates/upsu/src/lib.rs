@@ -1,1 +1,50 @@
-//! Unbalanced private set union: the protocols of Dumas, Galan, Grenet, Maignan and Roche.
+//! Unbalanced private set union, after Dumas, Galan, Grenet, Maignan and Roche (arXiv 2402.16393).
+//!
+//! A receiver holds a large set `X` and a sender a small set `Y`. The receiver learns `X ∪ Y` and
+//! not which items were shared; the sender learns nothing. Both are honest but curious.
+//!
+//! Let `P_R` be the polynomial whose roots are `X`, so that `y` is new exactly if `P_R(y) != 0`.
+//!
+//! 1. **Setup.** The sender makes keys for fully homomorphic encryption (FHE), and the receiver for
+//!    linearly homomorphic encryption (LHE).
+//! 2. **Encode.** The sender encrypts `Y` under the FHE.
+//! 3. **Reduce.** The receiver computes `P_R(y) + k` under the FHE for a random mask `k`, and
+//!    returns it with `k` under the LHE.
+//! 4. **Map.** The sender decrypts, removes the mask under the LHE, and returns `e = P_R(y)` and
+//!    `y e`, both encrypted.
+//! 5. **Union.** The receiver divides. A shared item gives `0 / 0`, and so nothing.
+//!
+//! The three [`Protocol`]s differ in how Reduce evaluates. A [`Config`] says what is wanted, a
+//! [`Plan`] picks the parameters, and a [`Session`] makes the two parties, which share nothing but
+//! byte strings. [`scheme`] has the traits for other encryption schemes.
+//!
+//! ```
+//! use upsu::{Config, Plan};
+//!
+//! let (x, y) = (["apple", "fig", "pear"], ["fig", "plum"]);
+//! let plan = Plan::new(&Config::for_sizes(x.len(), y.len()))?;
+//! assert_eq!(upsu::run(&plan, &x, &y)?.new_items, [b"plum"]);
+//! # Ok::<(), upsu::Error>(())
+//! ```
+
+mod circuit;
+mod config;
+mod error;
+mod items;
+pub mod leak;
+mod message;
+mod party;
+mod plan;
+mod report;
+mod rng;
+pub mod scheme;
+
+pub use config::{Config, FieldSize, LheKind, Protocol, Schedule, Security};
+pub use error::Error;
+pub use party::{
+    EncodedSender, Outcome, PreparedReceiver, Receiver, ReducedReceiver, Sender, Session, Step, run,
+};
+pub use plan::{Comparison, Operations, Plan, compare};
+pub use report::{Bytes, Report, RingSize, Seconds};
+pub use rng::SecretRng;
+pub use {upsu_bgv as bgv, upsu_ntt as ntt, upsu_paillier as paillier, upsu_polyalg as polyalg};

@@ -82,10 +82,5 @@ fn ln_tails(n: u64, p: f64) -> (f64, f64) {
 /// The logarithm of a sum, from the logarithms of its terms.
 fn ln_sum(terms: &[f64]) -> f64 {
     let largest = terms.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    largest
-        + terms
-            .iter()
-            .map(|term| (term - largest).exp())
-            .sum::<f64>()
-            .ln()
+    largest + terms.iter().map(|term| (term - largest).exp()).sum::<f64>().ln()
 }

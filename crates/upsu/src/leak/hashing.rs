@@ -66,10 +66,7 @@ impl Hashes {
     ///
     /// [`Error::DoesNotFit`] if the items, which should be distinct, cannot each have a bin.
     pub fn cuckoo_table(&self, items: &[impl AsRef<[u8]>]) -> Result<Vec<Option<usize>>, Error> {
-        let choices: Vec<_> = items
-            .iter()
-            .map(|item| self.bins_of(item.as_ref()))
-            .collect();
+        let choices: Vec<_> = items.iter().map(|item| self.bins_of(item.as_ref())).collect();
         let mut table: Vec<Option<usize>> = vec![None; self.bins];
         // For each bin, the last item whose search reached it, and the bin that it came from.
         let mut reached_by = vec![None; self.bins];
@@ -78,10 +75,7 @@ impl Hashes {
             let mut queue = VecDeque::from(own.map(|bin| (bin, None)));
             let mut free = loop {
                 let Some((bin, from)) = queue.pop_front() else {
-                    return Err(Error::DoesNotFit {
-                        items: items.len(),
-                        bins: self.bins,
-                    });
+                    return Err(Error::DoesNotFit { items: items.len(), bins: self.bins });
                 };
                 if reached_by[bin].replace(position) == Some(position) {
                     continue;

@@ -31,12 +31,7 @@ pub fn attack<T: AsRef<[u8]>>(
     let mut insert = |item: T| search.insert(hashes.bins_of(item.as_ref()));
     own.into_iter().find_map(&mut insert).or_else(|| {
         let mut chosen = chosen.into_iter().zip(1..);
-        chosen.find_map(|(item, chosen_items)| {
-            Some(Witness {
-                chosen_items,
-                ..insert(item)?
-            })
-        })
+        chosen.find_map(|(item, chosen_items)| Some(Witness { chosen_items, ..insert(item)? }))
     })
 }
 
@@ -47,10 +42,7 @@ const NO_BIN: u32 = u32::MAX;
 /// The set of `bins`, if there are at most three.
 fn bin_set<const N: usize>(mut bins: [u32; N]) -> Option<BinSet> {
     bins.sort_unstable();
-    let mut distinct = bins
-        .chunk_by(|a, b| a == b)
-        .map(|run| run[0])
-        .filter(|&bin| bin != NO_BIN);
+    let mut distinct = bins.chunk_by(|a, b| a == b).map(|run| run[0]).filter(|&bin| bin != NO_BIN);
     let set = std::array::from_fn(|_| distinct.next().unwrap_or(NO_BIN));
     distinct.next().is_none().then_some(set)
 }
@@ -65,11 +57,7 @@ pub(super) struct Search {
 
 impl Search {
     pub(super) fn new(bins: usize) -> Self {
-        Self {
-            bins: bins as u32,
-            items: Vec::new(),
-            latest: HashMap::new(),
-        }
+        Self { bins: bins as u32, items: Vec::new(), latest: HashMap::new() }
     }
 
     /// Adds an item, and returns a witness that it completes.
@@ -84,11 +72,7 @@ impl Search {
             return self.around(set);
         };
         // Some other item of the witness brings a second bin, or else any second bin will do.
-        let others = self
-            .items
-            .iter()
-            .map(|&(other, _)| other)
-            .filter(|&other| other != set);
+        let others = self.items.iter().map(|&(other, _)| other).filter(|&other| other != set);
         others
             .chain([[(bin + 1) % self.bins; 3]])
             .find_map(|[a, b, c]| self.around(bin_set([bin, a, b, c])?))
@@ -106,24 +90,12 @@ impl Search {
     /// A witness in one triplet, whose items are filed under its seven subsets.
     fn within(&self, [a, b, c]: BinSet) -> Option<Witness> {
         const X: u32 = NO_BIN;
-        let subsets = [
-            [a, b, c],
-            [a, b, X],
-            [a, c, X],
-            [b, c, X],
-            [a, X, X],
-            [b, X, X],
-            [c, X, X],
-        ];
+        let subsets = [[a, b, c], [a, b, X], [a, c, X], [b, c, X], [a, X, X], [b, X, X], [c, X, X]];
         let mut found = subsets.iter().flat_map(|subset| {
             std::iter::successors(self.latest.get(subset).copied(), |&item| self.items[item].1)
         });
         let mut positions = [found.next()?, found.next()?, found.next()?, found.next()?];
         positions.sort_unstable();
-        Some(Witness {
-            positions,
-            bins: [a, b, c].map(|bin| bin as usize),
-            chosen_items: 0,
-        })
+        Some(Witness { positions, bins: [a, b, c].map(|bin| bin as usize), chosen_items: 0 })
     }
 }

@@ -20,11 +20,7 @@ fn is_close(value: f64, expected: f64) -> bool {
 /// Whether some three bins hold four of the items, by trying every triplet.
 fn has_witness(choices: &[[usize; 3]], bins: usize) -> bool {
     let holds_four = |triplet: [usize; 3]| {
-        choices
-            .iter()
-            .filter(|own| own.iter().all(|bin| triplet.contains(bin)))
-            .count()
-            >= 4
+        choices.iter().filter(|own| own.iter().all(|bin| triplet.contains(bin))).count() >= 4
     };
     (0..bins).any(|a| (0..a).any(|b| (0..b).any(|c| holds_four([a, b, c]))))
 }
@@ -32,26 +28,16 @@ fn has_witness(choices: &[[usize; 3]], bins: usize) -> bool {
 /// Whether each item can have a bin of its own, by trying every placement.
 fn fits(choices: &[[usize; 3]], taken: u32) -> bool {
     choices.split_first().is_none_or(|(own, rest)| {
-        own.iter()
-            .any(|bin| taken >> bin & 1 == 0 && fits(rest, taken | 1 << bin))
+        own.iter().any(|bin| taken >> bin & 1 == 0 && fits(rest, taken | 1 << bin))
     })
 }
 
 #[test]
 fn the_papers_table_is_reproduced() {
     let bound = |n, m| Bound::new(n, default_bins(m)).unwrap();
-    assert_eq!(
-        format!("{:.2}", bound(1 << 20, 1 << 10).log2_probability),
-        "-25.76"
-    );
-    assert_eq!(
-        format!("{:.3}", 100.0 * bound(1 << 10, 10).log2_probability.exp2()),
-        "99.047"
-    );
-    assert_eq!(
-        format!("{:.1}", bound(1 << 20, 10).log2_complement * LOG10_2),
-        "-4491.8"
-    );
+    assert_eq!(format!("{:.2}", bound(1 << 20, 1 << 10).log2_probability), "-25.76");
+    assert_eq!(format!("{:.3}", 100.0 * bound(1 << 10, 10).log2_probability.exp2()), "99.047");
+    assert_eq!(format!("{:.1}", bound(1 << 20, 10).log2_complement * LOG10_2), "-4491.8");
 }
 
 #[test]
@@ -65,24 +51,15 @@ fn the_bound_is_accurate_at_its_extremes() {
     // Four items must all fall in the triplet.
     for bins in [4, 1 << 20, u64::MAX] {
         let expected = 12.0 * (3.0 / bins as f64).log2();
-        assert!(is_close(
-            Bound::new(4, bins).unwrap().log2_probability,
-            expected
-        ));
+        assert!(is_close(Bound::new(4, bins).unwrap().log2_probability, expected));
     }
     // With a mean of 27/8 in 2^63 trials, V is a Poisson variable.
     let mean: f64 = 27.0 / 8.0;
     let poisson = (-mean).exp() * (1.0 + mean + mean.powi(2) / 2.0 + mean.powi(3) / 6.0);
-    assert!(is_close(
-        Bound::new(1 << 63, 1 << 22).unwrap().log2_complement,
-        poisson.log2()
-    ));
+    assert!(is_close(Bound::new(1 << 63, 1 << 22).unwrap().log2_complement, poisson.log2()));
 
     assert!(Bound::new(u64::MAX, 4).unwrap().log2_complement.is_finite());
-    assert_eq!(
-        Bound::new(3, 3).unwrap().log2_probability,
-        f64::NEG_INFINITY
-    );
+    assert_eq!(Bound::new(3, 3).unwrap().log2_probability, f64::NEG_INFINITY);
     assert_eq!(Bound::new(4, 3).unwrap().log2_probability, 0.0);
 }
 
@@ -101,10 +78,7 @@ fn certainty_starts_one_item_after_three_in_each_triplet() {
 fn impossible_tables_are_refused() {
     assert_eq!(Bound::new(10, 2), Err(Error::TooFewBins { bins: 2 }));
     assert_eq!(Hashes::new(0, 0), Err(Error::TooFewBins { bins: 0 }));
-    assert_eq!(
-        Hashes::new(1 << 32, 0),
-        Err(Error::TooManyBins { bins: 1 << 32 })
-    );
+    assert_eq!(Hashes::new(1 << 32, 0), Err(Error::TooManyBins { bins: 1 << 32 }));
 }
 
 #[test]
@@ -118,10 +92,7 @@ fn real_hashes_fill_a_triplet_as_often_as_the_bound_says() {
     let share = (0..2000).filter(fills).count() as f64 / 2000.0;
     let expected = Bound::new(70, 8).unwrap().log2_probability.exp2();
     // Four standard deviations.
-    assert!(
-        (share - expected).abs() < 0.045,
-        "{share} against {expected}"
-    );
+    assert!((share - expected).abs() < 0.045, "{share} against {expected}");
 }
 
 #[test]
@@ -150,13 +121,7 @@ fn chosen_items_complete_a_witness_that_the_set_lacks() {
 #[test]
 fn the_default_bins_are_too_few_for_a_large_cuckoo_table() {
     let table = |bins| Hashes::new(bins, 0).unwrap().cuckoo_table(&items(1024));
-    assert_eq!(
-        table(1034),
-        Err(Error::DoesNotFit {
-            items: 1024,
-            bins: 1034
-        })
-    );
+    assert_eq!(table(1034), Err(Error::DoesNotFit { items: 1024, bins: 1034 }));
     assert_eq!(table(1200).unwrap().iter().flatten().count(), 1024);
 }
 

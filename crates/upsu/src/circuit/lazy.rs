@@ -1,0 +1,91 @@
+//! Protocol 2, fast: the lazy remainder, on polynomials packed into the plaintext's coefficients.
+//!
+//! Packed polynomials multiply at the cost of one product but cannot be sliced, so the receiver
+//! does not divide. It cuts `P_R` into blocks `A_j` of `K` coefficients, and replaces each `Z^(Kj)`
+//! by a product of a few `W = Z^(K weight) mod P_S` from the sender. The result `F` is congruent to
+//! `P_R` modulo `P_S` and fits the ring.
+//!
+//! The reply is `F + P_S ρ + M`. As `P_S` is monic of degree `m`, every polynomial of degree below
+//! `N` is `P_S ρ + M` for exactly one `ρ` and one `M` of degree below `m`; so the reply is uniform.
+//! Modulo `P_S` it is the paper's `H = R + M`.
+
+use upsu_polyalg::{Field, Poly, Sequence, inverse_series, remainder};
+
+use super::Powers;
+use crate::scheme::{Evaluator, Packing};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Lazy {
+    pub(crate) batch: usize,
+    /// The ring dimension `N`.
+    pub(crate) dimension: usize,
+    /// Powers of `Z^K`.
+    pub(crate) babies: Powers,
+    /// Powers of `Z^(KB)`.
+    pub(crate) giants: Powers,
+}
+
+impl Lazy {
+    /// `K`: what the ring has left, after each `W` has added up to `m - 1` to the degree.
+    fn block_len(&self) -> usize {
+        let factors = self.babies.most_factors() + self.giants.most_factors();
+        self.dimension.saturating_sub(factors * (self.batch - 1))
+    }
+
+    /// The coefficients of `P_R` that it has room for.
+    pub(crate) fn capacity(&self) -> usize {
+        self.block_len() * self.babies.count * self.giants.count
+    }
+
+    pub(super) fn input_stages(&self) -> Vec<usize> {
+        self.babies
+            .input_stages()
+            .chain(self.giants.input_stages())
+            .chain([self.babies.stage])
+            .collect()
+    }
+
+    /// The `W`, then `P_S`.
+    pub(super) fn inputs(&self, field: &Field, points: &Poly) -> Vec<Poly> {
+        let (m, product) = (self.batch, field.from_roots(points));
+        let Ok(inverse) = inverse_series(field, &product.reversed(m + 1), None, m);
+        let power_of_z = |exponent: usize| {
+            (0..=exponent.ilog2()).rev().fold(field.ones(1), |power, bit| {
+                let square = field.mul(&power, &power).shifted(exponent >> bit & 1);
+                let Ok(reduced) = remainder(field, &square, &product, Some(&inverse));
+                reduced
+            })
+        };
+        let weights =
+            self.babies.weights().chain(self.giants.weights().map(|w| w * self.babies.count));
+        weights
+            .map(|weight| power_of_z(weight * self.block_len()))
+            .chain([product.clone()])
+            .collect()
+    }
+
+    /// `F + P_S ρ`.
+    pub(super) fn reduce<E: Evaluator>(
+        &self,
+        e: &E,
+        coefficients: &E::Clear,
+        inputs: &[E::Ciphertext],
+        rho: E::Clear,
+    ) -> Result<E::Ciphertext, E::Error> {
+        let (for_babies, for_giants) = inputs.split_at(self.babies.input_stages().count());
+        let babies = self.babies.table(e, for_babies)?.powers(e, 0..self.babies.count)?;
+        let block = |j: usize| coefficients.slice(j * self.block_len()..(j + 1) * self.block_len());
+        let mut rows = e.each(0..self.giants.count, |i| {
+            let blocks: Vec<_> = (i * babies.len()..(i + 1) * babies.len()).map(block).collect();
+            e.sum_of_plain_products(&babies, &blocks, Packing::Coefficients)
+        })?;
+        // The first giant is 1, so the first row can carry the multiple of P_S.
+        let multiple =
+            e.sum_of_plain_products(&inputs[inputs.len() - 1..], &[rho], Packing::Coefficients)?;
+        rows[0] = e.add(&rows[0], &multiple)?;
+        if rows.len() == 1 {
+            return Ok(rows.remove(0));
+        }
+        e.sum_of_products(&self.giants.table(e, for_giants)?.powers(e, 0..rows.len())?, &rows)
+    }
+}

@@ -1,0 +1,101 @@
+//! Everything that planning and running a union can refuse.
+
+use crate::Protocol;
+
+/// Why a union cannot be planned or completed. No variant holds a secret.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number in the [`Config`](crate::Config) is out of range.
+    #[error("{name} must be from {least} to {most}, not {value}")]
+    OutOfRange {
+        /// What the number is.
+        name: &'static str,
+        /// Its value.
+        value: usize,
+        /// The least that is allowed.
+        least: usize,
+        /// The most that is allowed.
+        most: usize,
+    },
+    /// Some text is not one of the values of an option.
+    #[error("expected {0}")]
+    Expected(&'static str),
+    /// The options do not go together.
+    #[error("{0}")]
+    Unsupported(&'static str),
+    /// The chosen field cannot be used.
+    #[error("the field {field} cannot be used: {reason}")]
+    Field {
+        /// The field.
+        field: crate::FieldSize,
+        /// Why not.
+        reason: String,
+    },
+    /// The sizes fit no ring, or not the memory.
+    #[error(
+        "Protocol {protocol} cannot take {} and {} items: {reason}; {}",
+        .bounds.0, .bounds.1, advice(*.largest, *.instead)
+    )]
+    TooLarge {
+        /// The protocol.
+        protocol: Protocol,
+        /// The receiver's and the sender's bound.
+        bounds: (usize, usize),
+        /// What is short.
+        reason: String,
+        /// The largest bounds, found by halving, that would work.
+        largest: Option<(usize, usize)>,
+        /// A protocol whose fast schedule takes the sizes.
+        instead: Option<Protocol>,
+    },
+    /// A set has more items than its public bound.
+    #[error("the {party}'s set has more items than its bound of {bound}")]
+    SetTooLarge {
+        /// "sender" or "receiver".
+        party: &'static str,
+        /// The bound.
+        bound: usize,
+    },
+    /// An item of the sender's is longer than the public bound.
+    #[error("the sender's item at index {index} is longer than the bound of {bound} bytes")]
+    ItemTooLong {
+        /// Its position in the list.
+        index: usize,
+        /// The bound.
+        bound: usize,
+    },
+    /// A message is not what the step expects.
+    #[error("bad message from the other party: {0}")]
+    Message(&'static str),
+    /// The operating system gave no randomness.
+    #[error("the operating system gave no randomness: {0}")]
+    Randomness(String),
+    /// A prime or back end cannot be had.
+    #[error(transparent)]
+    Ntt(#[from] upsu_ntt::Error),
+    /// A field or element does not exist.
+    #[error(transparent)]
+    Algebra(#[from] upsu_polyalg::Error),
+    /// BGV refused.
+    #[error(transparent)]
+    Bgv(#[from] upsu_bgv::Error),
+    /// Paillier refused.
+    #[error(transparent)]
+    Paillier(#[from] upsu_paillier::Error),
+    /// A scheme from outside this crate refused.
+    #[error(transparent)]
+    Scheme(Box<dyn std::error::Error + Send + Sync>),
+}
+
+fn advice(largest: Option<(usize, usize)>, instead: Option<Protocol>) -> String {
+    let sizes = largest.map_or("no smaller size works either".into(), |(n, m)| {
+        format!("the largest sizes that work are {n} for the receiver and {m} for the sender")
+    });
+    match instead {
+        Some(protocol) => {
+            format!("{sizes}; use Protocol {protocol} with the fast schedule instead")
+        }
+        None => sizes,
+    }
+}

@@ -1,0 +1,93 @@
+//! Both parties in one process.
+
+use std::time::Instant;
+
+use super::{Receiver, Sender, Session};
+use crate::scheme::{Fhe, Lhe};
+use crate::{Bytes, Error, LheKind, Plan, Report, Seconds, SecretRng};
+
+/// The steps of a union, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Step {
+    /// Both parties make their keys.
+    Setup,
+    /// The sender encrypts its set.
+    Encode,
+    /// The receiver builds its polynomial.
+    Prepare,
+    /// The receiver evaluates it.
+    Reduce,
+    /// The sender removes the masks.
+    Map,
+    /// The receiver recovers the new items.
+    Union,
+}
+
+/// What the receiver learnt, and what that cost.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The sender's items that the receiver lacked, sorted.
+    pub new_items: Vec<Vec<u8>>,
+    /// The plan's report, with the measured times and lengths.
+    pub report: Report,
+}
+
+/// Runs both parties in this process, with the schemes that the plan names.
+pub fn run(
+    plan: &Plan,
+    receiver_set: &[impl AsRef<[u8]>],
+    sender_set: &[impl AsRef<[u8]>],
+) -> Result<Outcome, Error> {
+    match plan.config().lhe {
+        LheKind::Bgv => Session::bgv(plan)?.run(receiver_set, sender_set, |_| {}),
+        LheKind::Paillier => Session::paillier(plan)?.run(receiver_set, sender_set, |_| {}),
+    }
+}
+
+impl<F: Fhe, L: Lhe> Session<F, L> {
+    /// Runs both parties in this process, through their encoded messages. `starting` is told of
+    /// each step.
+    pub fn run(
+        &self,
+        receiver_set: &[impl AsRef<[u8]>],
+        sender_set: &[impl AsRef<[u8]>],
+        mut starting: impl FnMut(Step),
+    ) -> Result<Outcome, Error> {
+        let mut s = Seconds::default();
+        starting(Step::Setup);
+        let (receiver, hello) =
+            timed(&mut s.receiver_setup, || Receiver::setup(self, SecretRng::from_os()?))?;
+        let (sender, keys) =
+            timed(&mut s.sender_setup, || Sender::setup(self, SecretRng::from_os()?))?;
+        starting(Step::Encode);
+        let (sender, encoded) = timed(&mut s.encode, || sender.encode(&hello, sender_set))?;
+        starting(Step::Prepare);
+        let receiver = timed(&mut s.prepare, || receiver.prepare(receiver_set))?;
+        starting(Step::Reduce);
+        let (receiver, reply) = timed(&mut s.reduce, || receiver.reduce(&keys, &encoded))?;
+        starting(Step::Map);
+        let mapped = timed(&mut s.map, || sender.map(&reply))?;
+        starting(Step::Union);
+        let new_items = timed(&mut s.union, || receiver.union(&mapped))?;
+
+        let [hello, keys, encode, reduce, map] =
+            [hello, keys, encoded, reply, mapped].map(|m| m.len() as u64);
+        let bytes = Bytes { setup: hello + keys, encode, reduce, map };
+        let report = Report {
+            new_items: Some(new_items.len()),
+            seconds: Some(s),
+            bytes,
+            ..self.plan().report()
+        };
+        Ok(Outcome { new_items, report })
+    }
+}
+
+fn timed<T>(seconds: &mut f64, step: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = step();
+    *seconds = start.elapsed().as_secs_f64();
+    result
+}

@@ -1,0 +1,155 @@
+//! The fields and circuits that are worth trying in a ring of a given dimension.
+
+use upsu_bgv::Ring;
+use upsu_ntt::{VECTOR_BITS, is_prime, primes_above};
+
+use crate::circuit::{Blocks, Circuit, Lazy, Powers, Stretches, Unpacked};
+use crate::items::Items;
+use crate::{Config, FieldSize, Protocol, Schedule};
+
+/// What collisions may take of the `2^-40`; the rest is left for noise.
+const COLLISION_LOG2: f64 = -40.5;
+/// With a ciphertext per element, more of the sender's items than this make terabytes of messages.
+pub(super) const MAX_UNPACKED: usize = 1 << 16;
+/// The most babies: they are all in memory at once.
+const MAX_BABIES: usize = 4500;
+
+fn is_lazy(config: &Config) -> bool {
+    (config.protocol, config.schedule) == (Protocol::Two, Schedule::Fast)
+}
+
+/// How many fingerprints to try. Only packed coefficients are confined to a small field.
+fn fingerprint_counts(config: &Config) -> std::ops::RangeInclusive<usize> {
+    if is_lazy(config) { 1..=3 } else { 1..=1 }
+}
+
+/// The encoding of items in a given field, with the fewest fingerprints that suffice.
+pub(super) fn items_in(config: &Config, field: FieldSize) -> Option<Items> {
+    let mut all =
+        fingerprint_counts(config).map(|count| Items::new(field, config.max_item_bytes, count));
+    all.find(|items| items.collision_log2(config.receiver_bound, config.sender_bound) < -40.01)
+}
+
+/// The bits of the smallest field that serves so many fingerprints, or exact items.
+pub(super) fn field_bits(config: &Config, fingerprints: usize) -> f64 {
+    let [n, m] = [config.receiver_bound, config.sender_bound].map(|bound| (bound as f64).log2());
+    f64::min(
+        n + (m - COLLISION_LOG2) / fingerprints as f64,
+        8.0 * config.max_item_bytes as f64 + 0.01,
+    )
+}
+
+/// Plaintext rings whose field is just large enough.
+pub(super) fn rings(config: &Config, dimension: usize) -> Vec<Ring> {
+    if let Some(field) = config.field {
+        return Ring::new(dimension, field.characteristic, field.degree).into_iter().collect();
+    }
+    let least = |bits: f64| {
+        (bits < f64::from(VECTOR_BITS)).then(|| ((64.0 * bits).ceil() / 64.0).exp2().ceil() as u64)
+    };
+    let mut rings: Vec<_> = if is_lazy(config) {
+        // With these roots of unity P_R is expanded by transforms modulo t itself.
+        let order = (2 * dimension).max(config.receiver_bound.next_power_of_two()) as u64;
+        let prime = |count| primes_above(least(field_bits(config, count))?, order).next();
+        fingerprint_counts(config)
+            .filter_map(|count| Ring::new(dimension, prime(count)?, 1).ok())
+            .collect()
+    } else {
+        // Each level costs log t bits more than a constant, so take a small t and an extension. With
+        // t = -1 mod 2 slots, scalars have half as many parts as with t = 1.
+        let ring = |degree: usize, slots: usize| {
+            let step = 2 * slots as u64;
+            let first = (least(field_bits(config, 1) / degree as f64)? + 1).div_ceil(step);
+            let mut primes = (first..first + 1000).map(|k| k * step - 1).filter(|&t| is_prime(t));
+            primes.find_map(|t| Ring::new(dimension, t, degree).ok())
+        };
+        let degrees = [2, 4, 8, 16, 32].into_iter();
+        let pairs =
+            degrees.flat_map(|d| useful_slots(config, dimension / d).map(move |slots| (d, slots)));
+        pairs.filter_map(|(degree, slots)| ring(degree, slots)).collect()
+    };
+    rings.dedup();
+    rings
+}
+
+/// More slots cost a larger characteristic, so ask for no more than the circuit can fill.
+fn useful_slots(config: &Config, most: usize) -> impl Iterator<Item = usize> + use<> {
+    let m = config.sender_bound.next_power_of_two();
+    let (least, most_useful) = match (config.protocol, config.schedule) {
+        (Protocol::One, Schedule::Fast) => (m, 64 * m),
+        (Protocol::One, _) => (m, m),
+        _ => (2, 2),
+    };
+    let log = |slots: usize| slots.clamp(2, most).ilog2();
+    (log(least)..=log(most_useful)).map(|log| 1 << log)
+}
+
+pub(super) fn circuits(config: &Config, ring: Ring) -> Vec<Circuit> {
+    let (n, m) = (config.receiver_bound, config.sender_bound);
+    let unpacked = (m <= MAX_UNPACKED).then_some(Unpacked { m, use_hints: true });
+    match (config.protocol, config.schedule) {
+        (Protocol::One, Schedule::Paper) => {
+            vec![Circuit::Blocks(Blocks::new(n, m.min(ring.slots())))]
+        }
+        (Protocol::One, Schedule::Fast) => stretches(n, m, ring),
+        (Protocol::Two, Schedule::Fast) => lazy(n, m, ring),
+        (Protocol::Two, Schedule::Paper) => unpacked.map(Circuit::Remainder).into_iter().collect(),
+        (Protocol::Three, _) => unpacked.map(Circuit::RemainderTree).into_iter().collect(),
+    }
+}
+
+/// For each number of ciphertexts from the sender, the least depth and a few splits.
+fn stretches(n: usize, m: usize, ring: Ring) -> Vec<Circuit> {
+    let batch = m.min(ring.slots());
+    let lanes = (ring.slots() / batch.next_power_of_two()).min(ring.max_lanes());
+    let (len, offset) = ((n + 1).div_ceil(lanes), lanes > 1);
+    let mut circuits = Vec::new();
+    for (baby_digits, giant_digits) in (1..=3).flat_map(|b| (0..=4).map(move |g| (b, g))) {
+        let most_babies = |stage| Powers::capacity(baby_digits, false, stage).min(MAX_BABIES);
+        let least_babies = |stage| {
+            len.checked_div(Powers::capacity(giant_digits, offset, stage))
+                .map_or(usize::MAX, |b| b + 1)
+        };
+        let Some(stage) = (0..12).find(|&stage| least_babies(stage) <= most_babies(stage)) else {
+            continue;
+        };
+        let shallower = stage.saturating_sub(1);
+        let mut counts = [len.isqrt() + 1, most_babies(shallower), least_babies(shallower)]
+            .map(|count| count.clamp(least_babies(stage), most_babies(stage)).max(2))
+            .to_vec();
+        counts.sort_unstable();
+        counts.dedup();
+        circuits.extend(counts.into_iter().filter_map(|count| {
+            let babies = Powers::new(count, baby_digits, false, stage)?;
+            let giants = Powers::new(len.div_ceil(count), giant_digits, offset, stage)?;
+            Some(Circuit::Stretches(Stretches { batch, lanes, babies, giants }))
+        }));
+    }
+    circuits
+}
+
+/// For each size of batch, number of ciphertexts and depth, the fewest blocks that hold `P_R`.
+fn lazy(n: usize, m: usize, ring: Ring) -> Vec<Circuit> {
+    let dimension = ring.dimension();
+    // The sender's work is quadratic in a batch. The LHE needs two lanes, to rotate in one step.
+    let largest = m.next_power_of_two().min(2048).min(ring.slots() / 2);
+    let mut circuits = Vec::new();
+    for batch in (0..4).map(|halvings| largest >> halvings).filter(|&batch| batch > 0) {
+        for (baby_digits, giant_digits) in
+            (0..=4).flat_map(|b| (b.max(1) - 1..=b).map(move |g| (b, g)))
+        {
+            let smallest = |stage: usize| {
+                let [most_babies, most_giants] =
+                    [baby_digits, giant_digits].map(|d| Powers::capacity(d, false, stage).min(256));
+                (1..=most_babies).find_map(|count| {
+                    let babies = Powers::new(count, baby_digits, false, stage)?;
+                    let giants = Powers::new(count.min(most_giants), giant_digits, false, stage)?;
+                    Some(Lazy { batch, dimension, babies, giants })
+                        .filter(|lazy| lazy.capacity() > n)
+                })
+            };
+            circuits.extend((0..7).find_map(smallest).map(Circuit::Lazy));
+        }
+    }
+    circuits
+}
