@@ -20,9 +20,10 @@ pub struct Words {
 impl Words {
     /// `len` zeros.
     pub fn zeros(len: usize) -> Self {
-        let mut storage = vec![0; len + LINE_WORDS];
+        // Written out: fresh zero pages would fault twice, when first read and when first written.
+        let mut storage = Vec::with_capacity(len + LINE_WORDS);
         let start = Self::first_aligned(&storage);
-        storage.truncate(start + len);
+        storage.resize(start + len, 0);
         Self { storage, start }
     }
 

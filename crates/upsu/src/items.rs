@@ -3,7 +3,8 @@
 //! An item has *points*, at which the receiver's polynomial is evaluated, and a *payload*, which
 //! Map hands over if the item is new.
 //!
-//! - **Exact**, as in the paper: the point and the payload are the item, encoded injectively.
+//! - **Exact**, as in the paper: the point and the payload are the item, encoded injectively
+//!   as a non-zero element.
 //! - **Fingerprinted**: the points are salted hashes. The payload is a fresh random key, under which
 //!   the padded item is sealed. The key must not derive from the item, or the receiver could try
 //!   its own items against the seal.
@@ -33,10 +34,10 @@ pub(crate) struct Items {
 }
 
 impl Items {
-    /// Exact if the field has an element for each string of up to `max_bytes`.
+    /// Exact if the field has a non-zero element for each string of up to `max_bytes`.
     pub(crate) fn new(field: FieldSize, max_bytes: usize, fingerprints: usize) -> Self {
         let exact = 8.0 * max_bytes as f64 <= field.bits()
-            && shorter_strings(max_bytes + 1) <= *Psi::new(field).order();
+            && shorter_strings(max_bytes + 1) < *Psi::new(field).order();
         Self { field, max_bytes, fingerprints: if exact { 0 } else { fingerprints } }
     }
 
@@ -59,12 +60,12 @@ impl Items {
         if self.is_exact() { 0 } else { size_of::<u32>() + self.max_bytes }
     }
 
-    /// The chance that some new item meets one of the receiver's in each of its fingerprints.
+    /// The chance that some new item meets one of the receiver's, or zero, in each of its fingerprints.
     pub(crate) fn collision_log2(self, n: usize, m: usize) -> f64 {
         if self.is_exact() {
             return f64::NEG_INFINITY;
         }
-        (m as f64).log2() + self.fingerprints as f64 * ((n as f64).log2() - self.field.bits())
+        (m as f64).log2() + self.fingerprints as f64 * ((n as f64 + 1.0).log2() - self.field.bits())
     }
 
     /// Point number `which` of each item. If items are exact, none may be over the bound.
@@ -76,7 +77,7 @@ impl Items {
             for (i, item) in items.iter().enumerate() {
                 if self.is_exact() {
                     psi.store(
-                        &(BigUint::from_bytes_le(item) + shorter_strings(item.len())),
+                        &(BigUint::from_bytes_le(item) + shorter_strings(item.len()) + 1u8),
                         &mut points,
                         i,
                     );
@@ -138,8 +139,9 @@ impl Items {
         item.ok_or(Error::Message("an item does not decode"))
     }
 
-    /// Strings are numbered by length, then as little-endian integers.
-    fn decode_exact(self, number: BigUint) -> Option<Vec<u8>> {
+    /// Strings are numbered from 1, by length and then as little-endian integers.
+    fn decode_exact(self, point: BigUint) -> Option<Vec<u8>> {
+        let number = (point != BigUint::ZERO).then(|| point - 1u8)?;
         let len = (0..=self.max_bytes).find(|&len| number < shorter_strings(len + 1))?;
         let mut item = (number - shorter_strings(len)).to_bytes_le();
         item.resize(len, 0);
@@ -178,7 +180,7 @@ mod tests {
 
     #[test]
     fn items_are_exact_just_when_they_fit() {
-        assert!(codec(257, 1, 1).0.is_exact() && !codec(251, 1, 1).0.is_exact());
+        assert!(codec(263, 1, 1).0.is_exact() && !codec(257, 1, 1).0.is_exact());
         assert!(!codec(257, 2, 3).0.is_exact() && !codec(65537, 1, 2).0.is_exact());
         assert!(codec(6143, 32, 50).0.is_exact() && !codec(6143, 32, 51).0.is_exact());
     }
@@ -193,6 +195,7 @@ mod tests {
             let points = codec.points(&field, &items, &[0; 32], 0);
             let (payloads, sealed) =
                 codec.seal(&field, &items, &points, &mut SecretRng::insecure_from_seed(1));
+            assert!(!codec.is_exact() || (0..items.len()).all(|i| points.get(i) != [0; 4]));
             assert!(codec.is_exact() || payloads.len() as f64 * codec.field.bits() >= 128.0);
             assert!(
                 (0..items.len()).all(|i| codec.open(&payloads, &sealed, i).unwrap() == items[i])

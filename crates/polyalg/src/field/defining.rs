@@ -45,7 +45,7 @@ impl Field {
     }
 
     /// Rabin's test: `θ^(p^d) = θ`, and `θ^(p^k) - θ` is a unit for each proper divisor `k` of `d`.
-    /// The first makes the ring a product of subfields, in which `invert_each` inverts the units.
+    /// The first makes the ring a product of subfields, in which Fermat's theorem inverts the units.
     fn is_field(&self) -> bool {
         let mut theta = self.zeros(1);
         theta.plane_mut(1)[0] = 1;
@@ -55,7 +55,7 @@ impl Field {
         orbit[self.degree] == orbit[0]
             && (1..self.degree).filter(|&k| self.degree.is_multiple_of(k)).all(|k| {
                 let difference = self.sub(&orbit[k], &orbit[0]);
-                self.mul_each(&difference, &self.invert_each(&difference)) == self.ones(1)
+                self.mul_each(&difference, &self.invert_by_fermat(&difference)) == self.ones(1)
             })
     }
 }

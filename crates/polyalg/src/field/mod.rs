@@ -150,11 +150,27 @@ impl Field {
         })
     }
 
-    /// The inverses `1 / a[i]`, and zero for zero.
-    ///
+    /// The inverses `1 / a[i]`, and zero for zero, at about three products each (Montgomery's trick).
+    pub fn invert_each(&self, a: &Poly) -> Poly {
+        let (len, half) = (a.len(), a.len().div_ceil(2));
+        if len <= 8 {
+            return self.invert_by_fermat(a);
+        }
+        let mut zeros = self.ones(2 * half);
+        for plane in &a.planes {
+            zeros.plane_mut(0).iter_mut().zip(plane.iter()).for_each(|(zero, &c)| *zero &= u64::from(c == 0));
+        }
+        // With 1 in place of each 0, which comes back as 1 and is taken away again.
+        let units = self.add(a, &zeros);
+        let (low, high) = (units.slice(0..half), units.slice(half..2 * half));
+        let both = self.invert_each(&self.mul_each(&low, &high));
+        let inverses = self.concat(&[self.mul_each(&both, &high), self.mul_each(&both, &low)]);
+        self.sub(&inverses, &zeros).slice(0..len)
+    }
+
     /// With `q = p^d` this is `a^(2q - 3)`, which is `a^(q - 2)` on units but is not `0^0` when
     /// `q = 2`. The base-`p` digits of `q - 2` are `p - 1, ..., p - 1, p - 2`.
-    pub fn invert_each(&self, a: &Poly) -> Poly {
+    fn invert_by_fermat(&self, a: &Poly) -> Poly {
         let p = self.p.value();
         let (top_digit, last_digit) = (self.pow_each(a, p - 1), self.pow_each(a, p - 2));
         let mut power = self.ones(a.len());

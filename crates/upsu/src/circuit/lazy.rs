@@ -16,25 +16,35 @@ use crate::scheme::{Evaluator, Packing};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Lazy {
-    pub(crate) batch: usize,
+    pub(super) batch: usize,
     /// The ring dimension `N`.
-    pub(crate) dimension: usize,
+    pub(super) dimension: usize,
     /// Powers of `Z^K`.
-    pub(crate) babies: Powers,
-    /// Powers of `Z^(KB)`.
-    pub(crate) giants: Powers,
+    babies: Powers,
+    /// Powers of `Z^(KB)`, for `B` babies.
+    giants: Powers,
+}
+
+/// `K`: what the ring has left, after each factor `W` has added up to `m - 1` to the degree.
+fn block_len<'a>(dimension: usize, m: usize, radices: impl IntoIterator<Item = &'a usize>) -> usize {
+    dimension.saturating_sub(radices.into_iter().map(|radix| (radix - 1) * (m - 1)).sum())
 }
 
 impl Lazy {
-    /// `K`: what the ring has left, after each `W` has added up to `m - 1` to the degree.
-    fn block_len(&self) -> usize {
-        let factors = self.babies.most_factors() + self.giants.most_factors();
-        self.dimension.saturating_sub(factors * (self.batch - 1))
+    /// The circuit with so many digits for the babies and the giants, if it reaches degree `n`.
+    pub(crate) fn new(n: usize, batch: usize, dimension: usize, digits: [usize; 2], stage: usize) -> Option<Self> {
+        let enough = |radices: &[usize]| {
+            radices.iter().fold(block_len(dimension, batch, radices), |len, &radix| len.saturating_mul(radix)) > n
+        };
+        Powers::pair(digits, stage, enough).map(|[babies, giants]| Self { batch, dimension, babies, giants })
     }
 
-    /// The coefficients of `P_R` that it has room for.
-    pub(crate) fn capacity(&self) -> usize {
-        self.block_len() * self.babies.count * self.giants.count
+    fn radices(&self) -> impl Iterator<Item = &usize> {
+        self.babies.radices.iter().chain(&self.giants.radices)
+    }
+
+    fn block_len(&self) -> usize {
+        block_len(self.dimension, self.batch, self.radices())
     }
 
     pub(super) fn input_stages(&self) -> Vec<usize> {
@@ -56,12 +66,8 @@ impl Lazy {
                 reduced
             })
         };
-        let weights =
-            self.babies.weights().chain(self.giants.weights().map(|w| w * self.babies.count));
-        weights
-            .map(|weight| power_of_z(weight * self.block_len()))
-            .chain([product.clone()])
-            .collect()
+        let weights = self.radices().scan(self.block_len(), |weight, radix| Some(std::mem::replace(weight, *weight * radix)));
+        weights.map(power_of_z).chain([product.clone()]).collect()
     }
 
     /// `F + P_S ρ`.
@@ -72,10 +78,10 @@ impl Lazy {
         inputs: &[E::Ciphertext],
         rho: E::Clear,
     ) -> Result<E::Ciphertext, E::Error> {
-        let (for_babies, for_giants) = inputs.split_at(self.babies.input_stages().count());
-        let babies = self.babies.table(e, for_babies)?.powers(e, 0..self.babies.count)?;
+        let (for_babies, for_giants) = inputs.split_at(self.babies.radices.len());
+        let babies = self.babies.table(e, for_babies)?.powers(e, 0..self.babies.count())?;
         let block = |j: usize| coefficients.slice(j * self.block_len()..(j + 1) * self.block_len());
-        let mut rows = e.each(0..self.giants.count, |i| {
+        let mut rows = e.each(0..self.giants.count(), |i| {
             let blocks: Vec<_> = (i * babies.len()..(i + 1) * babies.len()).map(block).collect();
             e.sum_of_plain_products(&babies, &blocks, Packing::Coefficients)
         })?;

@@ -7,13 +7,13 @@
 mod blocks;
 mod lazy;
 mod powers;
-mod stretches;
+mod lanes;
 mod unpacked;
 
 pub(crate) use blocks::Blocks;
 pub(crate) use lazy::Lazy;
-pub(crate) use powers::Powers;
-pub(crate) use stretches::Stretches;
+use powers::Powers;
+pub(crate) use lanes::Lanes;
 pub(crate) use unpacked::Unpacked;
 use upsu_polyalg::{Field, Poly, Sequence};
 
@@ -24,7 +24,7 @@ pub(crate) enum Circuit {
     /// Protocol 1 as in the paper.
     Blocks(Blocks),
     /// Protocol 1, fast.
-    Stretches(Stretches),
+    Lanes(Lanes),
     /// Protocol 2 as in the paper.
     Remainder(Unpacked),
     /// Protocol 2, fast.
@@ -38,7 +38,7 @@ impl Circuit {
     pub(crate) fn batch_len(&self) -> usize {
         match self {
             Self::Blocks(c) => c.batch,
-            Self::Stretches(c) => c.batch,
+            Self::Lanes(c) => c.batch,
             Self::Lazy(c) => c.batch,
             Self::Remainder(c) | Self::RemainderTree(c) => c.m,
         }
@@ -57,6 +57,7 @@ impl Circuit {
     pub(crate) fn prepare(&self, field: &Field, points: &Poly, n: usize) -> Poly {
         match self {
             Self::Blocks(c) => c.prepare(field, points),
+            Self::Lanes(c) => c.prepare(field, points, n),
             _ => expand(field, points, n),
         }
     }
@@ -65,6 +66,7 @@ impl Circuit {
     pub(crate) fn prepared_len(&self, n: usize) -> usize {
         match self {
             Self::Blocks(c) => c.prepared_len(),
+            Self::Lanes(c) => c.prepared_len(),
             _ => n + 1,
         }
     }
@@ -73,7 +75,7 @@ impl Circuit {
     pub(crate) fn input_stages(&self) -> Vec<usize> {
         match self {
             Self::Blocks(_) => vec![0],
-            Self::Stretches(c) => c.input_stages(),
+            Self::Lanes(c) => c.input_stages(),
             Self::Lazy(c) => c.input_stages(),
             Self::Remainder(c) => vec![0; c.hint_len()],
             Self::RemainderTree(c) => vec![0; c.hint_len() + c.m],
@@ -84,7 +86,7 @@ impl Circuit {
     pub(crate) fn inputs(&self, field: &Field, points: &Poly) -> Vec<Poly> {
         match self {
             Self::Blocks(_) => vec![points.clone()],
-            Self::Stretches(c) => c.inputs(field, points),
+            Self::Lanes(c) => c.inputs(field, points),
             Self::Lazy(c) => c.inputs(field, points),
             Self::Remainder(c) => c.hints(field, points),
             Self::RemainderTree(c) => [c.hints(field, points), points.constants()].concat(),
@@ -95,7 +97,7 @@ impl Circuit {
     pub(crate) fn elements_per_ciphertext(&self) -> (usize, usize) {
         match self {
             Self::Blocks(c) => (c.batch, c.batch),
-            Self::Stretches(c) => (c.batch * c.lanes, c.batch * c.lanes),
+            Self::Lanes(c) => (c.batch * c.lanes(), c.batch * c.lanes()),
             Self::Lazy(c) => (c.batch, c.dimension),
             Self::Remainder(_) | Self::RemainderTree(_) => (1, 1),
         }
@@ -120,7 +122,7 @@ impl Circuit {
     ) -> Result<Vec<E::Ciphertext>, E::Error> {
         match self {
             Self::Blocks(c) => Ok(vec![c.reduce(e, prepared, &inputs[0])?]),
-            Self::Stretches(c) => c.reduce(e, prepared, &inputs),
+            Self::Lanes(c) => c.reduce(e, prepared, &inputs),
             Self::Lazy(c) => Ok(vec![c.reduce(e, prepared, &inputs, blind)?]),
             Self::Remainder(c) => c.remainder(e, prepared, inputs),
             Self::RemainderTree(c) => c.evaluate(e, prepared, inputs),
@@ -132,7 +134,7 @@ impl Circuit {
     pub(crate) fn fold(&self, field: &Field, replies: &[Poly]) -> Poly {
         match self {
             Self::Blocks(c) => replies[0].slice(0..c.batch),
-            Self::Stretches(c) => c.fold(field, replies),
+            Self::Lanes(c) => c.fold(field, replies),
             Self::Lazy(_) => replies[0].clone(),
             Self::Remainder(_) | Self::RemainderTree(_) => {
                 field.concat(&replies.iter().map(|reply| reply.slice(0..1)).collect::<Vec<_>>())

@@ -28,107 +28,71 @@ pub(super) fn by_doubling<E: Evaluator>(
     Ok(powers)
 }
 
-/// How to get `x y^0, ..., x y^(count - 1)` to a given stage.
+/// How to get a table of powers to a given stage.
 ///
-/// Exponents are written in a mixed radix, and `y^weight` is sent for each digit, so that each
-/// further ciphertext divides the depth. The factors are multiplied from the left: first `x`, if
-/// there is one, then the digits from the lowest. Each is sent as deep as its use allows, where
-/// ciphertexts are smallest.
+/// A position in the table is written in a mixed radix, lowest digit first, and the owner sends one
+/// ciphertext `z_i` for each digit. The entry with digits `d_i` is the product of the `z_i^(d_i)`,
+/// multiplied from the left, so each further ciphertext divides the depth. Each is sent as deep as
+/// its use allows, where ciphertexts are smallest.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Powers {
-    pub(crate) count: usize,
     pub(super) stage: usize,
-    pub(super) has_offset: bool,
-    radices: Vec<usize>,
+    pub(super) radices: Vec<usize>,
 }
 
 impl Powers {
-    /// The most powers that so many digits reach by the stage.
-    pub(crate) fn capacity(digits: usize, has_offset: bool, stage: usize) -> usize {
-        Self::spare_depths(digits, has_offset, stage).map_or(0, |depths| reach(&depths))
-    }
-
-    /// `None` if the powers are out of reach, or a digit would be idle.
-    pub(crate) fn new(count: usize, digits: usize, has_offset: bool, stage: usize) -> Option<Self> {
-        let mut depths = Self::spare_depths(digits, has_offset, stage)?;
-        if reach(&depths) < count || count.next_power_of_two() < 1 << digits {
-            return None;
-        }
-        // Give up depth where there is most, while the rest still reaches.
-        while let Some(i) = (0..digits).rev().filter(|&i| depths[i] > 0).max_by_key(|&i| depths[i])
-        {
-            depths[i] -= 1;
-            if reach(&depths) < count {
-                depths[i] += 1;
-                break;
+    /// Two tables with so many digits each, and small, even radices for which `enough` holds.
+    /// `None` if those are out of reach by the stage.
+    pub(super) fn pair(digits: [usize; 2], stage: usize, enough: impl Fn(&[usize]) -> bool) -> Option<[Self; 2]> {
+        // A digit with `depth` levels to itself has the exponents 0..=2^depth.
+        let grow = |depths: &[usize]| {
+            let mut radices = vec![2; depths.len()];
+            while !enough(&radices) {
+                let growing = (0..radices.len()).filter(|&i| radices[i] <= 1 << depths[i]);
+                let smallest = growing.min_by_key(|&i| radices[i])?;
+                radices[smallest] += 1;
+            }
+            Some(radices)
+        };
+        let mut depths: Vec<_> = digits.iter().flat_map(|&k| joining_stages(k, stage)).collect::<Option<_>>()?;
+        let mut radices = grow(&depths)?;
+        // Where the others can make up for it, a digit gives up a level and is sent smaller.
+        for i in 0..depths.len() {
+            let mut fewer = depths.clone();
+            fewer[i] = ceil_log2(radices[i] - 1).saturating_sub(1);
+            if let Some(regrown) = grow(&fewer) {
+                (depths, radices) = (fewer, regrown);
             }
         }
-        // Within those depths, grow the radices evenly.
-        let mut radices = vec![2; digits];
-        while radices.iter().product::<usize>() < count {
-            let i = (0..digits)
-                .filter(|&i| radices[i] <= 1 << depths[i])
-                .min_by_key(|&i| radices[i])?;
-            radices[i] += 1;
-        }
-        Some(Self { count, stage, has_offset, radices })
+        let second = radices.split_off(digits[0]);
+        Some([radices, second].map(|radices| Self { stage, radices }))
     }
 
-    /// The stage at which each factor is multiplied in.
-    fn joining_stages(factors: usize, stage: usize) -> impl Iterator<Item = Option<usize>> {
-        (0..factors).map(move |i| (stage + i.max(1)).checked_sub(factors))
-    }
-
-    /// The levels that each digit has for its own powers.
-    fn spare_depths(digits: usize, has_offset: bool, stage: usize) -> Option<Vec<usize>> {
-        let offset = usize::from(has_offset);
-        Self::joining_stages(digits + offset, stage).skip(offset).collect()
-    }
-
-    /// The exponent of `y` in each ciphertext after `x`.
-    pub(super) fn weights(&self) -> impl Iterator<Item = usize> {
-        (0..self.radices.len()).map(|i| self.radices[..i].iter().product())
-    }
-
-    /// The most ciphertexts that multiply into one power.
-    pub(super) fn most_factors(&self) -> usize {
-        self.radices.iter().map(|radix| radix - 1).sum()
-    }
-
-    /// The radix of each factor, 1 for `x`, and the stage at which its ciphertext is sent.
-    fn factors(&self) -> impl Iterator<Item = (usize, usize)> {
-        let radices = self.has_offset.then_some(1).into_iter().chain(self.radices.iter().copied());
-        let stages = Self::joining_stages(radices.clone().count(), self.stage).flatten();
-        radices.zip(stages).map(|(radix, stage)| (radix, stage - ceil_log2(radix - 1)))
+    /// The entries of the table.
+    pub(crate) fn count(&self) -> usize {
+        self.radices.iter().product()
     }
 
     pub(super) fn input_stages(&self) -> impl Iterator<Item = usize> {
-        self.factors().map(|(_, stage)| stage)
+        let stages = joining_stages(self.radices.len(), self.stage).flatten();
+        stages.zip(&self.radices).map(|(stage, radix)| stage - ceil_log2(radix - 1))
     }
 
     /// Does all but the last round of products, which is most of them and can be done piecemeal.
-    pub(super) fn table<E: Evaluator>(
-        &self,
-        e: &E,
-        inputs: &[E::Ciphertext],
-    ) -> Result<Table<E>, E::Error> {
-        let factors =
-            e.each(self.factors().zip(inputs), |((radix, stage), input)| match radix {
-                1 => Ok(vec![input.clone()]),
-                _ => by_doubling(e, input, stage, radix),
-            })?;
-        let mut factors = factors.into_iter();
-        let low = factors.next().map_or_else(|| e.unit(self.stage).map(|one| vec![one]), Ok)?;
-        factors.try_fold(Table { low, high: Vec::new() }, |table, high| {
+    pub(super) fn table<E: Evaluator>(&self, e: &E, inputs: &[E::Ciphertext]) -> Result<Table<E>, E::Error> {
+        let digits = inputs.iter().zip(self.input_stages()).zip(&self.radices);
+        let mut digits = e.each(digits, |((z, stage), &radix)| by_doubling(e, z, stage, radix))?.into_iter();
+        let low = digits.next().map_or_else(|| e.unit(self.stage).map(|one| vec![one]), Ok)?;
+        digits.try_fold(Table { low, high: Vec::new() }, |table, high| {
             let all = 0..table.low.len() * table.high.len().max(1);
             Ok(Table { low: table.powers(e, all)?, high })
         })
     }
 }
 
-/// A digit with `depth` levels has the exponents `0..=2^depth`.
-fn reach(depths: &[usize]) -> usize {
-    depths.iter().fold(1, |reach, depth| reach.saturating_mul((1 << depth) + 1))
+/// The stage at which the powers of each digit are multiplied in.
+fn joining_stages(digits: usize, stage: usize) -> impl Iterator<Item = Option<usize>> {
+    (0..digits).map(move |i| (stage + i.max(1)).checked_sub(digits))
 }
 
 /// Power `i` is `low[i mod len] * high[i div len]`, or `low[i]` if there is no `high`.

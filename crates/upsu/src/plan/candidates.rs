@@ -3,7 +3,7 @@
 use upsu_bgv::Ring;
 use upsu_ntt::{VECTOR_BITS, is_prime, primes_above};
 
-use crate::circuit::{Blocks, Circuit, Lazy, Powers, Stretches, Unpacked};
+use crate::circuit::{Blocks, Circuit, Lanes, Lazy, Unpacked};
 use crate::items::Items;
 use crate::{Config, FieldSize, Protocol, Schedule};
 
@@ -32,7 +32,7 @@ pub(super) fn items_in(config: &Config, field: FieldSize) -> Option<Items> {
 
 /// The bits of the smallest field that serves so many fingerprints, or exact items.
 pub(super) fn field_bits(config: &Config, fingerprints: usize) -> f64 {
-    let [n, m] = [config.receiver_bound, config.sender_bound].map(|bound| (bound as f64).log2());
+    let [n, m] = [config.receiver_bound + 1, config.sender_bound].map(|bound| (bound as f64).log2());
     f64::min(
         n + (m - COLLISION_LOG2) / fingerprints as f64,
         8.0 * config.max_item_bytes as f64 + 0.01,
@@ -76,7 +76,7 @@ pub(super) fn rings(config: &Config, dimension: usize) -> Vec<Ring> {
 fn useful_slots(config: &Config, most: usize) -> impl Iterator<Item = usize> + use<> {
     let m = config.sender_bound.next_power_of_two();
     let (least, most_useful) = match (config.protocol, config.schedule) {
-        (Protocol::One, Schedule::Fast) => (m, 64 * m),
+        (Protocol::One, Schedule::Fast) => (m, 32 * m),
         (Protocol::One, _) => (m, m),
         _ => (2, 2),
     };
@@ -91,65 +91,33 @@ pub(super) fn circuits(config: &Config, ring: Ring) -> Vec<Circuit> {
         (Protocol::One, Schedule::Paper) => {
             vec![Circuit::Blocks(Blocks::new(n, m.min(ring.slots())))]
         }
-        (Protocol::One, Schedule::Fast) => stretches(n, m, ring),
+        (Protocol::One, Schedule::Fast) => lanes(n, m, ring),
         (Protocol::Two, Schedule::Fast) => lazy(n, m, ring),
         (Protocol::Two, Schedule::Paper) => unpacked.map(Circuit::Remainder).into_iter().collect(),
         (Protocol::Three, _) => unpacked.map(Circuit::RemainderTree).into_iter().collect(),
     }
 }
 
-/// For each number of ciphertexts from the sender, the least depth and a few splits.
-fn stretches(n: usize, m: usize, ring: Ring) -> Vec<Circuit> {
-    let batch = m.min(ring.slots());
-    let lanes = (ring.slots() / batch.next_power_of_two()).min(ring.max_lanes());
-    let (len, offset) = ((n + 1).div_ceil(lanes), lanes > 1);
-    let mut circuits = Vec::new();
-    for (baby_digits, giant_digits) in (1..=3).flat_map(|b| (0..=4).map(move |g| (b, g))) {
-        let most_babies = |stage| Powers::capacity(baby_digits, false, stage).min(MAX_BABIES);
-        let least_babies = |stage| {
-            len.checked_div(Powers::capacity(giant_digits, offset, stage))
-                .map_or(usize::MAX, |b| b + 1)
-        };
-        let Some(stage) = (0..12).find(|&stage| least_babies(stage) <= most_babies(stage)) else {
-            continue;
-        };
-        let shallower = stage.saturating_sub(1);
-        let mut counts = [len.isqrt() + 1, most_babies(shallower), least_babies(shallower)]
-            .map(|count| count.clamp(least_babies(stage), most_babies(stage)).max(2))
-            .to_vec();
-        counts.sort_unstable();
-        counts.dedup();
-        circuits.extend(counts.into_iter().filter_map(|count| {
-            let babies = Powers::new(count, baby_digits, false, stage)?;
-            let giants = Powers::new(len.div_ceil(count), giant_digits, offset, stage)?;
-            Some(Circuit::Stretches(Stretches { batch, lanes, babies, giants }))
-        }));
-    }
-    circuits
+/// The splits of up to `most` digits, which are ciphertexts from the sender, into babies and giants.
+fn digit_splits(most: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..=most).flat_map(|all| (all.saturating_sub(1) / 2..=all.div_ceil(2)).map(move |babies| [babies, all - babies]))
 }
 
-/// For each size of batch, number of ciphertexts and depth, the fewest blocks that hold `P_R`.
+/// For each split, the least depth.
+fn lanes(n: usize, m: usize, ring: Ring) -> Vec<Circuit> {
+    let batch = m.min(ring.slots());
+    let max_lanes = (ring.slots() / batch.next_power_of_two()).min(ring.max_lanes());
+    let shallowest = |digits| (0..12).find_map(|stage| Lanes::new(n, batch, max_lanes, digits, stage));
+    let circuits = digit_splits(7).filter_map(shallowest);
+    circuits.filter(|circuit| circuit.babies.count() <= MAX_BABIES).map(Circuit::Lanes).collect()
+}
+
+/// For each size of batch and each split, the least depth.
 fn lazy(n: usize, m: usize, ring: Ring) -> Vec<Circuit> {
-    let dimension = ring.dimension();
     // The sender's work is quadratic in a batch. The LHE needs two lanes, to rotate in one step.
     let largest = m.next_power_of_two().min(2048).min(ring.slots() / 2);
-    let mut circuits = Vec::new();
-    for batch in (0..4).map(|halvings| largest >> halvings).filter(|&batch| batch > 0) {
-        for (baby_digits, giant_digits) in
-            (0..=4).flat_map(|b| (b.max(1) - 1..=b).map(move |g| (b, g)))
-        {
-            let smallest = |stage: usize| {
-                let [most_babies, most_giants] =
-                    [baby_digits, giant_digits].map(|d| Powers::capacity(d, false, stage).min(256));
-                (1..=most_babies).find_map(|count| {
-                    let babies = Powers::new(count, baby_digits, false, stage)?;
-                    let giants = Powers::new(count.min(most_giants), giant_digits, false, stage)?;
-                    Some(Lazy { batch, dimension, babies, giants })
-                        .filter(|lazy| lazy.capacity() > n)
-                })
-            };
-            circuits.extend((0..7).find_map(smallest).map(Circuit::Lazy));
-        }
-    }
-    circuits
+    let batches = (0..4).map(|halvings| largest >> halvings).filter(|&batch| batch > 0);
+    let shallowest = |batch, digits| (0..8).find_map(|stage| Lazy::new(n, batch, ring.dimension(), digits, stage));
+    let circuits = batches.flat_map(|batch| digit_splits(8).filter_map(move |digits| shallowest(batch, digits)));
+    circuits.map(Circuit::Lazy).collect()
 }

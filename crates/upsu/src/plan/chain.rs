@@ -11,6 +11,8 @@ use crate::{RingSize, Security};
 
 /// Each party's floods together leave a statistical distance of at most `2^-40`.
 const FLOOD_SECURITY: u32 = 40;
+/// The most that a `Spec` puts into one prime.
+const PRIME_BITS: f64 = VECTOR_BITS as f64 - 0.125;
 
 /// What one party computes on the other's ciphertexts.
 #[derive(Clone, Debug)]
@@ -90,15 +92,19 @@ impl Chain {
     /// The chain for work that is done `times` times, if the ring can hold it.
     pub(super) fn fit(ring: Ring, work: Work, times: usize, security: Security) -> Option<Self> {
         let (record, noise) = (work.count(ring, Vec::new()), ring.noise());
-        // In eighths of a bit, so that the last digit of a logarithm cannot change a prime.
-        let round_up = |bits: f64| (8.0 * bits + 0.01).ceil() / 8.0;
+        // On a grid, so that the last digit of a logarithm cannot change a prime.
+        let round_up = |bits: f64| (64.0 * bits + 0.01).ceil() / 64.0;
         let mut spec = Spec::new(ring, 0);
-        spec.flood_security = FLOOD_SECURITY + (record.outputs * times).next_power_of_two().ilog2();
-        spec.base_bits = round_up(noise.bits_to_flood(record.output_noise, spec.flood_security));
         let switched = record.stages.iter().rev().skip(1);
-        spec.level_bits = switched
-            .map(|stage| round_up((stage.noise / noise.rounding()).log2().max(1.0)))
-            .collect();
+        spec.level_bits = switched.map(|stage| round_up((stage.noise / noise.rounding()).log2().max(1.0))).collect();
+        // No product follows the last switch, so it need not clear all noise: one prime will do.
+        let mut output_noise = record.output_noise;
+        if let Some(last) = spec.level_bits.first_mut().filter(|last| **last > PRIME_BITS) {
+            output_noise *= ((*last - PRIME_BITS).exp2() + 1.0) / 2.0;
+            *last = PRIME_BITS;
+        }
+        spec.flood_security = FLOOD_SECURITY + (record.outputs * times).next_power_of_two().ilog2();
+        spec.base_bits = round_up(noise.bits_to_flood(output_noise, spec.flood_security));
         (spec.special_bits, spec.max_transform) = (0.0, work.max_transform());
         let limit = match security {
             Security::Bits128 => f64::from(max_modulus_bits(ring.dimension())),
@@ -179,7 +185,7 @@ fn with_key_switching(
     limit: f64,
     allowed: f64,
 ) -> Option<Parameters> {
-    let (top, prime_bits) = (bare.depth(), f64::from(VECTOR_BITS) - 0.125);
+    let top = bare.depth();
     let (primes, room) =
         (bare.primes(top).len(), (8.0 * (limit - bare.modulus_bits()) - 0.5).floor() / 8.0);
     // How much larger than the special modulus a digit may be, if there are four of that size.
@@ -188,9 +194,9 @@ fn with_key_switching(
         let (digits, special) = (parameters.digit_count(top), parameters.special_primes().len());
         (digits + 2) * (primes + special) + special * primes / 2
     };
-    let counts = (1..=primes.min(8)).take_while(|&count| (count - 1) as f64 * prime_bits < room);
+    let counts = (1..=primes.min(5)).take_while(|&count| (count - 1) as f64 * PRIME_BITS < room);
     let options = counts.filter_map(|count| {
-        spec.special_bits = room.min(count as f64 * prime_bits);
+        spec.special_bits = room.min(count as f64 * PRIME_BITS);
         (0..4).find_map(|less| {
             spec.digit_bits = spec.special_bits + excess - f64::from(2 * less);
             spec.validate().ok().filter(|parameters| parameters.key_switching_noise(top) <= allowed)
