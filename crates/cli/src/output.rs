@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use tempfile::NamedTempFile;
 
+use crate::Usage;
+
 /// Prints a line on standard error. Unlike `eprintln!`, it does not panic when nobody listens.
 pub(crate) fn tell(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
@@ -26,12 +28,32 @@ pub(crate) enum Output {
 
 impl Output {
     /// Checks that `path` can be written, and changes nothing. No path, or `-`, is standard output.
-    pub(crate) fn prepare(path: Option<&Path>) -> anyhow::Result<Self> {
+    fn prepare(path: Option<&Path>) -> anyhow::Result<Self> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
             return Ok(Self::Stdout);
         };
         let checked = Self::classify(path).and_then(|output| output.check().map(|()| output));
         checked.with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    /// Prepares the output of the option `name`, which must not replace any of the `others`.
+    pub(crate) fn for_option(
+        name: &str,
+        path: Option<&Path>,
+        others: &[(&str, &Path)],
+    ) -> anyhow::Result<Self> {
+        let output = Self::prepare(path).with_context(|| name.to_owned())?;
+        match others.iter().find(|(_, other)| output.replaces(other)) {
+            Some((other, _)) => {
+                Err(Usage(format!("{name} would replace the file of {other}")).into())
+            }
+            None => Ok(output),
+        }
+    }
+
+    /// Whether writing here replaces the file at `path`.
+    pub(crate) fn replaces(&self, path: &Path) -> bool {
+        self.file().is_some() && Self::classify(path).is_ok_and(|other| other == *self)
     }
 
     /// The file, if what is written is stored and can be read back.
@@ -61,6 +83,14 @@ impl Output {
             Err(error) if error.kind() == ErrorKind::BrokenPipe && self.file().is_none() => Ok(()),
             written => written.with_context(|| format!("cannot write {}", name.display())),
         }
+    }
+
+    /// Writes `value` as indented JSON.
+    pub(crate) fn write_json(&self, value: &impl serde::Serialize) -> anyhow::Result<()> {
+        self.write(|out| {
+            serde_json::to_writer_pretty(&mut *out, value)?;
+            writeln!(out)
+        })
     }
 
     /// Follows links one at a time: `/dev/stdout` may lead to a regular file, which belongs to the

@@ -1,4 +1,4 @@
-//! Sizes on the command line, written `1048576` or `2^20`.
+//! Sizes: read as `1048576` or `2^20`, and printed with a unit.
 
 /// Parses a size. Use it as `#[arg(value_parser = size::parse::<usize>)]`.
 pub(crate) fn parse<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
@@ -15,6 +15,23 @@ pub(crate) fn parse<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
         digits.parse().ok()
     };
     size.and_then(|size| T::try_from(size).ok()).ok_or("the number is too large")
+}
+
+/// A parser of sizes from 1 to `most`.
+pub(crate) fn up_to(most: usize) -> impl Fn(&str) -> Result<usize, String> + Clone {
+    move |text| match parse(text)? {
+        size if (1..=most).contains(&size) => Ok(size),
+        _ => Err(format!("expected a number from 1 to {most}")),
+    }
+}
+
+/// A number of bytes for people to read, in powers of 1000.
+pub(crate) fn bytes(count: u64) -> String {
+    let units = [(1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
+    match units.into_iter().find(|&(unit, _)| count as f64 >= unit) {
+        Some((unit, name)) => format!("{:.2} {name}", count as f64 / unit),
+        None => format!("{count} B"),
+    }
 }
 
 #[cfg(test)]

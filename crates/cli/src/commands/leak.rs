@@ -80,14 +80,11 @@ struct Item {
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let findings = Findings::new(args)?;
-    Output::Stdout.write(|out| {
-        if args.json {
-            serde_json::to_writer_pretty(&mut *out, &findings)?;
-            writeln!(out)
-        } else {
-            findings.print(out)
-        }
-    })
+    if args.json {
+        Output::Stdout.write_json(&findings)
+    } else {
+        Output::Stdout.write(|out| findings.print(out))
+    }
 }
 
 /// The made-up items are addresses reserved for documentation.

@@ -1,3 +1,10 @@
 //! One module for each subcommand: its arguments and what it does with them.
 
+pub(crate) mod bench;
+pub(crate) mod compare;
+pub(crate) mod leak;
+pub(crate) mod params;
+pub(crate) mod run;
 pub(crate) mod secret;
+pub(crate) mod send;
+pub(crate) mod serve;

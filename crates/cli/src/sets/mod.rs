@@ -48,7 +48,7 @@ pub(crate) fn load(
     path: &Path,
     options: &ReadOptions,
     max_item_bytes: Option<usize>,
-) -> anyhow::Result<Vec<Vec<u8>>> {
+) -> anyhow::Result<(Vec<Vec<u8>>, report::Longest)> {
     let (name, outcome) = if is_stdin(path) {
         ("standard input".to_owned(), read(io::stdin().lock(), options, max_item_bytes))
     } else {
@@ -59,7 +59,7 @@ pub(crate) fn load(
     for line in report.describe(&name, items.len()) {
         let _ = writeln!(io::stderr(), "{line}");
     }
-    Ok(items)
+    Ok((items, report.longest))
 }
 
 /// Reads back exactly the set that [`write()`] left in `path`; it is empty if there is no file.

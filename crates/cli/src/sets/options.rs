@@ -7,11 +7,13 @@ use encoding_rs::Encoding;
 
 use super::ItemRule;
 
-const HEADING: &str = "Set files";
+/// The heading of these options in the help.
+pub(crate) const HEADING: &str = "Set files";
 
 /// How to read a set file. The default reads UTF-8 text with one item a line.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(about = None, long_about = None)]
+#[command(group = clap::ArgGroup::new("table").multiple(true))]
 pub(crate) struct ReadOptions {
     /// When two items are the same
     #[arg(help_heading = HEADING)]
@@ -20,17 +22,17 @@ pub(crate) struct ReadOptions {
 
     /// Read one column of a CSV or TSV file, by its name in the header or counted from 1
     #[arg(help_heading = HEADING)]
-    #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse)]
+    #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse, group = "table")]
     pub(crate) column: Option<Column>,
 
     /// Whether a table whose --column is a number has a header row
     #[arg(help_heading = HEADING)]
-    #[arg(long, value_enum, default_value_t, requires = "column")]
+    #[arg(long, value_enum, default_value_t, requires = "table")]
     pub(crate) header: Header,
 
     /// What separates the columns [default: detected in each file]
     #[arg(help_heading = HEADING)]
-    #[arg(long, value_enum, requires = "column")]
+    #[arg(long, value_enum, requires = "table")]
     pub(crate) delimiter: Option<Delimiter>,
 
     /// The encoding of files that are not UTF-8 and have no byte-order mark, such as
@@ -38,6 +40,13 @@ pub(crate) struct ReadOptions {
     #[arg(help_heading = HEADING)]
     #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
     pub(crate) encoding: Option<&'static Encoding>,
+}
+
+impl ReadOptions {
+    /// The same options for a file that has its own `column`.
+    pub(crate) fn or_column(&self, column: Option<&Column>) -> Self {
+        Self { column: column.or(self.column.as_ref()).cloned(), ..self.clone() }
+    }
 }
 
 /// The column of a table that holds the items.

@@ -7,7 +7,7 @@ use super::collect::{Capacity, Collector};
 use super::layout::{self, Layout};
 use super::lines::Lines;
 use super::options::{Column, Delimiter, ReadOptions};
-use super::report::{Doubt, Problem, ReadError, Report};
+use super::report::{Doubt, Longest, Problem, ReadError, Report};
 use super::rows::Row;
 use super::rule::{self, Block, ItemRule};
 use super::{MAX_ITEM_BYTES, MAX_SET_BYTES, MAX_SET_ITEMS, escape};
@@ -162,6 +162,9 @@ impl Reader {
 
     fn push(&mut self, line: u64, item: &[u8]) -> Result<(), ReadError> {
         let length = item.len();
+        if length > self.report.longest.bytes {
+            self.report.longest = Longest { bytes: length, line };
+        }
         match self.max_item_bytes {
             Some(bound) if length > bound => Err(Problem::OverBound { length, bound }.at(line)),
             _ if length > MAX_ITEM_BYTES => Err(Problem::LongItem.at(line)),

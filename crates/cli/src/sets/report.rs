@@ -120,6 +120,13 @@ pub(crate) struct Warning {
     count: u64,
 }
 
+/// The first of the longest items in a file.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Longest {
+    pub(crate) bytes: usize,
+    pub(crate) line: u64,
+}
+
 /// All that became of a file, beside its items.
 #[derive(Debug, Default)]
 pub(crate) struct Report {
@@ -129,6 +136,7 @@ pub(crate) struct Report {
     pub(crate) header_lines: u64,
     pub(crate) empty_cells: u64,
     pub(crate) duplicates: u64,
+    pub(crate) longest: Longest,
     pub(crate) doubts: Vec<Warning>,
     /// Set if the encoding was not obvious.
     pub(crate) encoding: Option<String>,
@@ -176,7 +184,8 @@ impl fmt::Display for Warning {
     }
 }
 
-fn counted(count: u64, noun: &str) -> String {
+/// A number with its noun, in the plural if need be.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

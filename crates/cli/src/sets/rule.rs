@@ -8,6 +8,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use caseless::Caseless;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::MAX_ITEM_BYTES;
 use super::report::{Problem, excerpt};
 
 /// The rule that brings each item to its one spelling.
@@ -30,6 +31,24 @@ impl ItemRule {
             Self::Caseless => "caseless",
             Self::Ip => "ip",
         }
+    }
+
+    /// Gives its one spelling to each item that this process has not read under the rule. An item
+    /// that has none, such as a word under [`Ip`](Self::Ip), stays as it is; their number is returned.
+    pub(crate) fn respell(self, items: &mut [Vec<u8>]) -> usize {
+        let spell: fn(&str) -> Option<String> = match self {
+            Self::Text => return 0,
+            Self::Caseless => |text| Some(fold(text)).filter(|text| text.len() <= MAX_ITEM_BYTES),
+            Self::Ip => |text| Block::parse(trim(text)).ok().map(|block| block.to_string()),
+        };
+        let mut unspelt = 0;
+        for item in items {
+            match str::from_utf8(item).ok().and_then(spell) {
+                Some(spelling) => *item = spelling.into_bytes(),
+                None => unspelt += 1,
+            }
+        }
+        unspelt
     }
 }
 

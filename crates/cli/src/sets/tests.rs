@@ -170,7 +170,7 @@ fn the_senders_bound_names_file_line_and_option() {
         error.contains("mine.txt: line 3") && error.contains("--max-item-bytes is 4"),
         "{error}"
     );
-    assert_eq!(load(&path, &ReadOptions::default(), Some(5)).unwrap().len(), 2);
+    assert_eq!(load(&path, &ReadOptions::default(), Some(5)).unwrap().0.len(), 2);
 }
 
 #[test]

@@ -1,0 +1,46 @@
+//! `upsu bench`.
+
+use crate::Folder;
+
+const FIXTURE: &str = include_str!("../fixtures/measurements-v1.csv");
+const SWEEP: &str = "bench --out-dir . --security toy --sender-size 4";
+
+#[test]
+fn sweeps_add_to_their_file_and_plots_are_redrawn_from_several() {
+    let folder = Folder::new();
+    folder.expect(&format!("{SWEEP} --receiver-sizes 4,8 --machine first"), 0, &[]);
+    let more =
+        format!("{SWEEP} --receiver-sizes 8 --cases 3-paper-paillier --runs 2 --machine <second>");
+    folder.expect(&more, 0, &[]);
+    let measured = folder.read("measurements.csv");
+    assert_eq!(measured.lines().count(), 1 + 2 * 3 + 2);
+    assert_eq!(measured.matches(",1,paper,bgv,toy,48,6143^32,").count(), 2);
+
+    folder.write("stored.csv", FIXTURE);
+    folder.expect("bench --out-dir again --from measurements.csv stored.csv", 0, &[]);
+    for name in ["receiver-time", "sender-time", "communication"] {
+        let svg = folder.read(&format!("again/{name}.svg"));
+        let labels = ["first", "&lt;second&gt;", "fixture", "Xeon Gold 6330"];
+        assert!(labels.iter().all(|label| svg.contains(label)), "{name}");
+    }
+    assert!(folder.read("again/depth.svg").contains("Protocol 3, paper"));
+    assert_eq!(folder.read("measurements.csv"), measured);
+}
+
+#[test]
+fn sizes_that_do_not_fit_are_skipped() {
+    let line = "bench --cases 3-paper --receiver-sizes 2^14 --sender-size 4";
+    Folder::new().expect(line, 1, &["3-paper-bgv at n = 2^14: skipped", "no measurements"]);
+}
+
+#[test]
+fn other_files_are_refused_and_kept() {
+    let folder = Folder::new();
+    let newer = FIXTURE.replace("upsu-bench,1", "upsu-bench,2");
+    for contents in ["one line\n", &newer, &FIXTURE.replace(",8,4,", ",0,4,")] {
+        folder.write("other.csv", contents);
+        folder.expect(&format!("{SWEEP} --csv other.csv"), 1, &["other.csv"]);
+        assert_eq!(folder.read("other.csv"), contents);
+    }
+    folder.expect("bench --from other.csv --runs 2", 2, &["--runs"]);
+}

@@ -1,0 +1,110 @@
+//! The `upsu` binary, as its users run it.
+
+mod bench;
+mod network;
+mod peers;
+mod planning;
+mod run;
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::{Child, ChildStderr, Command, Stdio};
+
+/// A temporary directory in which commands run. It starts with two sets, `x` and `y`.
+struct Folder(tempfile::TempDir);
+
+const X: &str = "apple\nfig\npear\n";
+const Y: &str = "fig\nplum\n";
+const UNION: &str = "apple\nfig\npear\nplum\n";
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.write("x", X);
+        folder.write("y", Y);
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_upsu"));
+        command.args(line.split_whitespace()).current_dir(&self.0);
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// Runs a command that must end with `status` and say each of `words`. Returns what it printed.
+    #[track_caller]
+    fn expect(&self, line: &str, status: i32, words: &[&str]) -> String {
+        let output = self.command(line).output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(status), "{line}: {said}");
+        assert!(words.iter().all(|word| said.contains(word)), "{line}: {said}");
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    #[track_caller]
+    fn json(&self, line: &str) -> serde_json::Value {
+        serde_json::from_str(&self.expect(line, 0, &[])).unwrap()
+    }
+
+    fn spawn(&self, line: &str) -> Process {
+        let mut child = self.command(line).spawn().unwrap();
+        Process { stderr: BufReader::new(child.stderr.take().unwrap()), child }
+    }
+}
+
+/// A running command, which is killed on drop.
+struct Process {
+    child: Child,
+    stderr: BufReader<ChildStderr>,
+}
+
+impl Process {
+    /// Waits until it says `words`, and returns the rest of that line.
+    #[track_caller]
+    fn says(&mut self, words: &str) -> String {
+        let mut said = String::new();
+        while self.stderr.read_line(&mut said).unwrap() > 0 {
+            if let Some((_, rest)) = said.split_once(words) {
+                return rest.trim().to_owned();
+            }
+        }
+        panic!("it ended without saying {words:?}: {said}");
+    }
+
+    fn status(&mut self) -> Option<i32> {
+        self.child.wait().unwrap().code()
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+/// Every protocol, schedule and LHE that go together.
+const CHOICES: [&str; 8] = [
+    "--protocol 1",
+    "--protocol 1 --schedule paper",
+    "--protocol 2",
+    "--protocol 2 --schedule paper",
+    "--protocol 3",
+    "--protocol 1 --lhe paillier",
+    "--protocol 1 --schedule paper --lhe paillier",
+    "--protocol 3 --lhe paillier",
+];

@@ -1,0 +1,84 @@
+//! The configuration, and the five messages as real parties with toy parameters read them.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use upsu::scheme::{Bgv, Lhe};
+use upsu::{
+    Config, LheKind, Plan, Protocol, Receiver, Schedule, SecretRng, Security, Sender, Session,
+};
+
+const X: [&str; 3] = ["a", "b", "c"];
+const Y: [&str; 2] = ["c", "d"];
+
+/// A union that runs the same way each time.
+struct Recording {
+    config: Config,
+    messages: [Vec<u8>; 5],
+    /// Gives some bytes to each step in place of its message.
+    replay: Box<dyn Fn(&[u8]) + Send + Sync>,
+}
+
+static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
+    use {LheKind::*, Protocol::*, Schedule::*};
+    let recording = |(protocol, schedule, lhe, max_item_bytes)| {
+        let mut config = Config::for_sizes(X.len(), Y.len());
+        (config.protocol, config.schedule, config.lhe) = (protocol, schedule, lhe);
+        (config.security, config.max_item_bytes) = (Security::Toy, max_item_bytes);
+        let plan = Plan::new(&config).unwrap();
+        match lhe {
+            Paillier => record(Session::paillier(&plan).unwrap()),
+            _ => record(Session::bgv(&plan).unwrap()),
+        }
+    };
+    let choices = [
+        (One, Fast, Bgv, 64),
+        (One, Paper, Paillier, 1),
+        (Two, Fast, Bgv, 1),
+        (Three, Paper, Bgv, 1),
+    ];
+    choices.map(recording).into()
+});
+
+fn record<L: Lhe + 'static>(session: Session<Bgv, L>) -> Recording
+where
+    Session<Bgv, L>: Send + Sync,
+{
+    let receiver =
+        |session: &_| Receiver::setup(session, SecretRng::insecure_from_seed(1)).unwrap();
+    let sender = |session: &_| Sender::setup(session, SecretRng::insecure_from_seed(2)).unwrap();
+    let ((first, hello), (second, keys)) = (receiver(&session), sender(&session));
+    let (second, encoded) = second.encode(&hello, &Y).unwrap();
+    let (_, reply) = first.prepare(&X).unwrap().reduce(&keys, &encoded).unwrap();
+    let mapped = second.map(&reply).unwrap();
+    Recording {
+        config: session.plan().config().clone(),
+        messages: [hello.clone(), keys.clone(), encoded.clone(), reply, mapped],
+        replay: Box::new(move |bytes| {
+            let prepared = || receiver(&session).0.prepare(&X).unwrap();
+            let _ = sender(&session).0.encode(bytes, &Y);
+            let _ = prepared().reduce(bytes, &encoded);
+            let _ = prepared().reduce(&keys, bytes);
+            let _ = sender(&session).0.encode(&hello, &Y).unwrap().0.map(bytes);
+            let _ = prepared().reduce(&keys, &encoded).unwrap().0.union(bytes);
+        }),
+    }
+}
+
+libfuzzer_sys::fuzz_target!(
+    init: {
+        let seeds = |r: &Recording| r.messages.clone().into_iter().chain([r.config.to_bytes()]);
+        upsu_fuzz::seed("messages", RECORDINGS.iter().flat_map(seeds));
+    },
+    |bytes: &[u8]| decode(bytes)
+);
+
+fn decode(bytes: &[u8]) {
+    if let Ok(config) = Config::from_bytes(bytes) {
+        assert_eq!(config.to_bytes(), bytes);
+    }
+    // The header names a plan, and the parties of other plans stop there.
+    let names_plan = |recording: &&Recording| bytes.get(6..14) == recording.messages[0].get(6..14);
+    (RECORDINGS.iter().find(names_plan).unwrap_or(&RECORDINGS[0]).replay)(bytes);
+}
