@@ -35,6 +35,8 @@ pub mod leak;
 mod message;
 mod party;
 mod plan;
+#[cfg(test)]
+mod privacy;
 mod report;
 mod rng;
 pub mod scheme;
