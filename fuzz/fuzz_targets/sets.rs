@@ -26,7 +26,11 @@ fn decode(bytes: &[u8]) {
     for options in [
         plain(),
         ReadOptions { items: ItemRule::Ip, ..plain() },
-        ReadOptions { items: ItemRule::Caseless, encoding: Some(encoding_rs::SHIFT_JIS), ..plain() },
+        ReadOptions {
+            items: ItemRule::Caseless,
+            encoding: Some(encoding_rs::SHIFT_JIS),
+            ..plain()
+        },
         table("1"),
         table("ip"),
         ReadOptions { header: Header::Yes, delimiter: Some(Delimiter::Comma), ..table("2") },
