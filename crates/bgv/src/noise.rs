@@ -33,7 +33,8 @@ impl NoiseModel {
         self.t * PRODUCT_TAIL * self.n * (variance * other).sqrt()
     }
 
-    /// The norm of any plaintext with `len` evenly spaced coefficients, `t / 2 sin(π / 2 len)` at most.
+    /// The norm of any plaintext with `len` evenly spaced coefficients, which is at most
+    /// `t / (2 sin(π / (2 len)))`.
     pub fn plaintext(self, len: usize) -> f64 {
         self.t / 2.0 * (len as f64 * std::f64::consts::FRAC_2_PI + 0.37)
     }

@@ -44,6 +44,23 @@ impl Context {
         Ok(Plaintext::new(self.ring(), self.slots().encode(&values.slice(0..self.ring().slots()))))
     }
 
+    /// Fills the slots with copies of the values, whose number is a power of two.
+    ///
+    /// If the field has one [part](crate::Ring::parts), fewer values make a sparser plaintext, which
+    /// is quicker to encode and adds less noise.
+    pub fn encode_repeated(&self, values: &Poly) -> Result<Plaintext, Error> {
+        let (ring, len) = (self.ring(), values.len());
+        self.check_values(values, ring.slots())?;
+        if !len.is_power_of_two() {
+            return Err(Error::Shape("only a power of two of values can be repeated"));
+        }
+        let period = if ring.parts() == 1 { len } else { ring.slots() };
+        Ok(Plaintext::new(
+            ring,
+            self.slots().encode(&values.gather(period, |s| Some(s & (len - 1)))),
+        ))
+    }
+
     /// The values of all slots.
     pub fn decode(&self, plaintext: &Plaintext) -> Result<Poly, Error> {
         self.check_plaintext(plaintext)?;
@@ -68,11 +85,6 @@ impl Context {
         let coefficients = plaintext.in_subring(out.len()).ok_or(Error::NotInField)?;
         out.plane_mut(0).copy_from_slice(&coefficients);
         Ok(out)
-    }
-
-    /// Element `index` of `values` in every slot.
-    pub(crate) fn broadcast(&self, values: &Poly, index: usize) -> Result<Plaintext, Error> {
-        self.encode(&values.gather(self.ring().slots(), |_| Some(index)))
     }
 
     /// `factor * plaintext` with centred coefficients, in the ciphertext ring.

@@ -74,7 +74,9 @@ impl Eq for Words {}
 
 impl Zeroize for Words {
     fn zeroize(&mut self) {
-        self.storage.as_mut_slice().zeroize();
+        // One `memset`, where the crate's own loop would write word by word.
+        self.storage.fill(0);
+        zeroize::optimization_barrier(&self.storage[..]);
     }
 }
 

@@ -118,7 +118,7 @@ proptest! {
     #[test]
     fn columns_transform_one_by_one(log in 0..10u32, vectors in 1..6usize, wrap in any_wrap(), seed: u64) {
         for q in on_each_backend(prime(50)) {
-            let (plan, row) = (NttPlan::new(q, 512, wrap).unwrap(), 8 * vectors);
+            let (plan, row) = (NttPlan::new(q, 512, wrap).unwrap(), NttPlan::ROW_MULTIPLE * vectors);
             let matrix = residues(q, row << log, seed);
             let mut values = matrix.clone();
             plan.forward_columns(&mut values, row);

@@ -29,11 +29,13 @@ impl Poly {
     }
 
     /// Coordinate `k` of every element. Panics unless `k` is below the degree of the field.
+    #[inline]
     pub fn plane(&self, k: usize) -> &[u64] {
         &self.planes[k]
     }
 
     /// [`plane`](Self::plane), for writing. What is written must be residues.
+    #[inline]
     pub fn plane_mut(&mut self, k: usize) -> &mut [u64] {
         &mut self.planes[k]
     }

@@ -20,6 +20,10 @@ use crate::{Error, FieldSize, SecretRng};
 /// Keys the fingerprints of one run.
 pub(crate) type Salt = [u8; 32];
 
+/// The run's salt and the number of a batch. Keys are hashed with it and with their position, so
+/// that one guess at a key tests one seal and not all.
+pub(crate) type Nonce<'a> = (&'a Salt, usize);
+
 const KEY_BITS: f64 = 128.0;
 /// Items that one task encodes.
 const CHUNK: usize = 4096;
@@ -105,6 +109,7 @@ impl Items {
         field: &Field,
         items: &[&[u8]],
         points: &Poly,
+        nonce: Nonce<'_>,
         rng: &mut SecretRng,
     ) -> (Vec<Poly>, Vec<u8>) {
         if self.is_exact() {
@@ -118,19 +123,25 @@ impl Items {
                 let (len, text) = sealed.split_at_mut(size_of::<u32>());
                 len.copy_from_slice(&(item.len() as u32).to_le_bytes());
                 text[..item.len()].copy_from_slice(item);
-                apply_key(&keys, i, sealed);
+                apply_key(&keys, nonce, i, sealed);
             },
         );
         (keys, sealed)
     }
 
     /// Item `i`, from the payloads and the sealed items of its batch.
-    pub(crate) fn open(self, payloads: &[Poly], sealed: &[u8], i: usize) -> Result<Vec<u8>, Error> {
+    pub(crate) fn open(
+        self,
+        payloads: &[Poly],
+        sealed: &[u8],
+        nonce: Nonce<'_>,
+        i: usize,
+    ) -> Result<Vec<u8>, Error> {
         let item = if self.is_exact() {
             self.decode_exact(Psi::new(self.field).load(&payloads[0], i))
         } else {
             let mut padded = sealed[i * self.sealed_len()..][..self.sealed_len()].to_vec();
-            apply_key(payloads, i, &mut padded);
+            apply_key(payloads, nonce, i, &mut padded);
             padded.split_first_chunk().and_then(|(len, text)| {
                 let (item, padding) = text.split_at_checked(u32::from_le_bytes(*len) as usize)?;
                 padding.iter().all(|&byte| byte == 0).then(|| item.to_vec())
@@ -155,8 +166,9 @@ fn shorter_strings(len: usize) -> BigUint {
 }
 
 /// Adds the key stream of key `i`. Each key seals one item, once.
-fn apply_key(keys: &[Poly], i: usize, bytes: &mut [u8]) {
+fn apply_key(keys: &[Poly], (salt, batch): Nonce<'_>, i: usize, bytes: &mut [u8]) {
     let mut hasher = Zeroizing::new(blake3::Hasher::new_derive_key("upsu 1 item seal"));
+    hasher.update(salt).update(&(batch as u64).to_le_bytes()).update(&(i as u64).to_le_bytes());
     for key in keys {
         for k in 0..key.field_degree() {
             hasher.update(&key.plane(k)[i].to_le_bytes());
@@ -170,6 +182,8 @@ fn apply_key(keys: &[Poly], i: usize, bytes: &mut [u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    const NONCE: Nonce<'static> = (&[7; 32], 0);
 
     fn codec(characteristic: u64, degree: usize, max_bytes: usize) -> (Items, Field) {
         (
@@ -194,11 +208,12 @@ mod tests {
         for (codec, field) in [codec(17, 4, 2), codec(65537, 1, 2)] {
             let points = codec.points(&field, &items, &[0; 32], 0);
             let (payloads, sealed) =
-                codec.seal(&field, &items, &points, &mut SecretRng::insecure_from_seed(1));
+                codec.seal(&field, &items, &points, NONCE, &mut SecretRng::insecure_from_seed(1));
             assert!(!codec.is_exact() || (0..items.len()).all(|i| points.get(i) != [0; 4]));
             assert!(codec.is_exact() || payloads.len() as f64 * codec.field.bits() >= 128.0);
             assert!(
-                (0..items.len()).all(|i| codec.open(&payloads, &sealed, i).unwrap() == items[i])
+                (0..items.len())
+                    .all(|i| codec.open(&payloads, &sealed, NONCE, i).unwrap() == items[i])
             );
         }
     }
@@ -214,10 +229,14 @@ mod tests {
                 && points[0].get(0) == points[0].get(1)
         );
         let (keys, sealed) =
-            codec.seal(&field, &items, &points[0], &mut SecretRng::insecure_from_seed(1));
+            codec.seal(&field, &items, &points[0], NONCE, &mut SecretRng::insecure_from_seed(1));
         assert_ne!(sealed[..20], sealed[20..]);
         assert!(
-            codec.open(&keys, &sealed[20..], 0).is_err(),
+            codec.open(&keys, &sealed, (NONCE.0, 1), 0).is_err(),
+            "a seal is tied to its batch"
+        );
+        assert!(
+            codec.open(&keys, &sealed[20..], NONCE, 0).is_err(),
             "another item's key does not open it"
         );
     }

@@ -4,7 +4,7 @@ mod wire;
 
 use std::collections::BTreeMap;
 
-use upsu_ntt::Basis;
+use upsu_ntt::{Basis, is_prime};
 use wire::{HEADER_LEN, Kind, Reader, Writer, poly_len};
 use zeroize::Zeroizing;
 
@@ -42,6 +42,9 @@ impl Parameters {
         let (output, flood_security) = (r.small()?, r.small()? as u32);
         let mut words = || (0..r.small()?).map(|_| r.word()).collect::<Result<Vec<_>, _>>();
         let (special, primes) = (words()?, words()?);
+        if let Some(&composite) = special.iter().chain(&primes).find(|&&q| !is_prime(q)) {
+            return Err(upsu_ntt::Error::NotPrime(composite).into());
+        }
         let mut ends = || (0..r.small()?).map(|_| r.small()).collect::<Result<Vec<_>, _>>();
         let (level_ends, digit_ends) = (ends()?, ends()?);
         r.finish(Self { ring, special, primes, output, level_ends, digit_ends, flood_security })?

@@ -12,6 +12,7 @@ use std::sync::{Mutex, PoisonError};
 pub use poly::EncryptedPoly;
 use rayon::prelude::*;
 use upsu_ntt::RnsPoly;
+use zeroize::Zeroizing;
 
 use crate::{Ciphertext, Context, Error, Plaintext, PublicKey};
 
@@ -92,7 +93,10 @@ impl Evaluator {
     /// `a + plaintext`.
     pub fn add_plain(&self, a: &Ciphertext, plaintext: &Plaintext) -> Result<Ciphertext, Error> {
         self.check(a)?;
-        self.add(a, &self.trivial(plaintext, a.level)?)
+        let (context, mut parts) = (self.context(), (*a.parts).clone());
+        let lifted = context.lift(plaintext, context.factor(a.level), &context.basis(a.level))?;
+        parts[0].add(&Zeroizing::new(lifted));
+        self.ciphertext(parts, a.level, a.noise + plaintext.norm())
     }
 
     /// `a * scalar`, for an integer read modulo `t`. The noise bound does not depend on the scalar.
@@ -118,10 +122,11 @@ impl Evaluator {
         }
         let (context, level) = (self.context(), self.common_level(terms)?);
         let (terms, basis) = (self.switch_all(terms, level)?, context.basis(level));
-        let factors: Vec<_> =
-            plaintexts.par_iter().map(|p| context.lift(p, 1, &basis)).collect::<Result<_, _>>()?;
+        let factors = plaintexts.par_iter().map(|plaintext| context.lift(plaintext, 1, &basis));
+        let factors = Zeroizing::new(factors.collect::<Result<Vec<_>, _>>()?);
         let parts = [0, 1].map(|k| {
-            let pairs: Vec<_> = terms.iter().map(|term| &term.parts[k]).zip(&factors).collect();
+            let pairs: Vec<_> =
+                terms.iter().map(|term| &term.parts[k]).zip(factors.iter()).collect();
             RnsPoly::sum_of_products(&basis, &pairs)
         });
         self.count(0, terms.len(), 0);

@@ -134,7 +134,7 @@ impl PolyModule for Evaluator {
             return Self::build(below, wanted.len(), |_| None);
         }
         let (basis, b) = (context.basis(level), self.lowered(b, shape.factor_lens[1], level)?);
-        let lift = |i| context.lift(&context.broadcast(a, i)?, 1, &basis);
+        let lift = |i| context.lift(&context.encode_repeated(&a.slice(i..i + 1))?, 1, &basis);
         let a: Vec<_> =
             (0..shape.factor_lens[0]).into_par_iter().map(lift).collect::<Result<_, _>>()?;
         let parts = convolve(&basis, &[a.iter().map(Some).collect()], &b.components(), &shape)?;
@@ -157,7 +157,7 @@ impl PolyRing for Evaluator {
     fn lift(&self, a: &Poly) -> Result<EncryptedPoly, Error> {
         let (context, level) = (self.context(), self.context().parameters().depth());
         Self::build(level, a.len(), |i| {
-            Some(context.broadcast(a, i).and_then(|c| self.trivial(&c, level)))
+            Some(context.encode_repeated(&a.slice(i..i + 1)).and_then(|c| self.trivial(&c, level)))
         })
     }
 

@@ -55,7 +55,7 @@ impl Evaluator {
         let theta_power = |k: usize| {
             let mut element = context.field().zeros(1);
             element.plane_mut(k)[0] = 1;
-            context.lift(&context.broadcast(&element, 0)?, 1, &basis)
+            context.lift(&context.encode_repeated(&element)?, 1, &basis)
         };
         let powers: Vec<_> = (0..context.ring().parts())
             .into_par_iter()

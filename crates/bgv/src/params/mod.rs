@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 pub use spec::Spec;
-use upsu_ntt::{VECTOR_BITS, is_prime};
+use upsu_ntt::VECTOR_BITS;
 
 use crate::{Error, Ring};
 
@@ -58,15 +58,12 @@ pub struct Parameters {
 }
 
 impl Parameters {
+    /// Checks all but that the primes are prime, which is slow and needless after a search.
     pub(crate) fn checked(self, security: Security) -> Result<Self, Error> {
         let (dimension, mut seen) =
             (self.ring.dimension(), HashSet::from([self.ring.characteristic()]));
-        let usable = |&q: &u64| {
-            q >> VECTOR_BITS == 0
-                && q % (2 * dimension as u64) == 1
-                && is_prime(q)
-                && seen.insert(q)
-        };
+        let usable =
+            |&q: &u64| q >> VECTOR_BITS == 0 && q % (2 * dimension as u64) == 1 && seen.insert(q);
         let partition = |ends: &[usize]| {
             ends.first() > Some(&0)
                 && ends.is_sorted_by(|a, b| a < b)

@@ -9,7 +9,7 @@ mod base;
 
 use base::{BaseTransform, Scalar};
 use upsu_ntt::{Backend, Words};
-use upsu_polyalg::{Field, Poly};
+use upsu_polyalg::{Field, Poly, Sequence};
 use zeroize::Zeroizing;
 
 use crate::{Error, Ring};
@@ -29,15 +29,20 @@ impl Slots {
         Ok(Self { ring, points: points.collect(), base })
     }
 
-    /// The coefficients, in `W`, of the plaintext with these values in all its slots.
+    /// The coefficients, in `W`, of the plaintext with these values in all its slots. If `e = 1`
+    /// a power of two of values will do: they repeat, and `W` generates a smaller subring.
     pub(crate) fn encode(&self, values: &Poly) -> Words {
         let (e, log_e) = (self.ring.parts(), self.ring.parts().ilog2());
-        let mut coefficients = Words::zeros(self.ring.slot_dimension());
-        let mut spectrum = Zeroizing::new(vec![[0; 2]; self.points.len()]);
+        let len = values.len();
+        let mut coefficients = Words::zeros(len * self.ring.base_degree() * e);
+        let mut spectrum = Zeroizing::new(vec![[0; 2]; len]);
+        // Each position of a shorter transform stands for a run of the full one.
+        let log_run = (self.points.len() / len).ilog2();
         for k in 0..e {
-            for (s, &(u, position)) in self.points.iter().enumerate() {
+            for (s, &(u, position)) in self.points[..len].iter().enumerate() {
                 let part = self.part(values, (u * k) & (e - 1), s);
-                spectrum[position] = self.base.twist(part, ((u * k) >> log_e).wrapping_neg());
+                spectrum[position >> log_run] =
+                    self.base.twist(part, ((u * k) >> log_e).wrapping_neg());
             }
             let a_k = self.base.interpolate(&mut spectrum);
             coefficients[k..].iter_mut().step_by(e).zip(a_k.iter()).for_each(|(c, &a)| *c = a);

@@ -111,6 +111,18 @@ fn every_rotation_of_every_ring() {
 }
 
 #[test]
+fn repeated_values_fill_the_slots() {
+    for (n, t, d) in RINGS {
+        let mut bench = Bench::plain(&toy(Ring::new(n, t, d).unwrap(), 0, 0.0));
+        for len in (0..=bench.slots().ilog2()).map(|log| 1 << log) {
+            let values = bench.random().slice(0..len);
+            let decoded = bench.context.decode(&bench.context.encode_repeated(&values).unwrap());
+            assert_eq!(decoded, Ok(values.gather(bench.slots(), |s| Some(s % len))));
+        }
+    }
+}
+
+#[test]
 fn packed_coefficients_multiply_as_polynomials() {
     let mut bench = Bench::plain(&toy(Ring::new(64, 1009, 1).unwrap(), 1, 0.0));
     let polys = [30, 35].map(|len| bench.field().random(len, &mut bench.rng));

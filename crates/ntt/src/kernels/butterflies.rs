@@ -42,7 +42,7 @@ impl Kernel for &mut Twiddles {
 }
 
 /// Blocks of at most this many words are finished while they are in the first-level cache.
-const CACHE_WORDS: usize = 2048;
+const CACHE_WORDS: usize = 4096;
 /// Pairs of vectors that go through the last stages together, to hide the latency of each.
 const INTERLEAVE: usize = 4;
 
@@ -110,13 +110,21 @@ struct Tree<'a, L, const DOWN: bool> {
 }
 
 impl<L: Lanes, const DOWN: bool> Tree<'_, L, DOWN> {
+    /// Only `count` nodes, renumbered from 0.
+    #[inline(always)]
+    fn window(self, first: usize, count: usize) -> Self {
+        Self {
+            l: self.l,
+            values: &self.values[first..][..count],
+            ratios: &self.ratios[first..][..count],
+        }
+    }
+
     /// The constants of `count` consecutive nodes, repeated across the lanes.
     #[inline(always)]
-    fn factor(self, node: usize, count: usize) -> Factor<L::Vector> {
-        Factor {
-            value: self.l.repeat(&self.values[node..node + count]),
-            ratio: self.l.repeat(&self.ratios[node..node + count]),
-        }
+    fn factor(self, first: usize, count: usize) -> Factor<L::Vector> {
+        let Self { l, values, ratios } = self.window(first, count);
+        Factor { value: l.repeat(values), ratio: l.repeat(ratios) }
     }
 
     /// Down: `(x + wy, x - wy)`. Up: `(x + y, (x - y) / w)`.
@@ -135,29 +143,34 @@ impl<L: Lanes, const DOWN: bool> Tree<'_, L, DOWN> {
     /// `log2(RADIX)` stages below each of the nodes from `first` on, in one trip through memory.
     #[inline(always)]
     fn pass<const RADIX: usize>(self, data: &mut [u64], first: usize, block: usize) {
-        let (l, stages, stride) = (self.l, RADIX.ilog2(), block / RADIX);
+        let (l, stride) = (self.l, block / RADIX);
         for (b, data) in data.chunks_exact_mut(block).enumerate() {
             // The subtree's constants, numbered from 1 as in a heap.
             let mut w = [self.factor(first + b, 1); RADIX];
             for (k, w) in w.iter_mut().enumerate().skip(2) {
                 *w = self.factor(((first + b) << k.ilog2()) + k - (1 << k.ilog2()), 1);
             }
-            for at in 0..stride / L::WIDTH {
+            // Rows of one known length, so that one bounds check serves all.
+            let mut rows: [&mut [u64]; RADIX] = std::array::from_fn(|_| Default::default());
+            let mut rest = data;
+            for row in &mut rows {
+                (*row, rest) = rest.split_at_mut(stride);
+            }
+            for at in (0..stride / L::WIDTH).map(|vector| vector * L::WIDTH) {
                 let mut x = [l.modulus(); RADIX];
-                for (i, x) in x.iter_mut().enumerate() {
-                    *x = l.load(&data[at * L::WIDTH + i * stride..]);
+                for (x, row) in x.iter_mut().zip(&rows) {
+                    *x = l.load(&row[at..]);
                 }
-                for stage in 0..stages {
-                    let nodes = 1 << if DOWN { stage } else { stages - 1 - stage };
+                for stage in 0..RADIX.ilog2() {
+                    let nodes = 1 << if DOWN { stage } else { RADIX.ilog2() - 1 - stage };
                     let half = RADIX / 2 / nodes;
                     for pair in 0..RADIX / 2 {
-                        let i = pair / half * half + pair;
-                        (x[i], x[i + half]) =
-                            self.butterfly(x[i], x[i + half], w[nodes + pair / half]);
+                        let (i, w) = (pair / half * half + pair, w[nodes + pair / half]);
+                        (x[i], x[i + half]) = self.butterfly(x[i], x[i + half], w);
                     }
                 }
-                for (i, &x) in x.iter().enumerate() {
-                    l.store(&mut data[at * L::WIDTH + i * stride..], x);
+                for (&x, row) in x.iter().zip(&mut rows) {
+                    l.store(&mut row[at..], x);
                 }
             }
         }
@@ -166,7 +179,7 @@ impl<L: Lanes, const DOWN: bool> Tree<'_, L, DOWN> {
     #[inline(always)]
     fn last_stages(self, data: &mut [u64], node: usize) {
         let pairs = data.len() / (2 * L::WIDTH);
-        if pairs >= INTERLEAVE && L::RADIX >= 2 * INTERLEAVE {
+        if pairs >= INTERLEAVE && L::RADIX >= 8 {
             self.within_pairs::<INTERLEAVE>(data, node * pairs);
         } else if pairs >= 2 {
             self.within_pairs::<2>(data, node * pairs);
@@ -175,29 +188,22 @@ impl<L: Lanes, const DOWN: bool> Tree<'_, L, DOWN> {
         }
     }
 
-    /// The stages within each pair of vectors. Zipping the pair after a stage lines up the
-    /// partners of the next, with the nodes alternating across the lanes (Pease's ordering).
+    /// The stages within each pair of vectors.
     #[inline(always)]
     fn within_pairs<const PAIRS: usize>(self, data: &mut [u64], first: usize) {
-        let (l, stages) = (self.l, L::WIDTH.ilog2() + 1);
+        let l = self.l;
         let (q, two_q) = (l.modulus(), l.add(l.modulus(), l.modulus()));
         for (group, data) in data.chunks_exact_mut(PAIRS * 2 * L::WIDTH).enumerate() {
-            let mut pairs = [(q, q); PAIRS];
+            let (mut pairs, node) = ([(q, q); PAIRS], first + group * PAIRS);
             for (pair, words) in pairs.iter_mut().zip(data.chunks_exact(2 * L::WIDTH)) {
                 *pair = (l.load(words), l.load(&words[L::WIDTH..]));
             }
-            for stage in 0..stages {
-                let nodes = 1 << if DOWN { stage } else { stages - 1 - stage };
-                for (i, pair) in pairs.iter_mut().enumerate() {
-                    let w = self.factor((first + group * PAIRS + i) * nodes, nodes);
-                    let (x, y) = if DOWN { *pair } else { l.unzip(pair.0, pair.1) };
-                    let (x, y) = self.butterfly(x, y, w);
-                    *pair = if DOWN { l.zip(x, y) } else { (x, y) };
-                }
-            }
-            for ((mut x, mut y), words) in
-                pairs.into_iter().zip(data.chunks_exact_mut(2 * L::WIDTH))
-            {
+            // Spelt out, as the compiler leaves a loop this long rolled up.
+            self.shuffled_stage(&mut pairs, node, if DOWN { 1 } else { 8 });
+            self.shuffled_stage(&mut pairs, node, if DOWN { 2 } else { 4 });
+            self.shuffled_stage(&mut pairs, node, if DOWN { 4 } else { 2 });
+            self.shuffled_stage(&mut pairs, node, if DOWN { 8 } else { 1 });
+            for (&(mut x, mut y), words) in pairs.iter().zip(data.chunks_exact_mut(2 * L::WIDTH)) {
                 if DOWN {
                     x = l.reduce_once(l.reduce_once(x, two_q), q);
                     y = l.reduce_once(l.reduce_once(y, two_q), q);
@@ -205,6 +211,27 @@ impl<L: Lanes, const DOWN: bool> Tree<'_, L, DOWN> {
                 l.store(words, x);
                 l.store(&mut words[L::WIDTH..], y);
             }
+        }
+    }
+
+    /// The stage at which each pair holds `nodes` nodes, if its vectors are that wide. Zipping the
+    /// pair lines up the partners of the next stage, with the nodes alternating across the lanes
+    /// (Pease's ordering).
+    #[inline(always)]
+    fn shuffled_stage<const PAIRS: usize>(
+        self,
+        pairs: &mut [(L::Vector, L::Vector); PAIRS],
+        first: usize,
+        nodes: usize,
+    ) {
+        if nodes > L::WIDTH {
+            return;
+        }
+        let subtree = self.window(first * nodes, PAIRS * nodes);
+        for (i, pair) in pairs.iter_mut().enumerate() {
+            let (x, y) = if DOWN { *pair } else { self.l.unzip(pair.0, pair.1) };
+            let (x, y) = self.butterfly(x, y, subtree.factor(i * nodes, nodes));
+            *pair = if DOWN { self.l.zip(x, y) } else { (x, y) };
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::lanes::{Kernel, Lanes, Portable, dispatch};
+use crate::lanes::{Kernel, Lanes, Portable, SHORT_SUMMANDS, dispatch};
 use crate::{Modulus, VECTOR_BITS};
 
-/// How many products one sweep adds up. More streams than this defeat the prefetcher.
-const STREAMS: usize = 8;
+/// The vectors whose sums of products are built side by side.
+const GROUP: usize = 4;
 
 /// Slice operations. Each panics if an operand is shorter than `out`.
 ///
@@ -39,7 +39,7 @@ impl Modulus {
 
     /// `out[i] += a[i] * b[i]` for each pair `(a, b)`, with one reduction for several products.
     pub fn add_products(self, out: &mut [u64], pairs: &[(&[u64], &[u64])]) {
-        for pairs in pairs.chunks(STREAMS) {
+        for pairs in pairs.chunks(SHORT_SUMMANDS) {
             self.apply(out, Operation::AddProducts(pairs));
         }
     }
@@ -106,7 +106,16 @@ impl Pointwise<'_> {
             }
             Operation::Mul(b) => {
                 for (out, b) in outs.zip(b[range].chunks_exact(L::WIDTH)) {
-                    l.store(out, l.reduce_sum(l.accumulate(l.empty_sum(), l.load(out), l.load(b))));
+                    l.store(
+                        out,
+                        l.reduce_short_sum(l.accumulate(l.empty_sum(), l.load(out), l.load(b))),
+                    );
+                }
+            }
+            Operation::Scale(scalar, 0) => {
+                let w = l.broadcast(L::prepare(self.q, scalar));
+                for out in outs {
+                    l.store(out, l.mul_mod(l.load(out), w));
                 }
             }
             Operation::Scale(scalar, constant) => {
@@ -122,15 +131,32 @@ impl Pointwise<'_> {
                 }
             }
             Operation::AddProducts(pairs) => {
-                for (i, out) in outs.enumerate() {
-                    let at = range.start + i * L::WIDTH;
-                    let mut sum = l.empty_sum();
-                    for (a, b) in pairs {
-                        sum = l.accumulate(sum, l.load(&a[at..]), l.load(&b[at..]));
-                    }
-                    l.store(out, l.add_mod(l.load(out), l.reduce_sum(sum)));
-                }
+                let grouped = range.end - range.len() % (GROUP * L::WIDTH);
+                add_products::<L, GROUP>(l, self.out, range.start..grouped, pairs);
+                add_products::<L, 1>(l, self.out, grouped..range.end, pairs);
             }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_products<L: Lanes, const VECTORS: usize>(
+    l: L,
+    out: &mut [u64],
+    range: Range<usize>,
+    pairs: &[(&[u64], &[u64])],
+) {
+    let step = VECTORS * L::WIDTH;
+    for (i, out) in out[range.clone()].chunks_exact_mut(step).enumerate() {
+        let (at, mut sums) = (range.start + i * step, [l.empty_sum(); VECTORS]);
+        for (a, b) in pairs {
+            let (a, b) = (&a[at..at + step], &b[at..at + step]);
+            for (v, sum) in sums.iter_mut().enumerate() {
+                *sum = l.accumulate(*sum, l.load(&a[v * L::WIDTH..]), l.load(&b[v * L::WIDTH..]));
+            }
+        }
+        for (&sum, out) in sums.iter().zip(out.chunks_exact_mut(L::WIDTH)) {
+            l.store(out, l.add_mod(l.load(out), l.reduce_short_sum(sum)));
         }
     }
 }

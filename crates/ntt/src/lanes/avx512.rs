@@ -15,8 +15,8 @@ pub(super) fn is_available() -> bool {
 pub(super) fn run(q: Modulus, kernel: impl Kernel) {
     #[target_feature(enable = "avx512f,avx512ifma")]
     fn enabled(q: Modulus, kernel: impl Kernel) {
-        let radix = q.reduce(1 << 52);
-        let weights = [1, radix, q.mul(radix, radix)].map(|weight| Avx512::prepare(q, weight));
+        let (radix, prepare) = (q.reduce(1 << 52), Avx512::prepare);
+        let weights = [prepare(q, 1), prepare(q, radix), prepare(q, q.mul(radix, radix))];
         kernel.run(Avx512 { q: q.value(), weights });
     }
     assert!(is_available());
@@ -140,18 +140,35 @@ impl Lanes for Avx512 {
         unsafe { (_mm512_madd52lo_epu64(low, a, b), _mm512_madd52hi_epu64(high, a, b)) }
     }
 
-    /// Carries the sum into three digits of 52 bits, and adds them with their weights.
+    /// Folds what exceeds 52 bits of the high sum into the low one, which leaves a short sum.
     #[inline(always)]
     fn reduce_sum(self, (low, high): Self::Sum) -> __m512i {
         // SAFETY: `self` proves that the instructions exist.
-        let (high, top) = unsafe {
-            let high = self.add(high, _mm512_srli_epi64::<52>(low));
-            (high, _mm512_srli_epi64::<52>(high))
+        let (low, high, top) = unsafe {
+            let (high, mask) = (self.add(high, _mm512_srli_epi64::<52>(low)), self.splat(MASK));
+            (
+                _mm512_and_si512(low, mask),
+                _mm512_and_si512(high, mask),
+                _mm512_srli_epi64::<52>(high),
+            )
         };
-        let low = self.mul_lazy(low, self.broadcast(self.weights[0]));
-        let high = self.mul_lazy(high, self.broadcast(self.weights[1]));
-        let top = self.mul_lazy(top, self.broadcast(self.weights[2]));
-        let sum = self.reduce_once(self.add(self.add(low, high), top), self.splat(4 * self.q));
+        let top = self.mul_mod(top, self.broadcast(self.weights[2]));
+        self.add_mod(self.reduce_short_sum((low, high)), top)
+    }
+
+    /// Two digits of 52 bits, each with Shoup's product by its weight. They share the last step.
+    #[inline(always)]
+    fn reduce_short_sum(self, (low, high): Self::Sum) -> __m512i {
+        let (one, radix) = (self.broadcast(self.weights[0]), self.broadcast(self.weights[1]));
+        // SAFETY: `self` proves that the instructions exist.
+        let sum = unsafe {
+            let high = self.add(high, _mm512_srli_epi64::<52>(low));
+            let quotient = _mm512_madd52hi_epu64(self.splat(0), low, one.ratio);
+            let quotient = _mm512_madd52hi_epu64(quotient, high, radix.ratio);
+            let sum = _mm512_madd52lo_epu64(low, high, radix.value);
+            let sum = _mm512_madd52lo_epu64(sum, quotient, self.splat(self.q.wrapping_neg()));
+            _mm512_and_si512(sum, self.splat(MASK))
+        };
         self.reduce_once(self.reduce_once(sum, self.splat(2 * self.q)), self.modulus())
     }
 }

@@ -1,8 +1,8 @@
 //! The vector operations that kernels are written over, and the one place that selects them.
 //!
 //! `portable` is the implementation to read first. Everything here and in the kernels is
-//! `#[inline(always)]` and free of closures: a kernel must be compiled inside the function that
-//! enables the instructions.
+//! `#[inline(always)]` and keeps vectors out of closures: a kernel must be compiled inside the
+//! function that enables the instructions.
 
 #[cfg(all(target_arch = "x86_64", not(feature = "portable-only")))]
 mod avx2;
@@ -63,6 +63,12 @@ pub(crate) trait Lanes: Copy {
     /// The residue of a sum, in `0..q`.
     fn reduce_sum(self, sum: Self::Sum) -> Self::Vector;
 
+    /// The same, for at most [`SHORT_SUMMANDS`] products of residues.
+    #[inline(always)]
+    fn reduce_short_sum(self, sum: Self::Sum) -> Self::Vector {
+        self.reduce_sum(sum)
+    }
+
     #[inline(always)]
     fn add_mod(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         self.reduce_once(self.add(a, b), self.modulus())
@@ -87,6 +93,8 @@ pub(crate) trait Lanes: Copy {
 
 /// The low halves of this many 52-bit products fit a word.
 pub(crate) const MAX_SUMMANDS: usize = 1 << 11;
+/// This many products of 50-bit residues stay below `2^104`.
+pub(crate) const SHORT_SUMMANDS: usize = 15;
 
 /// A loop over words that can run on any back end.
 pub(crate) trait Kernel {

@@ -158,7 +158,11 @@ impl Field {
         }
         let mut zeros = self.ones(2 * half);
         for plane in &a.planes {
-            zeros.plane_mut(0).iter_mut().zip(plane.iter()).for_each(|(zero, &c)| *zero &= u64::from(c == 0));
+            zeros
+                .plane_mut(0)
+                .iter_mut()
+                .zip(plane.iter())
+                .for_each(|(zero, &c)| *zero &= u64::from(c == 0));
         }
         // With 1 in place of each 0, which comes back as 1 and is taken away again.
         let units = self.add(a, &zeros);

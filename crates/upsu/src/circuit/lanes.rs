@@ -33,7 +33,7 @@ pub(crate) struct Lanes {
     pub(super) batch: usize,
     /// How many of the lowest digits are signed.
     signed: usize,
-    pub(crate) babies: Powers,
+    babies: Powers,
     giants: Powers,
 }
 
@@ -44,12 +44,29 @@ fn span(signed: usize, i: usize, radix: usize) -> usize {
 
 impl Lanes {
     /// The circuit with so many digits for the babies and the giants, if it reaches degree `n`.
-    pub(crate) fn new(n: usize, batch: usize, max_lanes: usize, digits: [usize; 2], stage: usize) -> Option<Self> {
+    pub(crate) fn new(
+        n: usize,
+        batch: usize,
+        max_lanes: usize,
+        digits: [usize; 2],
+        stage: usize,
+    ) -> Option<Self> {
         let signed = (max_lanes.ilog2() as usize).min(digits[0] + digits[1]);
         let enough = |radices: &[usize]| {
-            radices.iter().enumerate().map(|(i, &radix)| span(signed, i, radix)).product::<usize>() > n
+            radices.iter().enumerate().map(|(i, &radix)| span(signed, i, radix)).product::<usize>()
+                > n
         };
-        Powers::pair(digits, stage, enough).map(|[babies, giants]| Self { batch, signed, babies, giants })
+        Powers::pair(digits, stage, enough).map(|[babies, giants]| Self {
+            batch,
+            signed,
+            babies,
+            giants,
+        })
+    }
+
+    /// The numbers of babies and of giants.
+    pub(crate) fn table_lens(&self) -> [usize; 2] {
+        [self.babies.count(), self.giants.count()]
     }
 
     pub(super) fn lanes(&self) -> usize {
@@ -78,15 +95,17 @@ impl Lanes {
         let coefficients = expand(field, points, n);
         let lane = |lane: usize| {
             // Each exponent plus the shift. The digit 0 is left to the positive lane.
-            let exponents = self.digits().enumerate().fold(vec![Some(0)], |lower, (i, (radix, weight))| {
-                let value = |digit: usize| match (i < self.signed, lane >> i & 1) {
-                    (false, _) => Some(digit),
-                    (true, 0) => Some(radix - 1 + digit),
-                    (true, _) => (digit > 0).then(|| radix - 1 - digit),
-                };
-                let sums = |digit| lower.iter().map(move |&low| Some(low? + value(digit)? * weight));
-                (0..radix).flat_map(sums).collect()
-            });
+            let exponents =
+                self.digits().enumerate().fold(vec![Some(0)], |lower, (i, (radix, weight))| {
+                    let value = |digit: usize| match (i < self.signed, lane >> i & 1) {
+                        (false, _) => Some(digit),
+                        (true, 0) => Some(radix - 1 + digit),
+                        (true, _) => (digit > 0).then(|| radix - 1 - digit),
+                    };
+                    let sums =
+                        |digit| lower.iter().map(move |&low| Some(low? + value(digit)? * weight));
+                    (0..radix).flat_map(sums).collect()
+                });
             coefficients.gather(exponents.len(), |at| exponents[at])
         };
         field.concat(&(0..self.lanes()).into_par_iter().map(lane).collect::<Vec<_>>())
@@ -100,8 +119,11 @@ impl Lanes {
     pub(super) fn inputs(&self, field: &Field, points: &Poly) -> Vec<Poly> {
         let both_signs = field.concat(&[points.clone(), field.invert_each(points)]);
         let input = |(i, (_, weight)): (usize, (usize, usize))| {
-            let source = |slot: usize| ((slot % self.lanes()) >> i & 1) * self.batch + slot / self.lanes();
-            field.pow_each(&both_signs, weight as u64).gather(self.batch * self.lanes(), |s| Some(source(s)))
+            let source =
+                |slot: usize| ((slot % self.lanes()) >> i & 1) * self.batch + slot / self.lanes();
+            field
+                .pow_each(&both_signs, weight as u64)
+                .gather(self.batch * self.lanes(), |s| Some(source(s)))
         };
         self.digits().enumerate().map(input).collect()
     }
@@ -124,7 +146,11 @@ impl Lanes {
                 Ok(coefficients.slice(at(rows.start)..at(rows.end)))
             })?;
             let parts = e.bilinear_form(&giants.powers(e, rows)?, &lanes, &babies)?;
-            sums = if sums.is_empty() { parts } else { e.each(sums.iter().zip(&parts), |(a, b)| e.add(a, b))? };
+            sums = if sums.is_empty() {
+                parts
+            } else {
+                e.each(sums.iter().zip(&parts), |(a, b)| e.add(a, b))?
+            };
         }
         Ok(sums)
     }

@@ -26,17 +26,35 @@ pub(crate) struct Lazy {
 }
 
 /// `K`: what the ring has left, after each factor `W` has added up to `m - 1` to the degree.
-fn block_len<'a>(dimension: usize, m: usize, radices: impl IntoIterator<Item = &'a usize>) -> usize {
+fn block_len<'a>(
+    dimension: usize,
+    m: usize,
+    radices: impl IntoIterator<Item = &'a usize>,
+) -> usize {
     dimension.saturating_sub(radices.into_iter().map(|radix| (radix - 1) * (m - 1)).sum())
 }
 
 impl Lazy {
     /// The circuit with so many digits for the babies and the giants, if it reaches degree `n`.
-    pub(crate) fn new(n: usize, batch: usize, dimension: usize, digits: [usize; 2], stage: usize) -> Option<Self> {
+    pub(crate) fn new(
+        n: usize,
+        batch: usize,
+        dimension: usize,
+        digits: [usize; 2],
+        stage: usize,
+    ) -> Option<Self> {
         let enough = |radices: &[usize]| {
-            radices.iter().fold(block_len(dimension, batch, radices), |len, &radix| len.saturating_mul(radix)) > n
+            radices
+                .iter()
+                .fold(block_len(dimension, batch, radices), |len, &radix| len.saturating_mul(radix))
+                > n
         };
-        Powers::pair(digits, stage, enough).map(|[babies, giants]| Self { batch, dimension, babies, giants })
+        Powers::pair(digits, stage, enough).map(|[babies, giants]| Self {
+            batch,
+            dimension,
+            babies,
+            giants,
+        })
     }
 
     fn radices(&self) -> impl Iterator<Item = &usize> {
@@ -66,7 +84,9 @@ impl Lazy {
                 reduced
             })
         };
-        let weights = self.radices().scan(self.block_len(), |weight, radix| Some(std::mem::replace(weight, *weight * radix)));
+        let weights = self.radices().scan(self.block_len(), |weight, radix| {
+            Some(std::mem::replace(weight, *weight * radix))
+        });
         weights.map(power_of_z).chain([product.clone()]).collect()
     }
 

@@ -5,15 +5,15 @@
 //! the counting back end alike.
 
 mod blocks;
+mod lanes;
 mod lazy;
 mod powers;
-mod lanes;
 mod unpacked;
 
 pub(crate) use blocks::Blocks;
+pub(crate) use lanes::Lanes;
 pub(crate) use lazy::Lazy;
 use powers::Powers;
-pub(crate) use lanes::Lanes;
 pub(crate) use unpacked::Unpacked;
 use upsu_polyalg::{Field, Poly, Sequence};
 

@@ -35,7 +35,7 @@ pub(super) fn by_doubling<E: Evaluator>(
 /// multiplied from the left, so each further ciphertext divides the depth. Each is sent as deep as
 /// its use allows, where ciphertexts are smallest.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Powers {
+pub(super) struct Powers {
     pub(super) stage: usize,
     pub(super) radices: Vec<usize>,
 }
@@ -43,7 +43,11 @@ pub(crate) struct Powers {
 impl Powers {
     /// Two tables with so many digits each, and small, even radices for which `enough` holds.
     /// `None` if those are out of reach by the stage.
-    pub(super) fn pair(digits: [usize; 2], stage: usize, enough: impl Fn(&[usize]) -> bool) -> Option<[Self; 2]> {
+    pub(super) fn pair(
+        digits: [usize; 2],
+        stage: usize,
+        enough: impl Fn(&[usize]) -> bool,
+    ) -> Option<[Self; 2]> {
         // A digit with `depth` levels to itself has the exponents 0..=2^depth.
         let grow = |depths: &[usize]| {
             let mut radices = vec![2; depths.len()];
@@ -54,7 +58,8 @@ impl Powers {
             }
             Some(radices)
         };
-        let mut depths: Vec<_> = digits.iter().flat_map(|&k| joining_stages(k, stage)).collect::<Option<_>>()?;
+        let mut depths: Vec<_> =
+            digits.iter().flat_map(|&k| joining_stages(k, stage)).collect::<Option<_>>()?;
         let mut radices = grow(&depths)?;
         // Where the others can make up for it, a digit gives up a level and is sent smaller.
         for i in 0..depths.len() {
@@ -69,7 +74,7 @@ impl Powers {
     }
 
     /// The entries of the table.
-    pub(crate) fn count(&self) -> usize {
+    pub(super) fn count(&self) -> usize {
         self.radices.iter().product()
     }
 
@@ -79,9 +84,14 @@ impl Powers {
     }
 
     /// Does all but the last round of products, which is most of them and can be done piecemeal.
-    pub(super) fn table<E: Evaluator>(&self, e: &E, inputs: &[E::Ciphertext]) -> Result<Table<E>, E::Error> {
+    pub(super) fn table<E: Evaluator>(
+        &self,
+        e: &E,
+        inputs: &[E::Ciphertext],
+    ) -> Result<Table<E>, E::Error> {
         let digits = inputs.iter().zip(self.input_stages()).zip(&self.radices);
-        let mut digits = e.each(digits, |((z, stage), &radix)| by_doubling(e, z, stage, radix))?.into_iter();
+        let mut digits =
+            e.each(digits, |((z, stage), &radix)| by_doubling(e, z, stage, radix))?.into_iter();
         let low = digits.next().map_or_else(|| e.unit(self.stage).map(|one| vec![one]), Ok)?;
         digits.try_fold(Table { low, high: Vec::new() }, |table, high| {
             let all = 0..table.low.len() * table.high.len().max(1);

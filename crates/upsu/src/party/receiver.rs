@@ -51,8 +51,12 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
         }
         // An item that is too long to encode cannot be the sender's.
         items.retain(|item| !codec.is_exact() || item.len() <= codec.max_bytes);
+        // Hash as many items as the bound allows, so that the time does not tell the size.
+        let len = items.len();
+        items.resize(bound, &[]);
         let polynomial = |which| {
-            plan.circuit().prepare(field, &codec.points(field, &items, &self.salt, which), bound)
+            let points = codec.points(field, &items, &self.salt, which).slice(0..len);
+            plan.circuit().prepare(field, &points, bound)
         };
         let polynomials = (0..codec.points_each()).into_par_iter().map(polynomial).collect();
         Ok(PreparedReceiver { receiver: self, polynomials })
@@ -99,15 +103,15 @@ impl<F: Fhe, L: Lhe> PreparedReceiver<F, L> {
 
 impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
     /// Union: the sender's items that are not in the receiver's set, sorted.
+    ///
+    /// Its time grows with their number, so do not let the sender see when it ends.
     pub fn union(self, mapped: &[u8]) -> Result<Vec<Vec<u8>>, Error> {
-        let Receiver { shared, key, .. } = &self.0;
+        let Receiver { shared, key, salt, .. } = &self.0;
         let Shared { plan, field, lhe, .. } = &**shared;
         let (codec, len) = (plan.items(), plan.batch_len());
         let mut new_items = Vec::new();
-        for batch in shared
-            .read(mapped, Kind::Map, plan.instances() + plan.batches())?
-            .chunks(codec.points_each() + 1)
-        {
+        let received = shared.read(mapped, Kind::Map, plan.instances() + plan.batches())?;
+        for (number, batch) in received.chunks(codec.points_each() + 1).enumerate() {
             let sealed = batch[codec.points_each()];
             if sealed.len() != len * codec.sealed_len() {
                 return Err(Error::Message("the sealed items have the wrong length"));
@@ -124,7 +128,7 @@ impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
                 let payloads: Vec<_> =
                     columns[1..].iter().map(|column| field.mul_each(column, &inverses)).collect();
                 for i in (0..len).filter(|&i| inverses.get(i).iter().any(|&c| c != 0)) {
-                    new_items.push(codec.open(&payloads, sealed, i)?);
+                    new_items.push(codec.open(&payloads, sealed, (salt, number), i)?);
                 }
             }
         }

@@ -76,8 +76,11 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
             .map_err(|_| Error::Message("the salt has the wrong length"))?;
         let receiver_key = lhe.read_public_key(setup[1])?;
 
-        let batches: Vec<_> =
-            entries.chunks(plan.batch_len()).map(|entries| self.batch(entries, &salt)).collect();
+        let batches: Vec<_> = entries
+            .chunks(plan.batch_len())
+            .enumerate()
+            .map(|(i, entries)| self.batch(entries, &salt, i))
+            .collect();
         let (circuit, mut parts) = (plan.circuit(), Vec::new());
         for points in batches.iter().flat_map(|batch| &batch.points) {
             let inputs = circuit.inputs(field, points).into_iter().zip(circuit.input_stages());
@@ -93,13 +96,14 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
 
     /// Padding is treated as the empty item, with the same work, and then multiplied by zero: the
     /// receiver cannot tell it from a shared item.
-    fn batch(&mut self, entries: &[Option<&[u8]>], salt: &Salt) -> Batch {
+    fn batch(&mut self, entries: &[Option<&[u8]>], salt: &Salt, number: usize) -> Batch {
         let (field, codec) = (&self.shared.field, self.shared.plan.items());
         let items: Vec<_> = entries.iter().map(|entry| entry.unwrap_or_default()).collect();
         let points: Vec<_> = (0..codec.points_each())
             .map(|which| codec.points(field, &items, salt, which))
             .collect();
-        let (payloads, sealed) = codec.seal(field, &items, &points[0], &mut self.rng);
+        let (payloads, sealed) =
+            codec.seal(field, &items, &points[0], (salt, number), &mut self.rng);
         let real = field.ones(1).gather(entries.len(), |i| entries[i].map(|_| 0));
         let payloads = payloads.iter().map(|payload| field.mul_each(payload, &real));
         Batch { points, columns: [real.clone()].into_iter().chain(payloads).collect(), sealed }

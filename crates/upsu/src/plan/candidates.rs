@@ -32,7 +32,8 @@ pub(super) fn items_in(config: &Config, field: FieldSize) -> Option<Items> {
 
 /// The bits of the smallest field that serves so many fingerprints, or exact items.
 pub(super) fn field_bits(config: &Config, fingerprints: usize) -> f64 {
-    let [n, m] = [config.receiver_bound + 1, config.sender_bound].map(|bound| (bound as f64).log2());
+    let [n, m] =
+        [config.receiver_bound + 1, config.sender_bound].map(|bound| (bound as f64).log2());
     f64::min(
         n + (m - COLLISION_LOG2) / fingerprints as f64,
         8.0 * config.max_item_bytes as f64 + 0.01,
@@ -100,16 +101,24 @@ pub(super) fn circuits(config: &Config, ring: Ring) -> Vec<Circuit> {
 
 /// The splits of up to `most` digits, which are ciphertexts from the sender, into babies and giants.
 fn digit_splits(most: usize) -> impl Iterator<Item = [usize; 2]> {
-    (0..=most).flat_map(|all| (all.saturating_sub(1) / 2..=all.div_ceil(2)).map(move |babies| [babies, all - babies]))
+    (0..=most).flat_map(|all| {
+        (all.saturating_sub(1) / 2..=all.div_ceil(2)).map(move |babies| [babies, all - babies])
+    })
 }
 
 /// For each split, the least depth.
 fn lanes(n: usize, m: usize, ring: Ring) -> Vec<Circuit> {
     let batch = m.min(ring.slots());
     let max_lanes = (ring.slots() / batch.next_power_of_two()).min(ring.max_lanes());
-    let shallowest = |digits| (0..12).find_map(|stage| Lanes::new(n, batch, max_lanes, digits, stage));
-    let circuits = digit_splits(7).filter_map(shallowest);
-    circuits.filter(|circuit| circuit.babies.count() <= MAX_BABIES).map(Circuit::Lanes).collect()
+    let shallowest =
+        |digits| (0..12).find_map(|stage| Lanes::new(n, batch, max_lanes, digits, stage));
+    // Lopsided tables are slow to run, and slow to count.
+    let most = 6 * (n / max_lanes.min(4)).isqrt() + 64;
+    let sensible = |circuit: &Lanes| {
+        let [babies, giants] = circuit.table_lens();
+        babies <= MAX_BABIES && babies + giants <= most
+    };
+    digit_splits(7).filter_map(shallowest).filter(sensible).map(Circuit::Lanes).collect()
 }
 
 /// For each size of batch and each split, the least depth.
@@ -117,7 +126,10 @@ fn lazy(n: usize, m: usize, ring: Ring) -> Vec<Circuit> {
     // The sender's work is quadratic in a batch. The LHE needs two lanes, to rotate in one step.
     let largest = m.next_power_of_two().min(2048).min(ring.slots() / 2);
     let batches = (0..4).map(|halvings| largest >> halvings).filter(|&batch| batch > 0);
-    let shallowest = |batch, digits| (0..8).find_map(|stage| Lazy::new(n, batch, ring.dimension(), digits, stage));
-    let circuits = batches.flat_map(|batch| digit_splits(8).filter_map(move |digits| shallowest(batch, digits)));
+    let shallowest = |batch, digits| {
+        (0..8).find_map(|stage| Lazy::new(n, batch, ring.dimension(), digits, stage))
+    };
+    let circuits = batches
+        .flat_map(|batch| digit_splits(8).filter_map(move |digits| shallowest(batch, digits)));
     circuits.map(Circuit::Lazy).collect()
 }

@@ -9,7 +9,8 @@ use crate::scheme::counting::{Counting, Record, Tally};
 use crate::scheme::layout::Layout;
 use crate::{RingSize, Security};
 
-/// Each party's floods together leave a statistical distance of at most `2^-40`.
+/// As long as the noise bounds hold, each party's floods together leave a statistical distance of at
+/// most `2^-40`.
 const FLOOD_SECURITY: u32 = 40;
 /// The most that a `Spec` puts into one prime.
 const PRIME_BITS: f64 = VECTOR_BITS as f64 - 0.125;
@@ -96,7 +97,9 @@ impl Chain {
         let round_up = |bits: f64| (64.0 * bits + 0.01).ceil() / 64.0;
         let mut spec = Spec::new(ring, 0);
         let switched = record.stages.iter().rev().skip(1);
-        spec.level_bits = switched.map(|stage| round_up((stage.noise / noise.rounding()).log2().max(1.0))).collect();
+        spec.level_bits = switched
+            .map(|stage| round_up((stage.noise / noise.rounding()).log2().max(1.0)))
+            .collect();
         // No product follows the last switch, so it need not clear all noise: one prime will do.
         let mut output_noise = record.output_noise;
         if let Some(last) = spec.level_bits.first_mut().filter(|last| **last > PRIME_BITS) {

@@ -135,7 +135,7 @@ impl Design {
         operations(&self.circuit, self.layout, &self.fhe.record, &map, self.instances())
     }
 
-    /// Any change to a circuit changes this, so releases that differ refuse each other's messages.
+    /// Covers the planner's choices, so releases that plan differently refuse each other's messages.
     pub(super) fn digest(&self) -> Digest {
         let mut hasher = blake3::Hasher::new();
         hasher.update(&self.config.to_bytes()).update(&self.fhe.parameters.to_bytes());

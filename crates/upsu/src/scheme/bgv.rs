@@ -46,6 +46,7 @@ fn encode(
 ) -> Result<Plaintext, upsu_bgv::Error> {
     match packing {
         Packing::Slots => context.encode(values),
+        Packing::Repeated => context.encode_repeated(values),
         Packing::Coefficients => context.encode_coefficients(values),
     }
 }
@@ -98,7 +99,7 @@ impl Fhe for Bgv {
     fn decrypt(&self, key: &SecretKey, bytes: &[u8], packing: Packing) -> Result<Poly, Error> {
         let plaintext = key.decrypt_flooded(&Flooded::from_bytes(&self.context, bytes)?)?;
         Ok(match packing {
-            Packing::Slots => self.context.decode(&plaintext)?,
+            Packing::Slots | Packing::Repeated => self.context.decode(&plaintext)?,
             Packing::Coefficients => self.context.decode_coefficients(&plaintext)?,
         })
     }

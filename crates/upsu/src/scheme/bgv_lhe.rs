@@ -32,7 +32,7 @@ impl BgvLhe {
     /// The slots of ciphertext `c` of a vector.
     fn spread(&self, values: &Poly, c: usize) -> Poly {
         let Layout { width, lanes, .. } = self.layout;
-        values.gather(width * lanes, |slot| Some(c * width + slot / lanes))
+        values.gather(width * lanes, |slot| Some(c * width + self.layout.place(slot).0))
     }
 }
 
@@ -93,7 +93,8 @@ impl Lhe for BgvLhe {
             std::iter::successors(Some(field.ones(m)), |power| Some(field.mul_each(power, points)));
         let matrix = field.concat(&powers.take(m).collect::<Vec<_>>());
         let diagonal = |shift: usize, j: usize| {
-            self.spread(&matrix.gather(m, |i| Some((i + j) % m * m + (i + m - shift) % m)), 0)
+            let entry = |i: usize| (i + j) % m * m + (i + m - shift) % m;
+            matrix.gather(m * self.layout.stride(), |slot| Some(entry(slot / self.layout.stride())))
         };
         let vector = coefficients.first().ok_or(Error::Unsupported("the vector is empty"))?;
         Ok(vec![self.layout.by_diagonals(key, vector, diagonal)?])
@@ -122,7 +123,8 @@ impl Lhe for BgvLhe {
         // A slot that is no output is multiplied by zero.
         let factors = |c: usize, group: usize| {
             all.gather(width * lanes, |slot| {
-                let (position, column) = (c * width + slot / lanes, group * lanes + slot % lanes);
+                let (position, lane) = self.layout.place(slot);
+                let (position, column) = (c * width + position, group * lanes + lane);
                 (position < len).then_some(column * len + position)
             })
         };
@@ -147,7 +149,7 @@ impl Lhe for BgvLhe {
         let column = |column: usize| {
             slots.gather(len, |position| {
                 let output = position / width * self.layout.groups() + column / lanes;
-                Some((output * width + position % width) * lanes + column % lanes)
+                Some(output * width * lanes + self.layout.slot(position % width, column % lanes))
             })
         };
         Ok((0..columns).map(column).collect())

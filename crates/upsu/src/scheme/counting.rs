@@ -296,7 +296,7 @@ impl Evaluator for Counting {
     ) -> Result<Tally, Infallible> {
         let stage = deepest(terms);
         let norm = match packing {
-            Packing::Slots => self.model.slots(),
+            Packing::Slots | Packing::Repeated => self.model.slots(),
             Packing::Coefficients => self.model.plaintext(self.ring.dimension()),
         };
         self.count_plain(terms.len(), terms.len(), stage);

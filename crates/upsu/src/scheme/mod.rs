@@ -29,6 +29,8 @@ use crate::{Error, SecretRng};
 pub enum Packing {
     /// One element per slot; products act slot by slot.
     Slots,
+    /// The same, with a power of two of elements repeated to fill the slots.
+    Repeated,
     /// As the coefficients of a polynomial; products are products of polynomials.
     Coefficients,
 }
