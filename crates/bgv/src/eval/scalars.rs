@@ -84,6 +84,9 @@ impl Evaluator {
     ///
     /// The result comes as [`Ring::parts`](crate::Ring::parts) ciphertexts `v_k`, and is the sum of
     /// `θ^k v_k`. That last sum is free after decryption, and would cost most of a level before.
+    ///
+    /// The lanes may hold several matrices, one after another, and the results then follow one
+    /// another too. That is faster than a call for each, as the babies are read once.
     pub fn bilinear_form(
         &self,
         giants: &[Ciphertext],
@@ -92,24 +95,25 @@ impl Evaluator {
     ) -> Result<Vec<Ciphertext>, Error> {
         let level = self.common_level(giants)?.min(self.common_level(babies)?);
         self.relinearisation_key(level)?;
-        if lanes.iter().any(|lane| lane.len() != giants.len() * babies.len()) {
+        let (size, len) = (giants.len() * babies.len(), lanes.first().map_or(0, Poly::len));
+        if !len.is_multiple_of(size) || lanes.iter().any(|lane| lane.len() != len) {
             return Err(Error::Shape("each lane needs a scalar for each pair of ciphertexts"));
         }
         let (giants, babies) = (self.switch_all(giants, level)?, self.switch_all(babies, level)?);
-        let parts = self.context().ring().parts();
-        let tensors = self.for_each_tile(&babies, lanes, 3 * parts, |tile, outs| {
+        let (parts, matrices) = (self.context().ring().parts(), len / size);
+        let tensors = self.for_each_tile(&babies, lanes, 3 * parts * matrices, |tile, outs| {
             let giants: Vec<_> =
                 giants.iter().map(|g| g.parts.each_ref().map(|c| tile.of(c))).collect();
             for (k, out) in outs.iter_mut().enumerate() {
-                let pairs = giants.iter().enumerate().flat_map(|(row, giant)| {
-                    TENSOR[k % 3]
-                        .iter()
-                        .map(move |&(i, j)| (giant[i], tile.combination(j, k / 3, row)))
+                let (tensor, part, first) =
+                    (TENSOR[k % 3], k / 3 % parts, k / 3 / parts * giants.len());
+                let pairs = giants.iter().zip(first..).flat_map(|(giant, row)| {
+                    tensor.iter().map(move |&(i, j)| (giant[i], tile.combination(j, part, row)))
                 });
                 tile.q.add_products(out, &pairs.collect::<Vec<_>>());
             }
         })?;
-        self.count(giants.len() * parts, 0, 0);
+        self.count(giants.len() * parts * matrices, 0, 0);
         let scalar = self.context().noise().lane_scalar(lanes.len());
         let noise = total_noise(&giants) * scalar * total_noise(&babies);
         tensors.par_chunks(3).map(|tensor| self.relinearise(tensor, level, noise)).collect()

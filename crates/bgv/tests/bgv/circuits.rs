@@ -82,6 +82,10 @@ proptest! {
         prop_assert_eq!(decrypted, (0..rows).map(|i| row(i, 1)).collect::<Vec<_>>());
 
         let parts = bench.evaluator.bilinear_form(&giants, &scalars, &babies).unwrap();
+        let second: Vec<_> = scalars.iter().map(|lane| field.concat(&[field.zeros(lane.len()), lane.clone()])).collect();
+        let both = bench.evaluator.bilinear_form(&giants, &second, &babies).unwrap();
+        let expected = vec![field.zeros(slots); parts.len()].into_iter().chain(parts.iter().map(|c| bench.decrypt(c)));
+        prop_assert!(both.iter().map(|c| bench.decrypt(c)).eq(expected));
         let total = parts.iter().enumerate().fold(field.zeros(slots), |sum, (k, part)| {
             let mut theta_power = field.zeros(1);
             theta_power.plane_mut(k)[0] = 1;

@@ -1,14 +1,14 @@
 //! Protocol 1, fast: Paterson and Stockmeyer's method on the expanded `P_R`, spread over lanes.
 //!
-//! Exponents are written in a mixed radix. The low digits make a table of *babies* and the high
-//! digits one of *giants*, and the evaluation is
+//! Exponents are written in a mixed radix. From the low digits to the high they make three tables of
+//! powers, the *babies*, the *giants* and the *titans*, and the evaluation is
 //!
 //! ```text
-//! sum over i and j of  giant(i) * coefficient(i, j) * baby(j).
+//! sum over k of  titan(k) * (sum over i and j of  giant(i) * coefficient(k, i, j) * baby(j)).
 //! ```
 //!
-//! The `n` scalar products are one matrix product at the bottom of the chain, and only the tables
-//! need relinearised products.
+//! The `n` scalar products are one matrix product near the bottom of the chain. Only the entries of
+//! the tables and the inner sums are relinearised: a few hundred ciphertexts for a million items.
 //!
 //! Spare slots share the work. With `s` *signed* digits a point fills `2^s` slots, its *lanes*, and
 //! bit `i` of a lane's number says whether the sender puts `y^weight` or `y^-weight` there for digit
@@ -25,8 +25,8 @@ use upsu_polyalg::{Field, Poly, Sequence};
 use super::{Powers, expand};
 use crate::scheme::Evaluator;
 
-/// The giants that are in memory at one time. Each lot reads all babies once.
-const GIANTS_AT_ONCE: usize = 192;
+/// About how many rows one matrix product has. Each reads all babies, and holds its own scalars.
+const ROWS_AT_ONCE: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Lanes {
@@ -35,6 +35,8 @@ pub(crate) struct Lanes {
     signed: usize,
     babies: Powers,
     giants: Powers,
+    /// One stage deeper than the other two. Without digits they are left out, and a level with them.
+    titans: Powers,
 }
 
 /// How many values digit `i` has across the lanes.
@@ -43,30 +45,31 @@ fn span(signed: usize, i: usize, radix: usize) -> usize {
 }
 
 impl Lanes {
-    /// The circuit with so many digits for the babies and the giants, if it reaches degree `n`.
+    /// The circuit with so many digits in each table, if it reaches degree `n`.
     pub(crate) fn new(
         n: usize,
         batch: usize,
         max_lanes: usize,
-        digits: [usize; 2],
+        digits: [usize; 3],
         stage: usize,
     ) -> Option<Self> {
-        let signed = (max_lanes.ilog2() as usize).min(digits[0] + digits[1]);
+        let signed = (max_lanes.ilog2() as usize).min(digits.iter().sum());
         let enough = |radices: &[usize]| {
             radices.iter().enumerate().map(|(i, &radix)| span(signed, i, radix)).product::<usize>()
                 > n
         };
-        Powers::pair(digits, stage, enough).map(|[babies, giants]| Self {
-            batch,
-            signed,
-            babies,
-            giants,
-        })
+        let tables = [(digits[0], stage), (digits[1], stage), (digits[2], stage + 1)];
+        let [babies, giants, titans] = Powers::fit(tables, enough)?;
+        Some(Self { batch, signed, babies, giants, titans })
     }
 
-    /// The numbers of babies and of giants.
-    pub(crate) fn table_lens(&self) -> [usize; 2] {
-        [self.babies.count(), self.giants.count()]
+    fn tables(&self) -> [&Powers; 3] {
+        [&self.babies, &self.giants, &self.titans]
+    }
+
+    /// The entries of all tables together.
+    pub(crate) fn entries(&self) -> usize {
+        self.tables().map(Powers::count).iter().sum()
     }
 
     pub(super) fn lanes(&self) -> usize {
@@ -75,7 +78,7 @@ impl Lanes {
 
     /// The coefficients of one lane.
     fn lane_len(&self) -> usize {
-        self.babies.count() * self.giants.count()
+        self.tables().map(Powers::count).iter().product()
     }
 
     pub(super) fn prepared_len(&self) -> usize {
@@ -84,13 +87,13 @@ impl Lanes {
 
     /// The radix and the weight of each digit.
     fn digits(&self) -> impl Iterator<Item = (usize, usize)> {
-        let radices = self.babies.radices.iter().chain(&self.giants.radices).enumerate();
+        let radices = self.tables().into_iter().flat_map(|table| &table.radices).enumerate();
         radices.scan(1, |weight, (i, &radix)| {
             Some((radix, std::mem::replace(weight, *weight * span(self.signed, i, radix))))
         })
     }
 
-    /// The coefficients of `P_R` by lane, then giant, then baby.
+    /// The coefficients of `P_R` by lane, then titan, then giant, then baby.
     pub(super) fn prepare(&self, field: &Field, points: &Poly, n: usize) -> Poly {
         let coefficients = expand(field, points, n);
         let lane = |lane: usize| {
@@ -112,7 +115,7 @@ impl Lanes {
     }
 
     pub(super) fn input_stages(&self) -> Vec<usize> {
-        self.babies.input_stages().chain(self.giants.input_stages()).collect()
+        self.tables().into_iter().flat_map(Powers::input_stages).collect()
     }
 
     /// Slot `s` belongs to point `s div lanes` and lane `s mod lanes`.
@@ -134,23 +137,30 @@ impl Lanes {
         coefficients: &E::Clear,
         inputs: &[E::Ciphertext],
     ) -> Result<Vec<E::Ciphertext>, E::Error> {
-        let (for_babies, for_giants) = inputs.split_at(self.babies.radices.len());
-        let babies = self.babies.table(e, for_babies)?.powers(e, 0..self.babies.count())?;
-        let giants = self.giants.table(e, for_giants)?;
+        let (for_babies, rest) = inputs.split_at(self.babies.radices.len());
+        let (for_giants, for_titans) = rest.split_at(self.giants.radices.len());
+        let (babies, giants) =
+            (self.babies.table(e, for_babies)?, self.giants.table(e, for_giants)?);
+        let titans = self.titans.table(e, for_titans)?;
 
-        let (count, mut sums) = (self.giants.count(), Vec::new());
-        let lot = count.div_ceil(count.div_ceil(GIANTS_AT_ONCE));
-        for rows in (0..count).step_by(lot).map(|first| first..count.min(first + lot)) {
+        let (matrix, mut sums) = (giants.len() * babies.len(), Vec::new());
+        let lots = (titans.len() * giants.len()).div_ceil(ROWS_AT_ONCE);
+        let lot = titans.len().div_ceil(lots);
+        for (i, titans) in titans.chunks(lot).enumerate() {
             let lanes = e.each(0..self.lanes(), |lane| {
-                let at = |row: usize| lane * self.lane_len() + row * babies.len();
-                Ok(coefficients.slice(at(rows.start)..at(rows.end)))
+                let start = lane * self.lane_len() + i * lot * matrix;
+                Ok(coefficients.slice(start..start + titans.len() * matrix))
             })?;
-            let parts = e.bilinear_form(&giants.powers(e, rows)?, &lanes, &babies)?;
-            sums = if sums.is_empty() {
-                parts
-            } else {
-                e.each(sums.iter().zip(&parts), |(a, b)| e.add(a, b))?
-            };
+            let inner = e.bilinear_form(&giants, &lanes, &babies)?;
+            if for_titans.is_empty() {
+                return Ok(inner);
+            }
+            let parts = inner.len() / titans.len();
+            sums = e.each(0..parts, |part| {
+                let factors: Vec<_> = inner[part..].iter().step_by(parts).cloned().collect();
+                let sum = e.sum_of_products(titans, &factors)?;
+                sums.get(part).map_or(Ok(sum.clone()), |earlier| e.add(earlier, &sum))
+            })?;
         }
         Ok(sums)
     }

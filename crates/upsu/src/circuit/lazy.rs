@@ -49,7 +49,7 @@ impl Lazy {
                 .fold(block_len(dimension, batch, radices), |len, &radix| len.saturating_mul(radix))
                 > n
         };
-        Powers::pair(digits, stage, enough).map(|[babies, giants]| Self {
+        Powers::fit(digits.map(|digits| (digits, stage)), enough).map(|[babies, giants]| Self {
             batch,
             dimension,
             babies,
@@ -99,7 +99,7 @@ impl Lazy {
         rho: E::Clear,
     ) -> Result<E::Ciphertext, E::Error> {
         let (for_babies, for_giants) = inputs.split_at(self.babies.radices.len());
-        let babies = self.babies.table(e, for_babies)?.powers(e, 0..self.babies.count())?;
+        let babies = self.babies.table(e, for_babies)?;
         let block = |j: usize| coefficients.slice(j * self.block_len()..(j + 1) * self.block_len());
         let mut rows = e.each(0..self.giants.count(), |i| {
             let blocks: Vec<_> = (i * babies.len()..(i + 1) * babies.len()).map(block).collect();
@@ -112,6 +112,6 @@ impl Lazy {
         if rows.len() == 1 {
             return Ok(rows.remove(0));
         }
-        e.sum_of_products(&self.giants.table(e, for_giants)?.powers(e, 0..rows.len())?, &rows)
+        e.sum_of_products(&self.giants.table(e, for_giants)?, &rows)
     }
 }

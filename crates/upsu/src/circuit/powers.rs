@@ -1,7 +1,5 @@
 //! Many consecutive powers of an encrypted value, from a few that its owner sends.
 
-use std::ops::Range;
-
 use super::ceil_log2;
 use crate::scheme::Evaluator;
 
@@ -41,13 +39,12 @@ pub(super) struct Powers {
 }
 
 impl Powers {
-    /// Two tables with so many digits each, and small, even radices for which `enough` holds.
-    /// `None` if those are out of reach by the stage.
-    pub(super) fn pair(
-        digits: [usize; 2],
-        stage: usize,
+    /// Tables with the given numbers of digits and stages, and small, even radices for which
+    /// `enough` holds. `None` if those are out of reach.
+    pub(super) fn fit<const TABLES: usize>(
+        tables: [(usize, usize); TABLES],
         enough: impl Fn(&[usize]) -> bool,
-    ) -> Option<[Self; 2]> {
+    ) -> Option<[Self; TABLES]> {
         // A digit with `depth` levels to itself has the exponents 0..=2^depth.
         let grow = |depths: &[usize]| {
             let mut radices = vec![2; depths.len()];
@@ -58,8 +55,10 @@ impl Powers {
             }
             Some(radices)
         };
-        let mut depths: Vec<_> =
-            digits.iter().flat_map(|&k| joining_stages(k, stage)).collect::<Option<_>>()?;
+        let mut depths: Vec<_> = tables
+            .iter()
+            .flat_map(|&(digits, stage)| joining_stages(digits, stage))
+            .collect::<Option<_>>()?;
         let mut radices = grow(&depths)?;
         // Where the others can make up for it, a digit gives up a level and is sent smaller.
         for i in 0..depths.len() {
@@ -69,8 +68,10 @@ impl Powers {
                 (depths, radices) = (fewer, regrown);
             }
         }
-        let second = radices.split_off(digits[0]);
-        Some([radices, second].map(|radices| Self { stage, radices }))
+        Some(
+            tables
+                .map(|(digits, stage)| Self { stage, radices: radices.drain(..digits).collect() }),
+        )
     }
 
     /// The entries of the table.
@@ -83,19 +84,20 @@ impl Powers {
         stages.zip(&self.radices).map(|(stage, radix)| stage - ceil_log2(radix - 1))
     }
 
-    /// Does all but the last round of products, which is most of them and can be done piecemeal.
+    /// The entries, from the ciphertexts of the digits.
     pub(super) fn table<E: Evaluator>(
         &self,
         e: &E,
         inputs: &[E::Ciphertext],
-    ) -> Result<Table<E>, E::Error> {
+    ) -> Result<Vec<E::Ciphertext>, E::Error> {
         let digits = inputs.iter().zip(self.input_stages()).zip(&self.radices);
         let mut digits =
             e.each(digits, |((z, stage), &radix)| by_doubling(e, z, stage, radix))?.into_iter();
-        let low = digits.next().map_or_else(|| e.unit(self.stage).map(|one| vec![one]), Ok)?;
-        digits.try_fold(Table { low, high: Vec::new() }, |table, high| {
-            let all = 0..table.low.len() * table.high.len().max(1);
-            Ok(Table { low: table.powers(e, all)?, high })
+        let lowest = digits.next().map_or_else(|| e.unit(self.stage).map(|one| vec![one]), Ok)?;
+        digits.try_fold(lowest, |low, high| {
+            e.each(0..low.len() * high.len(), |i| {
+                e.multiply(&low[i % low.len()], &high[i / low.len()])
+            })
         })
     }
 }
@@ -103,23 +105,4 @@ impl Powers {
 /// The stage at which the powers of each digit are multiplied in.
 fn joining_stages(digits: usize, stage: usize) -> impl Iterator<Item = Option<usize>> {
     (0..digits).map(move |i| (stage + i.max(1)).checked_sub(digits))
-}
-
-/// Power `i` is `low[i mod len] * high[i div len]`, or `low[i]` if there is no `high`.
-pub(super) struct Table<E: Evaluator> {
-    low: Vec<E::Ciphertext>,
-    high: Vec<E::Ciphertext>,
-}
-
-impl<E: Evaluator> Table<E> {
-    pub(super) fn powers(
-        &self,
-        e: &E,
-        range: Range<usize>,
-    ) -> Result<Vec<E::Ciphertext>, E::Error> {
-        if self.high.is_empty() {
-            return Ok(self.low[range].to_vec());
-        }
-        e.each(range, |i| e.multiply(&self.low[i % self.low.len()], &self.high[i / self.low.len()]))
-    }
 }

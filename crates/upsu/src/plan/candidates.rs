@@ -11,8 +11,8 @@ use crate::{Config, FieldSize, Protocol, Schedule};
 const COLLISION_LOG2: f64 = -40.5;
 /// With a ciphertext per element, more of the sender's items than this make terabytes of messages.
 pub(super) const MAX_UNPACKED: usize = 1 << 16;
-/// The most babies: they are all in memory at once.
-const MAX_BABIES: usize = 4500;
+/// The most powers in the tables, which are all in memory at once.
+const MAX_ENTRIES: usize = 5000;
 
 fn is_lazy(config: &Config) -> bool {
     (config.protocol, config.schedule) == (Protocol::Two, Schedule::Fast)
@@ -99,26 +99,15 @@ pub(super) fn circuits(config: &Config, ring: Ring) -> Vec<Circuit> {
     }
 }
 
-/// The splits of up to `most` digits, which are ciphertexts from the sender, into babies and giants.
-fn digit_splits(most: usize) -> impl Iterator<Item = [usize; 2]> {
-    (0..=most).flat_map(|all| {
-        (all.saturating_sub(1) / 2..=all.div_ceil(2)).map(move |babies| [babies, all - babies])
-    })
-}
-
-/// For each split, the least depth.
+/// For each way to share up to seven ciphertexts among the tables, the least depth.
 fn lanes(n: usize, m: usize, ring: Ring) -> Vec<Circuit> {
     let batch = m.min(ring.slots());
     let max_lanes = (ring.slots() / batch.next_power_of_two()).min(ring.max_lanes());
     let shallowest =
-        |digits| (0..12).find_map(|stage| Lanes::new(n, batch, max_lanes, digits, stage));
-    // Lopsided tables are slow to run, and slow to count.
-    let most = 6 * (n / max_lanes.min(4)).isqrt() + 64;
-    let sensible = |circuit: &Lanes| {
-        let [babies, giants] = circuit.table_lens();
-        babies <= MAX_BABIES && babies + giants <= most
-    };
-    digit_splits(7).filter_map(shallowest).filter(sensible).map(Circuit::Lanes).collect()
+        |digits| (0..8).find_map(|stage| Lanes::new(n, batch, max_lanes, digits, stage));
+    let splits = (1..=3).flat_map(|b| (0..=2).flat_map(move |g| (0..=2).map(move |t| [b, g, t])));
+    let circuits = splits.filter(|&[b, g, _]| g <= b).filter_map(shallowest);
+    circuits.filter(|circuit| circuit.entries() <= MAX_ENTRIES).map(Circuit::Lanes).collect()
 }
 
 /// For each size of batch and each split, the least depth.
@@ -129,7 +118,8 @@ fn lazy(n: usize, m: usize, ring: Ring) -> Vec<Circuit> {
     let shallowest = |batch, digits| {
         (0..8).find_map(|stage| Lazy::new(n, batch, ring.dimension(), digits, stage))
     };
-    let circuits = batches
-        .flat_map(|batch| digit_splits(8).filter_map(move |digits| shallowest(batch, digits)));
+    let splits = || (0..=8usize).map(|all| [all.div_ceil(2), all / 2]);
+    let circuits =
+        batches.flat_map(|batch| splits().filter_map(move |digits| shallowest(batch, digits)));
     circuits.map(Circuit::Lazy).collect()
 }

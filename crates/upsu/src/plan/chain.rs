@@ -103,7 +103,7 @@ impl Chain {
         // No product follows the last switch, so it need not clear all noise: one prime will do.
         let mut output_noise = record.output_noise;
         if let Some(last) = spec.level_bits.first_mut().filter(|last| **last > PRIME_BITS) {
-            output_noise *= ((*last - PRIME_BITS).exp2() + 1.0) / 2.0;
+            output_noise *= (*last - PRIME_BITS).exp2();
             *last = PRIME_BITS;
         }
         spec.flood_security = FLOOD_SECURITY + (record.outputs * times).next_power_of_two().ilog2();
@@ -154,7 +154,7 @@ impl Chain {
     /// A rough time for one run of the work, on one core with AVX-512. It only ranks candidates.
     pub(super) fn seconds(&self) -> f64 {
         let (parameters, n) = (&self.parameters, self.parameters.ring().dimension() as f64);
-        let transform = 0.08 * n.log2();
+        let transform = 0.25 * n.log2();
         let nanoseconds = self.record.stages.iter().enumerate().map(|(i, stage)| {
             let primes = parameters.primes(self.level(i)).len() as f64;
             let extended = primes + parameters.special_primes().len() as f64;
@@ -162,7 +162,7 @@ impl Chain {
             let transforms = stage.key_switches as f64 * (primes + (digits + 2.0) * extended)
                 + (2 * stage.switches + stage.plaintexts) as f64 * primes;
             transforms * transform
-                + primes * (0.2 * stage.ring_products as f64 + 0.025 * stage.matrix_products as f64)
+                + primes * (0.4 * stage.ring_products as f64 + 0.04 * stage.matrix_products as f64)
         });
         nanoseconds.sum::<f64>() * n * 1e-9
     }

@@ -103,11 +103,12 @@ impl Design {
     /// Lower is better. One percent of bytes weighs as much as two percent of time.
     pub(super) fn score(&self) -> f64 {
         let (n, degree) = (self.config.receiver_bound as f64, self.items.field.degree as f64);
-        let prepare = n * n.log2() * self.items.points_each() as f64 * (12.0 * degree - 8.0) * 1e-9;
+        let prepare =
+            n * n.log2() * self.items.points_each() as f64 * (28.0 * degree - 12.0) * 1e-9;
         let map = self.lhe.chain().map_or(0.005 * self.layout.outputs() as f64, Chain::seconds);
         let seconds = prepare + self.instances() as f64 * (self.fhe.seconds() + map);
         let bytes = self.bytes();
-        (seconds + 0.2) * (bytes.online() as f64 + bytes.setup as f64 / 8.0).powi(2)
+        (seconds + 0.5) * (bytes.online() as f64 + bytes.setup as f64 / 8.0).powi(2)
     }
 
     pub(super) fn memory_bytes(&self) -> u64 {

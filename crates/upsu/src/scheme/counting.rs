@@ -325,9 +325,16 @@ impl Evaluator for Counting {
         let scalar = self.model.lane_scalar(lanes.len());
         let noise = self.total_noise(giants, stage) * scalar * self.total_noise(babies, stage);
         self.count_matrix(lanes[0].len, stage);
-        Ok((0..self.ring.parts())
-            .map(|_| self.relinearised(giants.len(), 1, stage, depth, noise))
-            .collect())
+        // Only one product can follow, so this switch need not clear all noise. An ordinary level
+        // takes what it can, and the rest is left to the bottom of the chain.
+        let (rounding, results) =
+            (self.model.rounding(), lanes[0].len / giants.len() / babies.len());
+        let ordinary = (2.0 * rounding).powi(2);
+        let left = rounding
+            * ((noise + self.key_switching_noise) / (ordinary + self.key_switching_noise) + 1.0);
+        let result =
+            |_| Tally { noise: left, ..self.relinearised(giants.len(), 1, stage, depth, ordinary) };
+        Ok((0..results * self.ring.parts()).map(result).collect())
     }
 
     /// Only rotations that are a single automorphism are planned.

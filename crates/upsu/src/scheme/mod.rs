@@ -79,7 +79,8 @@ pub trait Evaluator: PolyRing<Error: Send> + Send {
         scalars: &Self::Clear,
     ) -> Result<Vec<Self::Ciphertext>, Self::Error>;
 
-    /// The parts of the sum of `giants[i] * scalar(i, j) * babies[j]`, with scalars for each lane.
+    /// The parts of the sum of `giants[i] * scalar(i, j) * babies[j]`, for each matrix that the
+    /// lanes hold.
     fn bilinear_form(
         &self,
         giants: &[Self::Ciphertext],
