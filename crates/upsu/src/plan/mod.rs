@@ -9,6 +9,8 @@ mod chain;
 mod compare;
 mod design;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

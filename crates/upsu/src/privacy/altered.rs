@@ -21,6 +21,7 @@ impl Reply<'_> {
         let mask = match self.packing {
             Packing::Slots => self.bgv.context().encode(self.mask)?,
             Packing::Coefficients => self.bgv.context().encode_coefficients(self.mask)?,
+            Packing::Repeated => self.bgv.context().encode_repeated(self.mask)?,
         };
         Ok(self.evaluator.add_plain(self.ciphertext, &mask)?)
     }

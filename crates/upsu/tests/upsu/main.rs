@@ -1,0 +1,95 @@
+//! The library against the plain union.
+
+mod messages;
+mod paillier;
+mod planner;
+mod protocols;
+mod sets;
+
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use upsu::scheme::{Fhe, Lhe};
+use upsu::*;
+
+type Set = Vec<Vec<u8>>;
+type Variant = (Protocol, Schedule, LheKind);
+
+const VARIANTS: [Variant; 8] = [
+    (Protocol::One, Schedule::Fast, LheKind::Bgv),
+    (Protocol::One, Schedule::Paper, LheKind::Bgv),
+    (Protocol::Two, Schedule::Fast, LheKind::Bgv),
+    (Protocol::Two, Schedule::Paper, LheKind::Bgv),
+    (Protocol::Three, Schedule::Paper, LheKind::Bgv),
+    (Protocol::One, Schedule::Fast, LheKind::Paillier),
+    (Protocol::One, Schedule::Paper, LheKind::Paillier),
+    (Protocol::Three, Schedule::Paper, LheKind::Paillier),
+];
+
+fn cases(cases: u32) -> ProptestConfig {
+    let seeded =
+        ProptestConfig { rng_seed: RngSeed::Fixed(4), ..ProptestConfig::with_cases(cases) };
+    ProptestConfig { failure_persistence: None, ..seeded }
+}
+
+fn secure((protocol, schedule, lhe): Variant, n: usize, m: usize) -> Config {
+    let mut config = Config::for_sizes(n, m);
+    (config.protocol, config.schedule, config.lhe) = (protocol, schedule, lhe);
+    config
+}
+
+fn toy(variant: Variant, n: usize, m: usize) -> Config {
+    let mut config = secure(variant, n, m);
+    config.security = Security::Toy;
+    config
+}
+
+/// Items of two bytes.
+fn numbers(range: impl IntoIterator<Item = usize>) -> Set {
+    range.into_iter().map(|i| (i as u16).to_le_bytes().to_vec()).collect()
+}
+
+/// The five messages of a seeded union, and its result. `tamper` may change each on its way.
+fn exchange<F: Fhe, L: Lhe>(
+    session: &Session<F, L>,
+    x: &Set,
+    y: &Set,
+    tamper: impl Fn(usize, Vec<u8>) -> Vec<u8>,
+) -> Result<([usize; 5], Set), Error> {
+    let (receiver, hello) = Receiver::setup(session, SecretRng::insecure_from_seed(1))?;
+    let (sender, keys) = Sender::setup(session, SecretRng::insecure_from_seed(2))?;
+    let (hello, keys) = (tamper(0, hello), tamper(1, keys));
+    let (sender, encoded) = sender.encode(&hello, y)?;
+    let encoded = tamper(2, encoded);
+    let (receiver, reply) = receiver.prepare(x)?.reduce(&keys, &encoded)?;
+    let reply = tamper(3, reply);
+    let mapped = tamper(4, sender.map(&reply)?);
+    Ok(([&hello, &keys, &encoded, &reply, &mapped].map(Vec::len), receiver.union(&mapped)?))
+}
+
+fn tampered(
+    plan: &Plan,
+    x: &Set,
+    y: &Set,
+    tamper: impl Fn(usize, Vec<u8>) -> Vec<u8>,
+) -> Result<([usize; 5], Set), Error> {
+    match plan.config().lhe {
+        LheKind::Paillier => exchange(&Session::paillier(plan)?, x, y, tamper),
+        _ => exchange(&Session::bgv(plan)?, x, y, tamper),
+    }
+}
+
+/// Holds a union to the plain one, item by item, and its messages to their predicted lengths.
+fn check(plan: &Plan, x: &Set, y: &Set) {
+    let result = tampered(plan, x, y, |_, message| message);
+    let (lens, new_items) = result.unwrap_or_else(|error| panic!("{error}: {:?}", plan.config()));
+    let (x, y) = (BTreeSet::from_iter(x), BTreeSet::from_iter(y));
+    assert!(new_items.iter().eq(y.difference(&x).copied()), "{:?}", plan.config());
+
+    let report = plan.report();
+    let Bytes { setup, encode, reduce, map, .. } = report.bytes;
+    let measured = [lens[0] + lens[1], lens[2], lens[3], lens[4]];
+    assert_eq!(measured.map(|len| len as u64), [setup, encode, reduce, map]);
+    assert!(report.failure_log2 < -40.0);
+}

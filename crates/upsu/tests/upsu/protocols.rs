@@ -1,0 +1,74 @@
+//! Whole unions at random sizes, in chosen fields, and at full security.
+
+use super::*;
+
+/// Both kinds of prime, prime fields and extensions, few slots and many.
+const FIELDS: [&str; 6] =
+    ["1152921504606584833", "562949953421231", "1073741953^2", "65537", "5^32", "8191^2"];
+
+proptest! {
+    #![proptest_config(cases(96))]
+
+    /// Also tests the planner: a chain that is too short for the real circuit ends in an error.
+    #[test]
+    fn any_bounds_and_overlap(
+        variant in prop::sample::select(&VARIANTS[..]),
+        (n, m) in prop_oneof![(1..40usize, 1..12usize), (1..3000usize, 1..80usize)],
+        (x, y, start) in any::<(prop::sample::Index, prop::sample::Index, prop::sample::Index)>(),
+        max_item_bytes in prop::sample::select(vec![2, 7, 40]),
+    ) {
+        let unpacked = variant.0 != Protocol::One && variant.1 == Schedule::Paper;
+        let (n, m) = if unpacked { (1 + n % 70, 1 + m % 12) } else { (n, m) };
+        let mut config = toy(variant, n, m);
+        (config.receiver_bound, config.sender_bound, config.max_item_bytes) = (n, m, max_item_bytes);
+        // Sets are often full, where an error by one in a degree would show.
+        let (x, y) = (x.index(2 * n).min(n), y.index(2 * m).min(m));
+        let start = x.saturating_sub(start.index(y + 1));
+        check(&Plan::new(&config).unwrap(), &numbers(0..x), &numbers(start..start + y));
+    }
+}
+
+#[test]
+fn fields_of_the_users_choice() {
+    for (variant, field) in
+        VARIANTS.into_iter().flat_map(|variant| FIELDS.map(|field| (variant, field)))
+    {
+        let mut config = toy(variant, 8, 4);
+        config.field = Some(field.parse().unwrap());
+        config.max_item_bytes = if field == "65537" { 1 } else { 2 };
+        let [x, y] = [0..8u8, 6..10].map(|range| range.map(|i| vec![i]).collect());
+        match Plan::new(&config) {
+            Ok(plan) => check(&plan, &x, &y),
+            Err(error) => {
+                let lazy = (variant.0, variant.1) == (Protocol::Two, Schedule::Fast);
+                assert!(lazy && error.to_string().contains("prime field"), "{config:?}: {error}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_variant_at_128_bits() {
+    for variant in VARIANTS {
+        let plan = Plan::new(&secure(variant, 4, 2)).unwrap();
+        check(&plan, &numbers(0..4), &numbers(3..5));
+    }
+}
+
+#[test]
+fn the_fast_schedules_with_all_their_tables_at_128_bits() {
+    for variant in [VARIANTS[0], VARIANTS[2]] {
+        let plan = Plan::new(&secure(variant, 60_000, 200)).unwrap();
+        check(&plan, &numbers(0..60_000), &numbers(59_900..60_100));
+    }
+}
+
+#[test]
+fn the_papers_experiment() {
+    let mut config = secure(VARIANTS[1], 16, 1024);
+    (config.field, config.max_item_bytes) = (Some("6143^32".parse().unwrap()), 48);
+    let plan = Plan::new(&config).unwrap();
+    assert_eq!((plan.report().fingerprints, plan.report().batches), (0, 1));
+    let long = |range| numbers(range).into_iter().map(|item| item.repeat(24)).collect();
+    check(&plan, &long(0..16), &long(8..1032));
+}
