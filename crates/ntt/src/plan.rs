@@ -15,6 +15,9 @@ pub enum Wrap {
 impl Wrap {
     /// Value `index` of a transform of length `len` is taken at this power of
     /// [`Modulus::root_of_unity`], whose order is `len` if cyclic and `2 * len` if not.
+    ///
+    /// # Panics
+    /// If `len` is 0.
     pub fn exponent(self, index: usize, len: usize) -> usize {
         let reversed = index.reverse_bits().unbounded_shr(usize::BITS - len.ilog2());
         match self {
@@ -103,7 +106,7 @@ impl NttPlan {
     /// [`forward`](Self::forward) on each column of a matrix that is stored row after row.
     ///
     /// # Panics
-    /// Unless `data` is whole rows of a multiple of [`NttPlan::ROW_MULTIPLE`] words.
+    /// Unless `data` is whole rows of a positive multiple of [`NttPlan::ROW_MULTIPLE`] words.
     pub fn forward_columns(&self, data: &mut [u64], row: usize) {
         assert!(row.is_multiple_of(Self::ROW_MULTIPLE));
         transform::<true>(&self.tables(data.len(), row)[0], data, self.wrap.node(), row);

@@ -187,7 +187,7 @@ proptest! {
         let (n, exponent, sparse) = (64, 2 * half + 1, &values[..1 << log]);
         let mut expected = vec![0; n];
         for (i, &c) in sparse.iter().enumerate() {
-            let power = (i * n >> log) * exponent % (2 * n);
+            let power = ((i * n) >> log) * exponent % (2 * n);
             expected[power % n] = if power < n { c } else { -c };
         }
         for basis in bases(n) {

@@ -18,18 +18,9 @@ struct Format {
     name: &'static str,
 }
 
-const PUBLIC_KEY: Format = Format {
-    magic: b"UPSUPAPK",
-    name: "public key",
-};
-const SECRET_KEY: Format = Format {
-    magic: b"UPSUPASK",
-    name: "secret key",
-};
-const CIPHERTEXTS: Format = Format {
-    magic: b"UPSUPACT",
-    name: "ciphertext list",
-};
+const PUBLIC_KEY: Format = Format { magic: b"UPSUPAPK", name: "public key" };
+const SECRET_KEY: Format = Format { magic: b"UPSUPASK", name: "secret key" };
+const CIPHERTEXTS: Format = Format { magic: b"UPSUPACT", name: "ciphertext list" };
 
 impl Format {
     /// The header, in a buffer that holds `length` bytes without moving.
@@ -101,9 +92,7 @@ impl PublicKey {
     /// The length of [`Self::ciphertexts_to_bytes`] for `count` ciphertexts and a
     /// modulus of `modulus_bits` bits. It saturates at `usize::MAX`.
     pub const fn ciphertexts_encoded_len(modulus_bits: usize, count: usize) -> usize {
-        ciphertext_len(modulus_bits)
-            .saturating_mul(count)
-            .saturating_add(LIST_HEADER_LEN)
+        ciphertext_len(modulus_bits).saturating_mul(count).saturating_add(LIST_HEADER_LEN)
     }
 
     /// Encodes a list of ciphertexts.
@@ -209,10 +198,7 @@ const fn ciphertext_len(modulus_bits: usize) -> usize {
 /// The `LEN` bytes at `start`.
 fn field<const LEN: usize>(bytes: &[u8], start: usize) -> Result<[u8; LEN]> {
     let field = bytes.get(start..).and_then(<[u8]>::first_chunk);
-    field.copied().ok_or(Error::WrongLength {
-        expected: start + LEN,
-        actual: bytes.len(),
-    })
+    field.copied().ok_or(Error::WrongLength { expected: start + LEN, actual: bytes.len() })
 }
 
 fn check_length(bytes: &[u8], expected: usize) -> Result<()> {

@@ -136,17 +136,13 @@ impl PublicKey {
         a: &[&Nat],
         b: impl IndexedParallelIterator<Item = &'a Nat>,
     ) -> Vec<Ciphertext> {
-        b.zip(a)
-            .map(|(b, a)| self.ciphertext(self.n_squared().mul(a, b)))
-            .collect()
+        b.zip(a).map(|(b, a)| self.ciphertext(self.n_squared().mul(a, b))).collect()
     }
 
     fn powers(&self, a: &[Ciphertext], exponents: &[Nat], bits: usize) -> Result<Vec<Ciphertext>> {
         let bases: Vec<Nat> = self.values(a)?.into_iter().cloned().collect();
         let exponents = Exponents::Each(exponents);
-        let powers = self
-            .backend()
-            .powers(self.n_squared(), &bases, exponents, bits);
+        let powers = self.backend().powers(self.n_squared(), &bases, exponents, bits);
         Ok(powers.into_iter().map(|c| self.ciphertext(c)).collect())
     }
 

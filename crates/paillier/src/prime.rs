@@ -18,11 +18,8 @@ const ROUNDS: usize = 64;
 /// Trial division tries the primes below this bound.
 const TRIAL_BOUND: u64 = 1 << 12;
 
-static SMALL_PRIMES: LazyLock<Vec<u64>> = LazyLock::new(|| {
-    (2..TRIAL_BOUND)
-        .filter(|&n| (2..=n.isqrt()).all(|d| n % d != 0))
-        .collect()
-});
+static SMALL_PRIMES: LazyLock<Vec<u64>> =
+    LazyLock::new(|| (2..TRIAL_BOUND).filter(|&n| (2..=n.isqrt()).all(|d| n % d != 0)).collect());
 
 /// The least prime below [`TRIAL_BOUND`] that divides `n`.
 pub(crate) fn small_factor(n: &Nat) -> Option<u64> {

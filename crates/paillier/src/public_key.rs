@@ -170,8 +170,7 @@ impl PublicKey {
     pub(crate) fn nth_powers(&self, units: &[Nat]) -> Vec<Nat> {
         let (n, n_squared) = (self.n(), self.n_squared());
         let bases: Vec<Nat> = units.iter().map(|r| r.resized(n_squared.width())).collect();
-        self.backend()
-            .powers(n_squared, &bases, Exponents::Shared(n.value()), n.bits())
+        self.backend().powers(n_squared, &bases, Exponents::Shared(n.value()), n.bits())
     }
 
     /// Multiplies each value by `g^m = 1 + mN`, which adds m to its plaintext.
@@ -244,9 +243,7 @@ impl fmt::Debug for PublicKey {
 /// Hides the value: until it is re-randomised, it can reveal a secret scalar.
 impl fmt::Debug for Ciphertext {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Ciphertext")
-            .field("key", &self.key)
-            .finish_non_exhaustive()
+        f.debug_struct("Ciphertext").field("key", &self.key).finish_non_exhaustive()
     }
 }
 

@@ -118,12 +118,7 @@ impl SecretKey {
 
         let q_squared = p.square.reduce(q.square.value());
         let q_squared_inverse = p.square.invert(&q_squared).ok_or_else(equal)?;
-        Ok(Self {
-            public,
-            p,
-            q,
-            q_squared_inverse,
-        })
+        Ok(Self { public, p, q, q_squared_inverse })
     }
 
     /// The public half of this key.
@@ -164,10 +159,8 @@ impl SecretKey {
     pub fn decrypt(&self, ciphertexts: &[Ciphertext]) -> Result<Vec<BigUint>> {
         let values = self.public.values(ciphertexts)?;
         let (p, q, backend) = (&self.p, &self.q, self.public.backend());
-        let (modulo_p, modulo_q) = rayon::join(
-            || p.decrypt(&values, backend),
-            || q.decrypt(&values, backend),
-        );
+        let (modulo_p, modulo_q) =
+            rayon::join(|| p.decrypt(&values, backend), || q.decrypt(&values, backend));
         let plaintexts = (modulo_p.par_iter().zip(&modulo_q))
             .map(|(a, b)| combine((a, &p.prime), (b, &q.prime), &p.cofactor_inverse).to_biguint());
         Ok(plaintexts.collect())
@@ -216,9 +209,8 @@ impl Factor {
         rng: &mut impl CryptoRng,
     ) -> Vec<Nat> {
         let (p, square) = (&self.prime, &self.square);
-        let bases: Vec<Nat> = (0..count)
-            .map(|_| p.random_non_zero(rng).resized(square.width()))
-            .collect();
+        let bases: Vec<Nat> =
+            (0..count).map(|_| p.random_non_zero(rng).resized(square.width())).collect();
         backend.powers(square, &bases, Exponents::Shared(p.value()), p.bits())
     }
 }
@@ -252,8 +244,6 @@ impl ZeroizeOnDrop for SecretKey {}
 
 impl fmt::Debug for SecretKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("SecretKey")
-            .field("public", &self.public)
-            .finish_non_exhaustive()
+        f.debug_struct("SecretKey").field("public", &self.public).finish_non_exhaustive()
     }
 }

@@ -140,7 +140,6 @@ impl Evaluator {
         let coefficients = self.subring_coefficients(lanes, stride)?;
         let run = ring.dimension() / (lanes.len() * ring.base_degree());
         let (width, basis) = (TILE.min(run), terms[0].parts[0].basis());
-        self.count(0, lanes[0].len(), 0);
 
         let limbs_modulo = |plan: &NttPlan| {
             let (q, mut values) = (plan.modulus(), coefficients.clone());
@@ -172,6 +171,7 @@ impl Evaluator {
             limbs
         };
         let by_prime = basis.plans().par_iter().map(limbs_modulo).collect();
+        self.count(0, lanes[0].len(), 0);
         Ok(RnsPoly::from_limbs_by_prime(basis, by_prime))
     }
 

@@ -5,9 +5,6 @@ use upsu_ntt::{VECTOR_BITS, primes_above};
 use super::{MAX_PRIMES, Parameters, Security, bits};
 use crate::{Error, Ring};
 
-/// The most that one prime is asked to hold; the rest of the word leaves room to find it.
-const PRIME_BITS: f64 = VECTOR_BITS as f64 - 0.125;
-
 /// Parameters that one may edit. Sizes are base-2 logarithms, and lower bounds: each is met by as
 /// few primes as possible, and the smallest that will do.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +31,9 @@ pub struct Spec {
 }
 
 impl Spec {
+    /// The most that one prime is asked to hold; the rest of its word leaves room to find it.
+    pub const PRIME_BITS: f64 = VECTOR_BITS as f64 - 0.125;
+
     /// Secure parameters for `depth` products in a row, with a few additions at each level, and a
     /// flood at the end.
     pub fn new(ring: Ring, depth: usize) -> Self {
@@ -42,8 +42,8 @@ impl Spec {
             ring,
             base_bits: noise.bits_to_flood(8.0 * noise.rounding(), 40),
             level_bits: vec![(16.0 * noise.rounding()).log2(); depth.min(MAX_PRIMES + 1)],
-            special_bits: PRIME_BITS + 10.0,
-            digit_bits: PRIME_BITS,
+            special_bits: Self::PRIME_BITS + 10.0,
+            digit_bits: Self::PRIME_BITS,
             flood_security: 40,
             max_transform: 0,
             security: Security::Bits128,
@@ -61,9 +61,9 @@ impl Spec {
         // Level 0 is the output modulus, and room for the flood. A slightly larger output modulus
         // is worth it if it saves a prime.
         let least = self.ring.noise().output_modulus().log2() + 1e-6;
-        let count = |bits: f64| (bits / PRIME_BITS).ceil();
+        let count = |bits: f64| (bits / Self::PRIME_BITS).ceil();
         let spare = (count(self.base_bits) - count(least)).max(0.0);
-        let mut primes = search.take(least.max(self.base_bits - spare * PRIME_BITS))?;
+        let mut primes = search.take(least.max(self.base_bits - spare * Self::PRIME_BITS))?;
         let output = primes.len();
         primes.extend(search.take((self.base_bits - bits(&primes)).max(0.0))?);
 
@@ -98,7 +98,7 @@ impl PrimeSearch {
         if size.is_nan() || size < 0.0 {
             return Err(Error::Chain("a size is negative or not a number"));
         }
-        let count = (size / PRIME_BITS - 1e-9).ceil();
+        let count = (size / Spec::PRIME_BITS - 1e-9).ceil();
         if count + self.taken.len() as f64 > MAX_PRIMES as f64 {
             return Err(Error::Chain("there are too many primes"));
         }

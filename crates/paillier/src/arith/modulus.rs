@@ -28,9 +28,8 @@ impl Modulus {
         debug_assert!(bits > 1 && value[0] % 2 == 1);
         let width = bits.div_ceil(64);
         // Newton's iteration doubles the number of right bits, from 1 to 64.
-        let inverse = (0..6).fold(1u64, |x, _| {
-            x.wrapping_mul(2u64.wrapping_sub(value[0].wrapping_mul(x)))
-        });
+        let inverse =
+            (0..6).fold(1u64, |x, _| x.wrapping_mul(2u64.wrapping_sub(value[0].wrapping_mul(x))));
         let mut modulus = Self {
             value: value.resized(width),
             bits,
@@ -154,9 +153,7 @@ impl Modulus {
     /// The index of the first residue that is not a unit. One gcd, of the
     /// product, clears a whole batch; bisection finds the culprit.
     pub(crate) fn first_non_unit(&self, values: &[Nat]) -> Option<usize> {
-        let product = values
-            .iter()
-            .fold(self.one(), |product, x| self.montgomery(&product, x));
+        let product = values.iter().fold(self.one(), |product, x| self.montgomery(&product, x));
         if self.invert(&product).is_some() {
             return None;
         }
@@ -164,8 +161,7 @@ impl Modulus {
             return Some(0);
         }
         let (left, right) = values.split_at(values.len() / 2);
-        self.first_non_unit(left)
-            .or_else(|| Some(left.len() + self.first_non_unit(right)?))
+        self.first_non_unit(left).or_else(|| Some(left.len() + self.first_non_unit(right)?))
     }
 
     /// A uniform non-zero residue, by rejection.
@@ -266,9 +262,7 @@ impl Modulus {
             sum = sum.plus_products(&out[k..=k], &m[..1]).carry();
         }
         for k in 0..n {
-            sum = sum
-                .plus(column(n + k))
-                .plus_products(&out[k + 1..], &m[k + 1..]);
+            sum = sum.plus(column(n + k)).plus_products(&out[k + 1..], &m[k + 1..]);
             out[k] = sum.low as u64;
             sum = sum.carry();
         }
@@ -293,10 +287,7 @@ impl Column {
     #[inline(always)]
     fn plus(self, other: Self) -> Self {
         let (low, carry) = self.low.overflowing_add(other.low);
-        let high = self
-            .high
-            .wrapping_add(other.high)
-            .wrapping_add(carry.into());
+        let high = self.high.wrapping_add(other.high).wrapping_add(carry.into());
         Self { low, high }
     }
 

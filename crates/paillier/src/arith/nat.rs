@@ -132,9 +132,8 @@ impl Nat {
     }
 
     pub(crate) fn is_below(&self, other: &Self) -> bool {
-        (0..self.len().max(other.len())).fold(false, |borrow, i| {
-            sub_with_borrow(self.limb(i), other.limb(i), borrow).1
-        })
+        (0..self.len().max(other.len()))
+            .fold(false, |borrow, i| sub_with_borrow(self.limb(i), other.limb(i), borrow).1)
     }
 
     fn limb(&self, index: usize) -> u64 {

@@ -12,9 +12,7 @@ type Decoder = fn(&[u8]) -> Result<()>;
 const FORMATS: [(&[u8], Decoder); 3] = [
     (PUBLIC, |b| PublicKey::from_bytes_insecure(b).map(drop)),
     (SECRET, |b| SecretKey::from_bytes_insecure(b).map(drop)),
-    (CIPHERTEXTS, |b| {
-        public().ciphertexts_from_bytes(b).map(drop)
-    }),
+    (CIPHERTEXTS, |b| public().ciphertexts_from_bytes(b).map(drop)),
 ];
 
 fn public() -> PublicKey {

@@ -32,11 +32,8 @@ fn pseudoprimes_are_composite_and_awkward_primes_are_prime() {
         mersenne(67),
     ];
     // The last two have 32 and 96 factors of two in p - 1.
-    let primes = [
-        mersenne(521),
-        big(u64::MAX - (1 << 32) + 2),
-        (big(1) << 224) - (big(1) << 96) + 1u8,
-    ];
+    let primes =
+        [mersenne(521), big(u64::MAX - (1 << 32) + 2), (big(1) << 224) - (big(1) << 96) + 1u8];
     for backend in backends() {
         assert!(!composites.iter().any(|n| is_odd_prime(&nat(n), backend)));
         assert!(primes.iter().all(|n| is_odd_prime(&nat(n), backend)));
@@ -48,9 +45,7 @@ fn composites_with_the_most_liars_are_caught() {
     // For p = 3 mod 4 and 2p - 1 both prime, a quarter of all bases lie about their product.
     let backend = Backend::select();
     let is_prime = |n| is_odd_prime(&nat(&big(n)), backend);
-    let factors = (4099..)
-        .step_by(4)
-        .filter(|&p| is_prime(p) && is_prime(2 * p - 1));
+    let factors = (4099..).step_by(4).filter(|&p| is_prime(p) && is_prime(2 * p - 1));
     for p in factors.take(40) {
         assert!(!is_prime(p * (2 * p - 1)), "{p}");
     }
@@ -128,10 +123,7 @@ fn a_long_key_that_is_easy_to_factor_is_refused() {
     let next = candidates.find(|n| is_odd_prime(&nat(n), Backend::select()));
     for (error, cause) in [
         (SecretKey::from_primes(&p, &next.unwrap()).err(), "close"),
-        (
-            SecretKey::from_primes(&mersenne(1279), &mersenne(2203)).err(),
-            "short",
-        ),
+        (SecretKey::from_primes(&mersenne(1279), &mersenne(2203)).err(), "short"),
         (PublicKey::from_modulus(&mersenne(3072)).err(), "tiny"),
     ] {
         assert!(matches!(error, Some(Error::WeakModulus { reason }) if reason.contains(cause)));

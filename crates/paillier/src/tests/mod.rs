@@ -25,18 +25,11 @@ pub(crate) fn backends() -> Vec<Backend> {
         let notice = b"SKIPPED: the AVX-512 IFMA back end is not in this processor or build\n";
         NOTICE.call_once(|| std::io::stderr().write_all(notice).unwrap());
     }
-    std::iter::once(Backend::Portable)
-        .chain(Backend::ifma())
-        .collect()
+    std::iter::once(Backend::Portable).chain(Backend::ifma()).collect()
 }
 
 pub(crate) fn config(cases: u32) -> Config {
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1999),
-        failure_persistence: None,
-        ..Config::default()
-    }
+    Config { cases, rng_seed: RngSeed::Fixed(1999), failure_persistence: None, ..Config::default() }
 }
 
 pub(crate) fn rng() -> ChaCha20Rng {

@@ -78,9 +78,7 @@ fn every_ciphertext_of_a_tiny_key_is_the_textbook_one() {
 #[test]
 fn randomness_reaches_every_encryption_equally_often() {
     let units = (1..35).filter(|r| r % 5 != 0 && r % 7 != 0);
-    let all: BTreeSet<_> = units
-        .map(|r| textbook(&big(35), &big(9), &big(r)))
-        .collect();
+    let all: BTreeSet<_> = units.map(|r| textbook(&big(35), &big(9), &big(r))).collect();
     for secret in keys(&big(5), &big(7)) {
         let (public, rng) = (secret.public_key(), &mut rng());
         let m = vec![big(9); 2400];
@@ -107,9 +105,7 @@ fn randomness_that_is_not_a_unit_is_refused() {
     for secret in toy_keys() {
         for bad in [big(0), p.clone(), &q * 5u8, n.clone(), &n + 1u8, &n << 70] {
             let r = [big(2), big(3), bad, big(4)];
-            let result = secret
-                .public_key()
-                .encrypt_with_randomness(&[1, 2, 3, 4].map(big), &r);
+            let result = secret.public_key().encrypt_with_randomness(&[1, 2, 3, 4].map(big), &r);
             assert_eq!(result, Err(Error::InvalidRandomness { index: 2 }));
         }
     }

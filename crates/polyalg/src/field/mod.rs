@@ -19,7 +19,7 @@ use convolution::PlanCache;
 /// For odd `p` and a power of two `d > 1`, the order of `θ` is the largest power of two that the
 /// field has, and `f` is `θ^d - z` if `p = 1 mod 4`, else `θ^d - c θ^(d/2) - 1`.
 ///
-/// Operations panic on a [`Poly`] of a field of smaller degree. Clones share their transform tables.
+/// A [`Poly`] does not record its field: one from another field gives nonsense or a panic. Clones share their transform tables.
 #[derive(Clone, Debug)]
 pub struct Field {
     p: Modulus,

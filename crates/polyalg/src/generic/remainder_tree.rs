@@ -9,7 +9,7 @@ use super::{PolyRing, Sequence, inverse_series, remainder, tree};
 pub struct Hints<'a, P> {
     /// `P_S`, the product of all `Z - y`.
     pub product: Option<&'a P>,
-    /// `U`, the inverse of the reversed `P_S` to precision `2^ceil(log m)`.
+    /// `U`, the inverse of the reversed `P_S` to any precision; the paper's is `2^ceil(log m)`.
     pub inverse: Option<&'a P>,
 }
 

@@ -67,6 +67,10 @@ impl Lanes {
         [&self.babies, &self.giants, &self.titans]
     }
 
+    pub(super) fn radices(&self) -> impl Iterator<Item = &usize> {
+        self.tables().into_iter().flat_map(|table| &table.radices)
+    }
+
     /// The entries of all tables together.
     pub(crate) fn entries(&self) -> usize {
         self.tables().map(Powers::count).iter().sum()
@@ -87,7 +91,7 @@ impl Lanes {
 
     /// The radix and the weight of each digit.
     fn digits(&self) -> impl Iterator<Item = (usize, usize)> {
-        let radices = self.tables().into_iter().flat_map(|table| &table.radices).enumerate();
+        let radices = self.radices().enumerate();
         radices.scan(1, |weight, (i, &radix)| {
             Some((radix, std::mem::replace(weight, *weight * span(self.signed, i, radix))))
         })

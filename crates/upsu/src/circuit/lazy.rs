@@ -57,7 +57,7 @@ impl Lazy {
         })
     }
 
-    fn radices(&self) -> impl Iterator<Item = &usize> {
+    pub(super) fn radices(&self) -> impl Iterator<Item = &usize> {
         self.babies.radices.iter().chain(&self.giants.radices)
     }
 

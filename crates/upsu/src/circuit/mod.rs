@@ -82,6 +82,15 @@ impl Circuit {
         }
     }
 
+    /// The radices of the exponents, in the schedules that have any.
+    pub(crate) fn radices(&self) -> Vec<usize> {
+        match self {
+            Self::Lanes(c) => c.radices().copied().collect(),
+            Self::Lazy(c) => c.radices().copied().collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// What the ciphertexts of Encode hold.
     pub(crate) fn inputs(&self, field: &Field, points: &Poly) -> Vec<Poly> {
         match self {
@@ -151,6 +160,6 @@ fn expand(field: &Field, roots: &Poly, bound: usize) -> Poly {
     field.from_roots(&roots.slice(0..bound)).slice(missing..missing + bound + 1)
 }
 
-fn ceil_log2(x: usize) -> usize {
+pub(crate) fn ceil_log2(x: usize) -> usize {
     x.next_power_of_two().ilog2() as usize
 }

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 pub use receiver::{PreparedReceiver, Receiver, ReducedReceiver};
 pub use run::{Outcome, Step, run};
 pub use sender::{EncodedSender, Sender};
+use upsu_bgv::Counts;
 use upsu_polyalg::Field;
 
 use crate::message::{self, Kind};
@@ -58,7 +59,7 @@ impl Session<Bgv, Paillier> {
 }
 
 impl<F: Fhe, L: Lhe> Session<F, L> {
-    /// Any two schemes that were made for the plan.
+    /// Any two schemes that were made for the plan. Its predicted lengths hold for ours only.
     pub fn new(plan: &Plan, fhe: F, lhe: L) -> Result<Self, Error> {
         let field = Field::new(plan.field().characteristic, plan.field().degree)?;
         Ok(Self(Arc::new(Shared {
@@ -79,13 +80,13 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
     pub fn reduce_progress(&self) -> Option<f64> {
         let done =
             self.0.reducing.lock().unwrap_or_else(PoisonError::into_inner).upgrade()?.counts();
-        let all = self.plan().reduce_operations();
-        let share = |done: u64, all: u64| done as f64 / all.max(1) as f64;
-        let shares = [
-            share(done.key_switches, all.key_switches),
-            share(done.scalar_products, all.scalar_products),
-        ];
-        Some((shares[0] + shares[1]) / 2.0)
+        // A key switch takes about as long as this many scalar products.
+        let work = |counts: Counts| (500 * counts.key_switches + counts.scalar_products) as f64;
+        Some(
+            work(done)
+                / work(self.plan().reduce_counts()).max(1.0)
+                / self.plan().instances() as f64,
+        )
     }
 }
 

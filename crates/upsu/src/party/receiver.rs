@@ -120,7 +120,7 @@ impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
             for products in &batch[..codec.points_each()] {
                 let columns = lhe.decrypt(key, products)?;
                 if columns.len() != plan.columns()
-                    || columns.iter().any(|column| column.len() != len)
+                    || columns.iter().any(|c| (c.len(), c.field_degree()) != (len, field.degree()))
                 {
                     return Err(Error::Unsupported("the LHE returned vectors of the wrong size"));
                 }

@@ -1,7 +1,6 @@
 //! From a counted circuit to a chain of primes.
 
 use upsu_bgv::{Parameters, Ring, Spec, max_modulus_bits};
-use upsu_ntt::VECTOR_BITS;
 use upsu_polyalg::Points;
 
 use crate::circuit::Circuit;
@@ -12,8 +11,6 @@ use crate::{RingSize, Security};
 /// As long as the noise bounds hold, each party's floods together leave a statistical distance of at
 /// most `2^-40`.
 const FLOOD_SECURITY: u32 = 40;
-/// The most that a `Spec` puts into one prime.
-const PRIME_BITS: f64 = VECTOR_BITS as f64 - 0.125;
 
 /// What one party computes on the other's ciphertexts.
 #[derive(Clone, Debug)]
@@ -102,9 +99,9 @@ impl Chain {
             .collect();
         // No product follows the last switch, so it need not clear all noise: one prime will do.
         let mut output_noise = record.output_noise;
-        if let Some(last) = spec.level_bits.first_mut().filter(|last| **last > PRIME_BITS) {
-            output_noise *= (*last - PRIME_BITS).exp2();
-            *last = PRIME_BITS;
+        if let Some(last) = spec.level_bits.first_mut().filter(|last| **last > Spec::PRIME_BITS) {
+            output_noise *= (*last - Spec::PRIME_BITS).exp2();
+            *last = Spec::PRIME_BITS;
         }
         spec.flood_security = FLOOD_SECURITY + (record.outputs * times).next_power_of_two().ilog2();
         spec.base_bits = round_up(noise.bits_to_flood(output_noise, spec.flood_security));
@@ -197,9 +194,10 @@ fn with_key_switching(
         let (digits, special) = (parameters.digit_count(top), parameters.special_primes().len());
         (digits + 2) * (primes + special) + special * primes / 2
     };
-    let counts = (1..=primes.min(5)).take_while(|&count| (count - 1) as f64 * PRIME_BITS < room);
+    let counts =
+        (1..=primes.min(5)).take_while(|&count| (count - 1) as f64 * Spec::PRIME_BITS < room);
     let options = counts.filter_map(|count| {
-        spec.special_bits = room.min(count as f64 * PRIME_BITS);
+        spec.special_bits = room.min(count as f64 * Spec::PRIME_BITS);
         (0..4).find_map(|less| {
             spec.digit_bits = spec.special_bits + excess - f64::from(2 * less);
             spec.validate().ok().filter(|parameters| parameters.key_switching_noise(top) <= allowed)

@@ -7,7 +7,7 @@ use upsu_bgv::Ring;
 use super::chain::Work;
 use super::design::operations;
 use super::{Plan, candidates, search};
-use crate::circuit::{Circuit, Unpacked};
+use crate::circuit::{Circuit, Unpacked, ceil_log2};
 use crate::{Config, Error, LheKind, Protocol, Report, Schedule};
 
 /// What one step does, counted by running its algorithm on ciphertexts without data.
@@ -130,11 +130,10 @@ fn row(config: &Config, memory_bytes: u64) -> Result<Option<Comparison>, Error> 
 /// The depths in the paper's tables, with and without the hint. They assume `n > m`.
 fn claims(config: &Config) -> (Option<usize>, Option<usize>) {
     let (n, m) = (config.receiver_bound, config.sender_bound);
-    let log = |x: usize| x.next_power_of_two().ilog2() as usize;
-    let (c, l) = ((n > m).then(|| log(n - m + 1)), log(m));
+    let (c, l) = ((n > m).then(|| ceil_log2(n - m + 1)), ceil_log2(m));
     match (config.protocol, config.schedule) {
         (_, Schedule::Fast) => (None, None),
-        (Protocol::One, _) => (Some(log(n) + 1), None),
+        (Protocol::One, _) => (Some(ceil_log2(n) + 1), None),
         (Protocol::Two, _) => {
             (c.and_then(|c| c.checked_sub(l)).map(|d| 2 * d + 1), c.map(|c| 2 * c + 1))
         }

@@ -140,7 +140,15 @@ impl Design {
     pub(super) fn digest(&self) -> Digest {
         let mut hasher = blake3::Hasher::new();
         hasher.update(&self.config.to_bytes()).update(&self.fhe.parameters.to_bytes());
-        hasher.update(format!("{:?} {:?} {:?}", self.items, self.circuit, self.layout).as_bytes());
+        if let Some(chain) = self.lhe.chain() {
+            hasher.update(&chain.parameters.to_bytes());
+        }
+        let sizes = [self.items.fingerprints, self.layout.len, self.layout.width];
+        for number in
+            sizes.into_iter().chain(self.circuit.input_stages()).chain(self.circuit.radices())
+        {
+            hasher.update(&(number as u64).to_le_bytes());
+        }
         let hash = hasher.finalize();
         std::array::from_fn(|i| hash.as_bytes()[i])
     }

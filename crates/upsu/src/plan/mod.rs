@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 pub use compare::{Comparison, Operations, compare};
 use design::{Design, Linear};
-use upsu_bgv::Parameters;
+use upsu_bgv::{Counts, Parameters};
 use upsu_ntt::Backend;
 
 use crate::circuit::Circuit;
@@ -55,7 +55,7 @@ impl Plan {
         // Halve the receiver's bound, and the sender's once it is the larger.
         let bounds = (config.receiver_bound, config.sender_bound);
         let halved = |&(n, m): &(usize, usize)| {
-            (n.max(m) > 1).then(|| if n > m { (n / 2, m) } else { (n, m / 2) })
+            (n.max(m) > 1).then_some(if n > m { (n / 2, m) } else { (n, m / 2) })
         };
         let smaller: Vec<_> = std::iter::successors(halved(&bounds), halved).collect();
         let too_large = |&(receiver_bound, sender_bound): &_| {
@@ -140,8 +140,9 @@ impl Plan {
         }
     }
 
-    pub(crate) fn reduce_operations(&self) -> Operations {
-        self.design.operations()[1]
+    /// The operations of one run of the circuit.
+    pub(crate) fn reduce_counts(&self) -> Counts {
+        self.design.fhe.record.counts
     }
 
     pub(crate) fn paillier_bits(&self) -> Option<usize> {

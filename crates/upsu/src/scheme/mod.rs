@@ -233,7 +233,7 @@ pub trait Lhe: Send + Sync {
         rng: &mut SecretRng,
     ) -> Result<Vec<u8>, Error>;
 
-    /// The products as vectors over the field. All of one position may be off by one common
+    /// The products as vectors of reduced elements of the field. All of one position may be off by one common
     /// non-zero factor, as the receiver only divides them.
     fn decrypt(&self, key: &Self::SecretKey, bytes: &[u8]) -> Result<Vec<Poly>, Error>;
 }
