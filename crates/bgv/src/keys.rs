@@ -42,7 +42,7 @@ pub(crate) struct SeededZero {
 
 impl SecretKey {
     /// A fresh key.
-    pub fn generate(context: &Context, rng: &mut impl CryptoRng) -> Self {
+    pub fn generate(context: &Context, rng: &mut dyn CryptoRng) -> Self {
         let owner = Owner { parameters: context.digest(), key: sample::bytes(rng) };
         Self::from_coefficients(context, owner, sample::ternary(context.ring().dimension(), rng))
     }
@@ -63,7 +63,7 @@ impl SecretKey {
         &self,
         level: usize,
         rotations: &[usize],
-        rng: &mut impl CryptoRng,
+        rng: &mut dyn CryptoRng,
     ) -> Result<PublicKey, Error> {
         let (context, parameters) = (&self.context, self.context.parameters());
         context.check_level(level)?;
@@ -86,7 +86,7 @@ impl SecretKey {
         &self,
         plaintext: &Plaintext,
         level: usize,
-        rng: &mut impl CryptoRng,
+        rng: &mut dyn CryptoRng,
     ) -> Result<Ciphertext, Error> {
         let context = &self.context;
         context.check_level(level)?;
@@ -112,7 +112,7 @@ impl SecretKey {
         Ok(self.plaintext(&phase, context.t().mul(context.factor(0), switched)))
     }
 
-    pub(crate) fn encrypt_zero(&self, basis: &Basis, rng: &mut impl CryptoRng) -> SeededZero {
+    pub(crate) fn encrypt_zero(&self, basis: &Basis, rng: &mut dyn CryptoRng) -> SeededZero {
         let seed = sample::bytes(rng);
         let a = sample::uniform(basis, &seed);
         let mut b = sample::scaled_error(basis, self.context.t().value(), rng);
@@ -151,7 +151,7 @@ impl PublicKey {
     pub fn encrypt(
         &self,
         plaintext: &Plaintext,
-        rng: &mut impl CryptoRng,
+        rng: &mut dyn CryptoRng,
     ) -> Result<Ciphertext, Error> {
         let (context, basis) = (&self.context, self.context.basis(self.level));
         let mut parts = self.encrypt_zero(&basis, rng);
@@ -164,7 +164,7 @@ impl PublicKey {
     }
 
     /// `(b u + t e0, a u + t e1)` for a fresh ternary `u`.
-    pub(crate) fn encrypt_zero(&self, basis: &Basis, rng: &mut impl CryptoRng) -> [RnsPoly; 2] {
+    pub(crate) fn encrypt_zero(&self, basis: &Basis, rng: &mut dyn CryptoRng) -> [RnsPoly; 2] {
         let u =
             Zeroizing::new(RnsPoly::from_signed(basis, &sample::ternary(basis.dimension(), rng)));
         self.zero.parts.each_ref().map(|part| {

@@ -15,26 +15,26 @@ const FLOOD_DIGIT_BITS: u32 = 48;
 /// Stands for uniform polynomials in an encoding.
 pub(crate) type Seed = [u8; 32];
 
-pub(crate) fn bytes<const LEN: usize>(rng: &mut impl CryptoRng) -> [u8; LEN] {
+pub(crate) fn bytes<const LEN: usize>(rng: &mut dyn CryptoRng) -> [u8; LEN] {
     let mut bytes = [0; LEN];
     rng.fill_bytes(&mut bytes);
     bytes
 }
 
 /// Uniform in `{-1, 0, 1}`, but for a bias of `2^-64`.
-pub(crate) fn ternary(len: usize, rng: &mut impl CryptoRng) -> Zeroizing<Vec<i64>> {
+pub(crate) fn ternary(len: usize, rng: &mut dyn CryptoRng) -> Zeroizing<Vec<i64>> {
     Zeroizing::new((0..len).map(|_| ((u128::from(rng.next_u64()) * 3) >> 64) as i64 - 1).collect())
 }
 
 /// Centred binomial.
-fn errors(len: usize, rng: &mut impl CryptoRng) -> Zeroizing<Vec<i64>> {
+fn errors(len: usize, rng: &mut dyn CryptoRng) -> Zeroizing<Vec<i64>> {
     let ones = |bits: u64| i64::from((bits % (1 << ERROR_BITS)).count_ones());
     let draws = (0..len).map(|_| rng.next_u64());
     Zeroizing::new(draws.map(|bits| ones(bits) - ones(bits >> ERROR_BITS)).collect())
 }
 
 /// `t e` for a fresh error `e`.
-pub(crate) fn scaled_error(basis: &Basis, t: u64, rng: &mut impl CryptoRng) -> RnsPoly {
+pub(crate) fn scaled_error(basis: &Basis, t: u64, rng: &mut dyn CryptoRng) -> RnsPoly {
     let mut error = RnsPoly::from_signed(basis, &errors(basis.dimension(), rng));
     error.scale(t as i64);
     error
@@ -51,7 +51,7 @@ pub(crate) fn uniform(basis: &Basis, seed: &Seed) -> RnsPoly {
 }
 
 /// `t e`, where the coefficients of `e` are uniform in `-2^width..2^width`.
-pub(crate) fn flood(basis: &Basis, t: u64, width: u32, rng: &mut impl CryptoRng) -> RnsPoly {
+pub(crate) fn flood(basis: &Basis, t: u64, width: u32, rng: &mut dyn CryptoRng) -> RnsPoly {
     let digit = |shift: u32| {
         let mask = (1 << FLOOD_DIGIT_BITS.min(width + 1 - shift)) - 1;
         let words: Vec<_> = (0..basis.dimension()).map(|_| rng.next_u64() & mask).collect();

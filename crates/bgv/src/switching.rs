@@ -20,7 +20,7 @@ pub(crate) struct SwitchingKey {
 
 impl SwitchingKey {
     /// The key from `source` to the secret.
-    pub(crate) fn new(secret: &SecretKey, source: &RnsPoly, rng: &mut impl CryptoRng) -> Self {
+    pub(crate) fn new(secret: &SecretKey, source: &RnsPoly, rng: &mut dyn CryptoRng) -> Self {
         let (context, parameters) = (&secret.context, secret.context.parameters());
         let digits = parameters.digits(parameters.depth()).map(|digit| {
             let mut key = secret.encrypt_zero(secret.s.basis(), rng);

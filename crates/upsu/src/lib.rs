@@ -33,6 +33,7 @@ mod error;
 mod items;
 pub mod leak;
 mod message;
+mod parallel;
 mod party;
 mod plan;
 #[cfg(test)]

@@ -12,7 +12,7 @@ impl Evaluator {
     /// A public-key encryption of zero hides `c1`, and wide uniform noise hides the phase but for the
     /// plaintext. The width is fixed by the parameters, so all results look alike. It fails rather
     /// than flood more than [`Parameters::flood_capacity`](crate::Parameters::flood_capacity).
-    pub fn flood(&self, a: &Ciphertext, rng: &mut impl CryptoRng) -> Result<Flooded, Error> {
+    pub fn flood(&self, a: &Ciphertext, rng: &mut dyn CryptoRng) -> Result<Flooded, Error> {
         let (context, parameters) = (self.context(), self.context().parameters());
         let (a, basis) = (self.switch_to(a, 0)?, context.basis(0));
         let capacity = parameters.flood_capacity();

@@ -3,13 +3,13 @@
 use std::sync::{Arc, PoisonError};
 
 use rand_chacha::rand_core::Rng;
-use rayon::prelude::*;
 use upsu_polyalg::{Poly, Sequence};
 
 use super::{Session, Shared, distinct};
 use crate::items::Salt;
 use crate::message::Kind;
-use crate::scheme::{Fhe, Lhe, each_with_rng};
+use crate::parallel::{each_with_rng, in_parallel};
+use crate::scheme::{Fhe, Lhe};
 use crate::{Error, SecretRng};
 
 /// The party with the large set, after Setup. It serves one sender, as its salt must be fresh.
@@ -56,9 +56,9 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
         items.resize(bound, &[]);
         let polynomial = |which| {
             let points = codec.points(field, &items, &self.salt, which).slice(0..len);
-            plan.circuit().prepare(field, &points, bound)
+            Ok::<_, Error>(plan.circuit().prepare(field, &points, bound))
         };
-        let polynomials = (0..codec.points_each()).into_par_iter().map(polynomial).collect();
+        let polynomials = in_parallel(0..codec.points_each(), polynomial)?;
         Ok(PreparedReceiver { receiver: self, polynomials })
     }
 }
@@ -83,9 +83,10 @@ impl<F: Fhe, L: Lhe> PreparedReceiver<F, L> {
         let mut parts = Vec::new();
         for (received, polynomial) in received.chunks(stages.len()).zip(polynomials.iter().cycle())
         {
-            let inputs =
-                received.par_iter().zip(&stages).map(|(bytes, &stage)| fhe.read(bytes, stage));
-            let (inputs, blind) = (inputs.collect::<Result<_, _>>()?, field.random(blind_len, rng));
+            let inputs = in_parallel(received.iter().zip(&stages), |(bytes, &stage)| {
+                fhe.read(bytes, stage)
+            })?;
+            let blind = field.random(blind_len, rng);
             let replies =
                 circuit.reduce(&*evaluator, polynomial, inputs, blind).map_err(Into::into)?;
 

@@ -7,7 +7,8 @@ use upsu_polyalg::{Poly, Sequence};
 use super::{Session, Shared, distinct};
 use crate::items::Salt;
 use crate::message::Kind;
-use crate::scheme::{Fhe, Lhe, each_with_rng};
+use crate::parallel::each_with_rng;
+use crate::scheme::{Fhe, Lhe};
 use crate::{Error, SecretRng};
 
 /// The party with the small set, after Setup.

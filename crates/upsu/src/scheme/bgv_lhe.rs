@@ -1,11 +1,13 @@
 //! BGV as the LHE, on a short chain of its own.
 
-use rayon::prelude::*;
+use std::slice::Chunks;
+
 use upsu_bgv::{Ciphertext, Context, Evaluator, SecretKey};
 use upsu_polyalg::{Points, Poly, Sequence};
 
 use super::layout::Layout;
-use super::{Bgv, Fhe, Lhe, Packing, each_with_rng};
+use super::{Bgv, Fhe, Lhe, Packing};
+use crate::parallel::{each_with_rng, in_parallel};
 use crate::{Error, Plan, SecretRng};
 
 /// BGV as the linearly homomorphic scheme.
@@ -37,10 +39,10 @@ impl BgvLhe {
 }
 
 /// Cuts bytes into `count` pieces of `len` each.
-fn pieces(bytes: &[u8], count: usize, len: usize) -> Result<rayon::slice::Chunks<'_, u8>, Error> {
+fn pieces(bytes: &[u8], count: usize, len: usize) -> Result<Chunks<'_, u8>, Error> {
     let whole = bytes.len() == count * len;
     whole
-        .then(|| bytes.par_chunks(len))
+        .then(|| bytes.chunks(len))
         .ok_or(Error::Message("the LHE's ciphertexts have the wrong length"))
 }
 
@@ -72,9 +74,7 @@ impl Lhe for BgvLhe {
     fn read(&self, _: &Evaluator, bytes: &[u8]) -> Result<Vec<Ciphertext>, Error> {
         let parameters = self.context().parameters();
         let len = parameters.fresh_len(parameters.depth());
-        pieces(bytes, self.layout.ciphertexts(), len)?
-            .map(|bytes| self.bgv.read(bytes, 0))
-            .collect()
+        in_parallel(pieces(bytes, self.layout.ciphertexts(), len)?, |bytes| self.bgv.read(bytes, 0))
     }
 
     fn evaluate(
@@ -109,7 +109,7 @@ impl Lhe for BgvLhe {
         let difference = |(c, a): (usize, Ciphertext)| {
             Ok(key.add_plain(&key.negate(&a)?, &self.context().encode(&self.spread(clear, c))?)?)
         };
-        encrypted.into_par_iter().enumerate().map(difference).collect()
+        in_parallel(encrypted.into_iter().enumerate(), difference)
     }
 
     fn multiply(
@@ -144,8 +144,8 @@ impl Lhe for BgvLhe {
         let Layout { len, columns, width, lanes, .. } = self.layout;
         let outputs =
             pieces(bytes, self.layout.outputs(), self.context().parameters().flooded_len())?;
-        let slots = outputs.map(|bytes| self.bgv.decrypt(key, bytes, Packing::Slots));
-        let slots = self.context().field().concat(&slots.collect::<Result<Vec<_>, _>>()?);
+        let slots = in_parallel(outputs, |bytes| self.bgv.decrypt(key, bytes, Packing::Slots))?;
+        let slots = self.context().field().concat(&slots);
         let column = |column: usize| {
             slots.gather(len, |position| {
                 let output = position / width * self.layout.groups() + column / lanes;

@@ -17,10 +17,10 @@ pub use bgv_lhe::BgvLhe;
 pub use paillier::Paillier;
 pub use paillier_poly::evaluate_under_paillier;
 pub(crate) use psi::Psi;
-use rayon::prelude::*;
 use upsu_bgv::Counts;
 use upsu_polyalg::{Poly, PolyRing};
 
+use crate::parallel::in_parallel;
 use crate::{Error, SecretRng};
 
 /// How a vector of field elements sits in an FHE plaintext.
@@ -115,7 +115,7 @@ pub trait Evaluator: PolyRing<Error: Send> + Send {
         items: impl IntoIterator<Item = T>,
         work: impl Fn(T) -> Result<U, Self::Error> + Sync + Send,
     ) -> Result<Vec<U>, Self::Error> {
-        Vec::from_iter(items).into_par_iter().with_max_len(1).map(work).collect()
+        in_parallel(items, work)
     }
 }
 
@@ -236,14 +236,4 @@ pub trait Lhe: Send + Sync {
     /// The products as vectors of reduced elements of the field. All of one position may be off by one common
     /// non-zero factor, as the receiver only divides them.
     fn decrypt(&self, key: &Self::SecretKey, bytes: &[u8]) -> Result<Vec<Poly>, Error>;
-}
-
-/// Maps in parallel, with an independent generator for each item.
-pub(crate) fn each_with_rng<T: Send, U: Send>(
-    items: impl IntoIterator<Item = T>,
-    rng: &mut SecretRng,
-    work: impl Fn(T, &mut SecretRng) -> Result<U, Error> + Sync,
-) -> Result<Vec<U>, Error> {
-    let tasks: Vec<_> = items.into_iter().map(|item| (item, rng.fork())).collect();
-    tasks.into_par_iter().map(|(item, mut rng)| work(item, &mut rng)).collect()
 }
