@@ -34,6 +34,7 @@ mod modulus;
 pub mod naive;
 mod plan;
 mod primes;
+mod recycle;
 mod rns;
 mod words;
 

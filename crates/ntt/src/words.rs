@@ -5,6 +5,8 @@ use std::ops::{Deref, DerefMut};
 
 use zeroize::Zeroize;
 
+use crate::recycle;
+
 const LINE_BYTES: usize = 64;
 const LINE_WORDS: usize = LINE_BYTES / size_of::<u64>();
 
@@ -21,7 +23,7 @@ impl Words {
     /// `len` zeros.
     pub fn zeros(len: usize) -> Self {
         // Written out: fresh zero pages would fault twice, when first read and when first written.
-        let mut storage = Vec::with_capacity(len + LINE_WORDS);
+        let mut storage = recycle::take(len + LINE_WORDS);
         let start = Self::first_aligned(&storage);
         storage.resize(start + len, 0);
         Self { storage, start }
@@ -34,7 +36,7 @@ impl Words {
 
 impl From<&[u64]> for Words {
     fn from(words: &[u64]) -> Self {
-        let mut storage = Vec::with_capacity(words.len() + LINE_WORDS);
+        let mut storage = recycle::take(words.len() + LINE_WORDS);
         let start = Self::first_aligned(&storage);
         storage.resize(start, 0);
         storage.extend_from_slice(words);
@@ -45,6 +47,12 @@ impl From<&[u64]> for Words {
 impl Clone for Words {
     fn clone(&self) -> Self {
         Self::from(&**self)
+    }
+}
+
+impl Drop for Words {
+    fn drop(&mut self) {
+        recycle::give(std::mem::take(&mut self.storage));
     }
 }
 

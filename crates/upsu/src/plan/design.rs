@@ -127,7 +127,7 @@ impl Design {
             + (8 * polynomials).min(1 << 29)
             + self.fhe.memory_bytes().max(lhe);
         // A tenth for the allocator. A message is there twice while it is put together.
-        prepare.max(reduce) / 10 * 11 + 2 * (bytes.setup + bytes.online()) + (32 << 20)
+        prepare.max(reduce) / 10 * 11 + 2 * (bytes.setup + bytes.online()) + (128 << 20)
     }
 
     /// The counted operations of Encode, Reduce and Map.
