@@ -119,7 +119,7 @@ impl Design {
         let tables = 32 * n;
         let prepare = match self.circuit {
             Circuit::Blocks(_) => 3 * polynomials,
-            _ => 9 * polynomials + tables,
+            _ => 11 * polynomials + tables,
         };
         let (bytes, lhe) = (self.bytes(), self.lhe.chain().map_or(0, Chain::memory_bytes));
         let reduce = polynomials
