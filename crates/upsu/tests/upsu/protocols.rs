@@ -28,6 +28,20 @@ proptest! {
     }
 }
 
+/// The tables must reach degree `n`, which is one coefficient more than there are items.
+#[test]
+fn full_sets_at_every_small_bound() {
+    for (variant, bounds) in
+        [(VARIANTS[0], 1..50), (VARIANTS[2], 125..131), (VARIANTS[2], 250..258)]
+    {
+        for n in bounds {
+            let mut config = toy(variant, n, 2);
+            config.receiver_bound = n;
+            check(&Plan::new(&config).unwrap(), &numbers(0..n), &numbers(n - 1..n + 1));
+        }
+    }
+}
+
 #[test]
 fn fields_of_the_users_choice() {
     for (variant, field) in
