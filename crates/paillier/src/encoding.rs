@@ -1,5 +1,7 @@
 //! Keys and ciphertexts as bytes. The crate's front page tabulates the formats.
 
+use std::array::from_fn;
+
 use zeroize::Zeroizing;
 
 use crate::arith::{Backend, Nat};
@@ -46,20 +48,44 @@ impl Format {
         security.check_size(bits)?;
         Ok(bits)
     }
+
+    /// A key is factors of N, each on as many bytes as N: N alone, or p and q.
+    fn write_key(&self, modulus_bits: usize, factors: &[&Nat]) -> Vec<u8> {
+        let mut bytes = self.start(modulus_bits, key_len(modulus_bits, factors.len()));
+        for factor in factors {
+            bytes.extend(factor.le_bytes(modulus_bits.div_ceil(8)));
+        }
+        bytes
+    }
+
+    /// The factors that [`Self::write_key`] wrote.
+    fn read_key<const FACTORS: usize>(
+        &self,
+        bytes: &[u8],
+        security: Security,
+    ) -> Result<[Nat; FACTORS]> {
+        let bits = self.open(bytes, security)?;
+        check_length(bytes, key_len(bits, FACTORS))?;
+        let factors =
+            from_fn(|i| Nat::from_le_bytes(&bytes[key_len(bits, i)..key_len(bits, i + 1)]));
+        let modulus = factors.iter().fold(Nat::from_word(1, 1), |product, x| product.times(x));
+        if modulus.bits() != bits {
+            let reason = "the modulus does not have the bit length that the header gives";
+            return Err(Error::InvalidKey { reason });
+        }
+        Ok(factors)
+    }
 }
 
 impl PublicKey {
     /// The length of [`Self::to_bytes`] for a modulus of `modulus_bits` bits.
     pub const fn encoded_len(modulus_bits: usize) -> usize {
-        HEADER_LEN + modulus_bits.div_ceil(8)
+        key_len(modulus_bits, 1)
     }
 
     /// Encodes this key.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let bits = self.modulus_bits();
-        let mut bytes = PUBLIC_KEY.start(bits, Self::encoded_len(bits));
-        bytes.extend(self.n().value().le_bytes(bits.div_ceil(8)));
-        bytes
+        PUBLIC_KEY.write_key(self.modulus_bits(), &[self.n().value()])
     }
 
     /// Decodes a key.
@@ -68,7 +94,7 @@ impl PublicKey {
     ///
     /// If the bytes are malformed, or [`Self::from_modulus`] refuses the modulus.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::decode(bytes, Security::Required)
+        decode_public_key(bytes, Security::Required)
     }
 
     /// Decodes a key that may be weak.
@@ -78,15 +104,7 @@ impl PublicKey {
     /// If the bytes are malformed, or [`Self::from_modulus_insecure`] refuses
     /// the modulus.
     pub fn from_bytes_insecure(bytes: &[u8]) -> Result<Self> {
-        Self::decode(bytes, Security::Waived)
-    }
-
-    fn decode(bytes: &[u8], security: Security) -> Result<Self> {
-        let bits = PUBLIC_KEY.open(bytes, security)?;
-        check_length(bytes, Self::encoded_len(bits))?;
-        let modulus = Nat::from_le_bytes(&bytes[HEADER_LEN..]);
-        check_declared_bits(&modulus, bits)?;
-        Self::new(&modulus.to_biguint(), security, Backend::select())
+        decode_public_key(bytes, Security::Waived)
     }
 
     /// The length of [`Self::ciphertexts_to_bytes`] for `count` ciphertexts and a
@@ -141,24 +159,19 @@ impl PublicKey {
     /// Tells keys apart, to catch mistakes. It authenticates nothing.
     fn id(&self) -> [u8; KEY_ID_LEN] {
         let hash = blake3::hash(&self.to_bytes());
-        std::array::from_fn(|i| hash.as_bytes()[i])
+        from_fn(|i| hash.as_bytes()[i])
     }
 }
 
 impl SecretKey {
     /// The length of [`Self::to_bytes`] for a modulus of `modulus_bits` bits.
     pub const fn encoded_len(modulus_bits: usize) -> usize {
-        HEADER_LEN + 2 * modulus_bits.div_ceil(8)
+        key_len(modulus_bits, 2)
     }
 
     /// Encodes this key, in the clear, into a buffer that is wiped on drop.
     pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
-        let bits = self.public_key().modulus_bits();
-        let mut bytes = Zeroizing::new(SECRET_KEY.start(bits, Self::encoded_len(bits)));
-        for prime in self.primes() {
-            bytes.extend(prime.le_bytes(bits.div_ceil(8)));
-        }
-        bytes
+        Zeroizing::new(SECRET_KEY.write_key(self.public_key().modulus_bits(), &self.primes()))
     }
 
     /// Decodes a key.
@@ -167,7 +180,7 @@ impl SecretKey {
     ///
     /// If the bytes are malformed, or [`Self::from_primes`] refuses the primes.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::decode(bytes, Security::Required)
+        decode_secret_key(bytes, Security::Required)
     }
 
     /// Decodes a key that may be weak.
@@ -177,17 +190,23 @@ impl SecretKey {
     /// If the bytes are malformed, or [`Self::from_primes_insecure`] refuses the
     /// primes.
     pub fn from_bytes_insecure(bytes: &[u8]) -> Result<Self> {
-        Self::decode(bytes, Security::Waived)
+        decode_secret_key(bytes, Security::Waived)
     }
+}
 
-    fn decode(bytes: &[u8], security: Security) -> Result<Self> {
-        let bits = SECRET_KEY.open(bytes, security)?;
-        check_length(bytes, Self::encoded_len(bits))?;
-        let (p, q) = bytes[HEADER_LEN..].split_at(bits.div_ceil(8));
-        let (p, q) = (Nat::from_le_bytes(p), Nat::from_le_bytes(q));
-        check_declared_bits(&p.times(&q), bits)?;
-        Self::new(&p, &q, security, Backend::select())
-    }
+/// The header and `factors` numbers of `modulus_bits` bits.
+const fn key_len(modulus_bits: usize, factors: usize) -> usize {
+    HEADER_LEN + factors * modulus_bits.div_ceil(8)
+}
+
+fn decode_public_key(bytes: &[u8], security: Security) -> Result<PublicKey> {
+    let [modulus] = PUBLIC_KEY.read_key(bytes, security)?;
+    PublicKey::new(&modulus.to_biguint(), security, Backend::select())
+}
+
+fn decode_secret_key(bytes: &[u8], security: Security) -> Result<SecretKey> {
+    let [p, q] = SECRET_KEY.read_key(bytes, security)?;
+    SecretKey::new(&p, &q, security, Backend::select())
 }
 
 /// The bytes that hold twice `modulus_bits` bits.
@@ -206,12 +225,4 @@ fn check_length(bytes: &[u8], expected: usize) -> Result<()> {
         actual if actual == expected => Ok(()),
         actual => Err(Error::WrongLength { expected, actual }),
     }
-}
-
-fn check_declared_bits(modulus: &Nat, bits: usize) -> Result<()> {
-    if modulus.bits() != bits {
-        let reason = "the modulus does not have the bit length that the header gives";
-        return Err(Error::InvalidKey { reason });
-    }
-    Ok(())
 }

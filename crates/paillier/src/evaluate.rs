@@ -90,14 +90,14 @@ impl PublicKey {
         }
         let exponent = |scalar| Nat::from_biguint(scalar, bound.div_ceil(64));
         let exponents: Vec<Nat> = scalars.iter().map(exponent).collect();
-        self.powers(a, &exponents, bound)
+        self.scaled(a, &exponents, bound)
     }
 
     /// An encryption of `a * scalar`, for a secret scalar of any sign and size.
     ///
     /// The scalar is reduced modulo N, and then costs a full exponentiation
     /// whatever its value. [`Self::mul_scalars`] is faster for short scalars,
-    /// and with AVX-512 does eight products in the time of one.
+    /// and does four products at once with AVX2, and eight with AVX-512.
     ///
     /// # Errors
     ///
@@ -107,7 +107,7 @@ impl PublicKey {
         let width = scalar.iter_u64_digits().len().max(n.width());
         let magnitude = n.reduce(&Nat::from_biguint(scalar.magnitude(), width));
         let exponent = n.negate_if(scalar.sign() == Sign::Minus, &magnitude);
-        let mut products = self.powers(slice::from_ref(a), &[exponent], n.bits())?;
+        let mut products = self.scaled(slice::from_ref(a), &[exponent], n.bits())?;
         Ok(products.remove(0))
     }
 
@@ -139,10 +139,8 @@ impl PublicKey {
         b.zip(a).map(|(b, a)| self.ciphertext(self.n_squared().mul(a, b))).collect()
     }
 
-    fn powers(&self, a: &[Ciphertext], exponents: &[Nat], bits: usize) -> Result<Vec<Ciphertext>> {
-        let bases: Vec<Nat> = self.values(a)?.into_iter().cloned().collect();
-        let exponents = Exponents::Each(exponents);
-        let powers = self.backend().powers(self.n_squared(), &bases, exponents, bits);
+    fn scaled(&self, a: &[Ciphertext], exponents: &[Nat], bits: usize) -> Result<Vec<Ciphertext>> {
+        let powers = self.powers(&self.values(a)?, Exponents::Each { exponents, bits });
         Ok(powers.into_iter().map(|c| self.ciphertext(c)).collect())
     }
 

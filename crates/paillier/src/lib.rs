@@ -47,12 +47,12 @@
 //!
 //! # Batches and back ends
 //!
-//! Operations take slices, and spread them over the current rayon pool. With
-//! AVX-512 IFMA each thread does eight exponentiations in the time of one, so
-//! pass whole batches. Results never depend on the threads or on the back end.
+//! Operations take slices, and spread them over the current rayon pool. Each
+//! thread does four exponentiations at once with AVX2, and eight with AVX-512 IFMA,
+//! so pass whole batches. Results never depend on the threads or on the back end.
 //!
-//! A key picks its back end when it is made. `UPSU_BACKEND=portable` or `avx2`
-//! forces the portable one; with any other value the fastest available is used.
+//! A key picks its back end when it is made. `UPSU_BACKEND=portable` forces the
+//! portable one, and `avx2` rules out AVX-512; otherwise the fastest available is used.
 //! The feature `portable-only` leaves the x86 code out of the build.
 //!
 //! # Secrets
@@ -67,7 +67,7 @@
 //! * copies in registers and on the stack, and your random generator.
 //!
 //! Exponentiation and inversion follow a sequence of operations and addresses
-//! that only public sizes determine. That is how the source is written; no
+//! that only public sizes and N determine. That is how the source is written; no
 //! compiler guarantees it. Copying to or from a `BigUint` takes a time that
 //! depends on its length, and primality testing is not constant-time.
 //!
@@ -90,13 +90,13 @@ mod prime;
 mod public_key;
 mod secret_key;
 #[cfg(test)]
-mod tests;
+mod testing;
 
 pub use error::{Error, Result};
 pub use public_key::{Ciphertext, PublicKey};
 pub use secret_key::SecretKey;
 
-/// The bit length of a generated modulus, and the least that gives 128-bit security.
+/// The default bit length of a modulus, and the least that gives 128-bit security.
 pub const MODULUS_BITS: usize = 3072;
 
 /// The bit length of the longest modulus supported.

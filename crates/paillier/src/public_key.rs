@@ -103,7 +103,7 @@ impl PublicKey {
         self.n().bits()
     }
 
-    /// The code path that this key computes with: `"avx512"` or `"portable"`.
+    /// The code path that this key computes with: `"avx512"`, `"avx2"` or `"portable"`.
     pub fn backend_name(&self) -> &'static str {
         self.backend().name()
     }
@@ -168,9 +168,12 @@ impl PublicKey {
 
     /// `r^N mod N²` for each unit r: encryptions of zero.
     pub(crate) fn nth_powers(&self, units: &[Nat]) -> Vec<Nat> {
-        let (n, n_squared) = (self.n(), self.n_squared());
-        let bases: Vec<Nat> = units.iter().map(|r| r.resized(n_squared.width())).collect();
-        self.backend().powers(n_squared, &bases, Exponents::Shared(n.value()), n.bits())
+        self.powers(&Vec::from_iter(units), Exponents::Public(self.n().value()))
+    }
+
+    /// Each base to its exponent, modulo N².
+    pub(crate) fn powers(&self, bases: &[&Nat], exponents: Exponents<'_>) -> Vec<Nat> {
+        self.backend().powers_modulo_square((self.n(), self.n_squared()), bases, exponents)
     }
 
     /// Multiplies each value by `g^m = 1 + mN`, which adds m to its plaintext.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use zeroize::ZeroizeOnDrop;
 
 use crate::arith::{Backend, Exponents, Modulus, Nat};
-use crate::prime::{is_odd_prime, random_prime};
+use crate::prime::{is_odd_prime, random_primes};
 use crate::public_key::{Security, bit_length};
 use crate::{Ciphertext, Error, MAX_MODULUS_BITS, MODULUS_BITS, PublicKey, Result};
 
@@ -39,6 +39,17 @@ impl SecretKey {
     /// A new key, with a modulus of [`MODULUS_BITS`] bits.
     pub fn generate(rng: &mut impl CryptoRng) -> Self {
         Self::search(MODULUS_BITS, Security::Required, Backend::select(), rng)
+    }
+
+    /// A new key with a modulus of exactly `bits` bits, such as 7680 for 192-bit
+    /// security or 15360 for 256. The time grows with the fourth power of `bits`.
+    ///
+    /// # Errors
+    ///
+    /// If `bits` is below [`MODULUS_BITS`] or above [`MAX_MODULUS_BITS`].
+    pub fn generate_with_bits(bits: usize, rng: &mut impl CryptoRng) -> Result<Self> {
+        Security::Required.check_size(bits)?;
+        Ok(Self::search(bits, Security::Required, Backend::select(), rng))
     }
 
     /// A new key with a modulus of exactly `bits` bits, however few.
@@ -81,17 +92,23 @@ impl SecretKey {
         rng: &mut impl CryptoRng,
     ) -> Self {
         loop {
-            let p = random_prime(bits.div_ceil(2), backend, rng);
-            let q = random_prime(bits / 2, backend, rng);
+            let [p, q] = if bits.is_multiple_of(2) {
+                random_primes(bits / 2, backend, rng)
+            } else {
+                [bits / 2 + 1, bits / 2].map(|bits| {
+                    let [prime] = random_primes(bits, backend, rng);
+                    prime
+                })
+            };
             // At real sizes a pair is refused with negligible probability.
-            if let Ok(key) = Self::new(&p, &q, security, backend) {
+            let public = PublicKey::new(&p.times(&q).to_biguint(), security, backend);
+            if let Ok(key) = public.and_then(|public| Self::with_primes(public, &p, &q, security)) {
                 return key;
             }
         }
     }
 
     pub(crate) fn new(p: &Nat, q: &Nat, security: Security, backend: Backend) -> Result<Self> {
-        let invalid = |reason| Error::InvalidKey { reason };
         let longest = p.bits().max(q.bits());
         if longest > MAX_MODULUS_BITS {
             return Err(Error::UnsupportedModulusSize { bits: longest });
@@ -103,6 +120,11 @@ impl SecretKey {
         if !is_odd_prime(q, backend) {
             return Err(invalid("q is not prime"));
         }
+        Self::with_primes(public, p, q, security)
+    }
+
+    /// The key for `public`, whose factors p and q are known to be prime.
+    fn with_primes(public: PublicKey, p: &Nat, q: &Nat, security: Security) -> Result<Self> {
         let equal = || invalid("p and q are equal");
         let p_factor = Factor::new(p, q).ok_or_else(equal)?;
         let q_factor = Factor::new(q, p).ok_or_else(equal)?;
@@ -127,7 +149,7 @@ impl SecretKey {
     }
 
     /// Encrypts with the same distribution as [`PublicKey::encrypt`], in about a
-    /// quarter of the time: `r^N` is drawn modulo p² and q² apart.
+    /// third of the time: `r^N` is drawn modulo p² and q² apart.
     ///
     /// # Errors
     ///
@@ -189,8 +211,7 @@ impl Factor {
     fn decrypt(&self, ciphertexts: &[&Nat], backend: Backend) -> Vec<Nat> {
         let (p, square) = (&self.prime, &self.square);
         let bases: Vec<Nat> = ciphertexts.par_iter().map(|c| square.reduce(c)).collect();
-        let exponent = p.value().minus(&p.one());
-        let powers = backend.powers(square, &bases, Exponents::Shared(&exponent), p.bits());
+        let powers = self.powers(&bases, &p.value().minus(&p.one()), backend);
         let plaintexts = powers.par_iter().map(|power| {
             let mq = p.divide_exact(&square.sub(&square.one(), power));
             p.mul(&mq, &self.cofactor_inverse)
@@ -208,10 +229,14 @@ impl Factor {
         backend: Backend,
         rng: &mut impl CryptoRng,
     ) -> Vec<Nat> {
-        let (p, square) = (&self.prime, &self.square);
-        let bases: Vec<Nat> =
-            (0..count).map(|_| p.random_non_zero(rng).resized(square.width())).collect();
-        backend.powers(square, &bases, Exponents::Shared(p.value()), p.bits())
+        let bases: Vec<Nat> = (0..count).map(|_| self.prime.random_non_zero(rng)).collect();
+        self.powers(&bases, self.prime.value(), backend)
+    }
+
+    /// Each base to a secret exponent that is no longer than p, modulo p².
+    fn powers(&self, bases: &[Nat], exponent: &Nat, backend: Backend) -> Vec<Nat> {
+        let exponents = Exponents::Shared { exponent, bits: self.prime.bits() };
+        backend.powers_modulo_square((&self.prime, &self.square), &Vec::from_iter(bases), exponents)
     }
 }
 
@@ -235,6 +260,10 @@ fn check_hard_to_factor(p: &Nat, q: &Nat) -> Result<()> {
     Err(Error::WeakModulus { reason })
 }
 
+fn invalid(reason: &'static str) -> Error {
+    Error::InvalidKey { reason }
+}
+
 fn limbs(value: &BigUint) -> Nat {
     Nat::from_biguint(value, bit_length(value).div_ceil(64))
 }
@@ -245,5 +274,33 @@ impl ZeroizeOnDrop for SecretKey {}
 impl fmt::Debug for SecretKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SecretKey").field("public", &self.public).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{backends, big, rng};
+
+    /// The tests of the public API run on one back end. This one ties the others to it.
+    #[test]
+    fn results_depend_on_neither_the_back_end_nor_the_threads() {
+        // The primes of the longer key are sought in batches.
+        for (bits, count) in [(301, 19), (2048, 3)] {
+            let results = |backend| {
+                let rng = &mut rng();
+                let secret = SecretKey::search(bits, Security::Waived, backend, rng);
+                let (public, m) = (secret.public_key(), Vec::from_iter((0..count).map(big)));
+                let c = secret.encrypt(&m, rng).unwrap();
+                let c = public.rerandomise(&public.mul_scalars(&c, &m, 5).unwrap(), rng).unwrap();
+                assert_eq!(secret.decrypt(&c).unwrap(), Vec::from_iter(m.iter().map(|m| m * m)));
+                public.ciphertexts_to_bytes(&c).unwrap()
+            };
+            let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+            let expected = one_thread.install(|| results(Backend::select()));
+            for backend in backends() {
+                assert!(results(backend) == expected, "{backend:?} at {bits} bits");
+            }
+        }
     }
 }

@@ -3,7 +3,7 @@
     pip install phe gmpy2
     python3 crates/paillier/tests/phe_interop.py [--record]
 
---record first replaces data/phe.txt, the vectors that `cargo test` reads.
+--record first replaces fixtures/phe.txt, the vectors that `cargo test` reads.
 """
 
 import secrets
@@ -25,7 +25,7 @@ if "--record" in sys.argv:
     lines += [f"p {private.p:x}", f"q {private.q:x}"]
     for m, r, c in list(zip(plaintexts, randomness, ciphertexts))[:4]:
         lines += [f"m {m:x}", f"r {r:x}", f"c {c:x}"]
-    (here / "data" / "phe.txt").write_text("\n".join(lines) + "\n")
+    (here / "fixtures" / "phe.txt").write_text("\n".join(lines) + "\n")
 
 reply = subprocess.run(
     ["cargo", "run", "--quiet", "-p", "upsu-paillier", "--example", "interop"],

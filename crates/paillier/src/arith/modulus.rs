@@ -19,7 +19,7 @@ pub(crate) struct Modulus {
     /// `R mod M`.
     r: Nat,
     /// `R^2 mod M`.
-    pub(super) r_squared: Nat,
+    r_squared: Nat,
 }
 
 impl Modulus {
@@ -70,9 +70,9 @@ impl Modulus {
     /// `a mod M` for `a` of any width, by Horner's rule in base R.
     pub(crate) fn reduce(&self, a: &Nat) -> Nat {
         let residues = a.chunks(self.width()).rev().map(|chunk| {
-            let mut digit = Nat::zero(self.width());
-            digit[..chunk.len()].copy_from_slice(chunk);
-            self.montgomery(&digit, &self.r)
+            let mut padded = Nat::zero(self.width());
+            padded[..chunk.len()].copy_from_slice(chunk);
+            self.montgomery(&padded, &self.r)
         });
         residues
             .reduce(|high, low| self.add(&self.montgomery(&high, &self.r_squared), &low))
@@ -201,8 +201,13 @@ impl Modulus {
         quotient
     }
 
+    /// `2^exponent mod M`, for a public exponent.
+    pub(super) fn power_of_two(&self, exponent: usize) -> Nat {
+        self.montgomery(&self.r_times_power_of_two(exponent), &self.one())
+    }
+
     /// `R * 2^exponent mod M`, for a public exponent.
-    pub(super) fn r_times_power_of_two(&self, exponent: usize) -> Nat {
+    fn r_times_power_of_two(&self, exponent: usize) -> Nat {
         let mut power = self.r.clone();
         for bit in (0..usize::BITS - exponent.leading_zeros()).rev() {
             power = self.montgomery(&power, &power);
@@ -220,53 +225,29 @@ impl Modulus {
     }
 
     /// `a * b / R mod M`, for `a * b < M * R`.
-    pub(super) fn montgomery(&self, a: &[u64], b: &[u64]) -> Nat {
-        let mut product = Nat::zero(self.width());
-        self.montgomery_into(&mut product, a, b);
-        product
-    }
-
-    pub(super) fn montgomery_into(&self, out: &mut [u64], a: &[u64], b: &[u64]) {
-        let n = self.width();
-        debug_assert!(a.len() == n && b.len() == n);
-        self.reduce_columns(out, |k| {
-            let terms = (k + 1).saturating_sub(n)..n.min(k + 1);
-            Column::default().plus_products(&a[terms.clone()], &b[terms])
-        });
-    }
-
-    /// As [`Self::montgomery_into`], with each `a[i] * a[j]` computed once.
-    pub(super) fn montgomery_square_into(&self, out: &mut [u64], a: &[u64]) {
-        let n = self.width();
-        self.reduce_columns(out, |k| {
-            let terms = &a[(k + 1).saturating_sub(n)..n.min(k + 1)];
-            let (low, rest) = terms.split_at(terms.len() / 2);
-            let (middle, high) = rest.split_at(terms.len() % 2);
-            let half = Column::default().plus_products(low, high);
-            half.plus(half).plus_products(middle, middle)
-        });
-    }
-
-    /// `T / R mod M` for `T = sum of column(k) * 2^(64k)`, below `M * R`.
     ///
     /// This is product scanning (Comba) with the reduction interleaved. The low
-    /// columns choose the limbs of Q so that R divides `T + Q * M`; the high
-    /// columns are the quotient, below 2M. It overwrites Q as Q falls out of use.
-    #[inline(always)]
-    fn reduce_columns(&self, out: &mut [u64], column: impl Fn(usize) -> Column) {
+    /// columns choose the limbs of Q so that R divides `ab + QM`; the high columns
+    /// are the quotient, below 2M. It overwrites Q as Q falls out of use.
+    fn montgomery(&self, a: &[u64], b: &[u64]) -> Nat {
         let (m, n) = (&*self.value, self.width());
+        debug_assert!(a.len() == n && b.len() == n);
+        let mut out = Nat::zero(n);
         let mut sum = Column::default();
         for k in 0..n {
-            sum = sum.plus(column(k)).plus_products(&out[..k], &m[1..=k]);
+            sum = sum.plus_products(&a[..=k], &b[..=k]).plus_products(&out[..k], &m[1..=k]);
             out[k] = (sum.low as u64).wrapping_mul(self.neg_inverse);
             sum = sum.plus_products(&out[k..=k], &m[..1]).carry();
         }
         for k in 0..n {
-            sum = sum.plus(column(n + k)).plus_products(&out[k + 1..], &m[k + 1..]);
+            sum = sum
+                .plus_products(&a[k + 1..], &b[k + 1..])
+                .plus_products(&out[k + 1..], &m[k + 1..]);
             out[k] = sum.low as u64;
             sum = sum.carry();
         }
-        self.reduce_once(out, sum.low != 0);
+        self.reduce_once(&mut out, sum.low != 0);
+        out
     }
 }
 

@@ -41,8 +41,8 @@ impl Nat {
     pub(crate) fn from_biguint(value: &BigUint, width: usize) -> Self {
         debug_assert!(value.iter_u64_digits().len() <= width);
         let mut nat = Self::zero(width);
-        for (limb, digit) in nat.iter_mut().zip(value.iter_u64_digits()) {
-            *limb = digit;
+        for (limb, word) in nat.iter_mut().zip(value.iter_u64_digits()) {
+            *limb = word;
         }
         nat
     }

@@ -1,138 +1,195 @@
-//! Batched exponentiation, written once over a [`Kernel`], and the portable kernel.
+//! Exponentiation of one pack, written once over a [`Ring`].
 //!
-//! The method is left-to-right with a fixed window. It multiplies at every
-//! window, zero or not, and reads the whole table to take one entry. Operations
-//! and addresses thus depend only on the sizes of the modulus and of the batch,
-//! and on the public bound on the exponents.
+//! Operations and addresses depend only on the size of the modulus and on what
+//! is public of the exponents: their bound, or for [`Exponents::Public`] the value.
+//! They never depend on a base.
 
 use std::mem::swap;
+use std::ops::Range;
 
-use rayon::prelude::*;
+use super::Nat;
+use super::kernel::{Kernel, Pack, or_last};
+use super::ring::Ring;
 
-use super::modulus::Modulus;
-use super::nat::{Mask, Nat};
+/// Past this, reading the whole table costs what a wider window saves.
+const MAX_FIXED_WINDOW: usize = 5;
 
 /// The exponents of a batch.
 #[derive(Clone, Copy)]
 pub(crate) enum Exponents<'a> {
-    /// The same for every base.
-    Shared(&'a Nat),
-    /// One for each base.
-    Each(&'a [Nat]),
+    /// One for all bases, which the running time and the addresses reveal.
+    Public(&'a Nat),
+    /// A secret for all bases, below `2^bits`.
+    Shared { exponent: &'a Nat, bits: usize },
+    /// A secret for each base, below `2^bits`.
+    Each { exponents: &'a [Nat], bits: usize },
 }
 
 impl Exponents<'_> {
-    fn get(&self, index: usize) -> &Nat {
+    /// The exponents of these bases of the batch.
+    pub(super) fn of(self, bases: Range<usize>) -> Self {
         match self {
-            Self::Shared(exponent) => exponent,
-            Self::Each(exponents) => &exponents[index],
+            Self::Each { exponents, bits } => Self::Each { exponents: &exponents[bases], bits },
+            shared => shared,
         }
     }
 }
 
-/// Montgomery products of several residues side by side, under one modulus.
-pub(super) trait Kernel {
-    /// The number of residues in a pack.
-    const LANES: usize;
-    /// One residue per lane, in the kernel's own form. Wiped on drop.
-    type Pack: Clone;
-
-    /// Packs up to `LANES` residues.
-    fn load(&mut self, values: &[Nat]) -> Self::Pack;
-    /// Unpacks the first `count` lanes.
-    fn store(&mut self, pack: &Self::Pack, count: usize) -> Vec<Nat>;
-    fn mul(&mut self, out: &mut Self::Pack, a: &Self::Pack, b: &Self::Pack);
-    fn square(&mut self, out: &mut Self::Pack, a: &Self::Pack);
-    /// Gives lane i of `out` its value in `table[digit(i)]`, reading every entry.
-    fn select(&self, out: &mut Self::Pack, table: &[Self::Pack], digit: impl Fn(usize) -> u64);
-}
-
-/// Raises each base to its exponent, which must be below `2^bits`.
+/// Raises each base, of which there is at most one for each element, to its exponent.
 pub(super) fn powers<K: Kernel>(
-    new_kernel: impl Fn() -> K + Sync,
-    modulus: &Modulus,
-    bases: &[Nat],
+    kernel: K,
+    ring: &mut impl Ring<K>,
+    bases: &[&Nat],
     exponents: Exponents<'_>,
-    bits: usize,
 ) -> Vec<Nat> {
-    let ones = vec![modulus.one(); K::LANES];
-    let window = window_bits(bits);
-    let packs = bases.par_chunks(K::LANES).enumerate();
-    packs
-        .flat_map_iter(|(pack, bases)| {
-            let mut kernel = new_kernel();
-            // The digit at `position` for each lane; idle lanes repeat the last.
-            let digits = |position: usize| {
-                move |lane: usize| {
-                    let index = pack * K::LANES + lane.min(bases.len() - 1);
-                    exponents.get(index).window(position * window, window)
-                }
-            };
-
-            let mut table = vec![kernel.load(&ones), kernel.load(bases)];
-            let mut next = table[0].clone();
-            for i in 2..1 << window {
-                if i % 2 == 0 {
-                    kernel.square(&mut next, &table[i / 2]);
-                } else {
-                    kernel.mul(&mut next, &table[i - 1], &table[1]);
-                }
-                table.push(next.clone());
-            }
-
-            let (mut power, mut factor) = (next.clone(), next.clone());
-            let top = bits.saturating_sub(1) / window;
-            kernel.select(&mut power, &table, digits(top));
-            for position in (0..top).rev() {
-                for _ in 0..window {
-                    kernel.square(&mut next, &power);
-                    swap(&mut power, &mut next);
-                }
-                kernel.select(&mut factor, &table, digits(position));
-                kernel.mul(&mut next, &power, &factor);
-                swap(&mut power, &mut next);
-            }
-            kernel.store(&power, bases.len())
-        })
-        .collect()
+    let base = ring.load(bases);
+    let power = match exponents {
+        Exponents::Public(exponent) => sliding_window(ring, base, exponent),
+        Exponents::Shared { exponent, bits } => {
+            fixed_window(kernel, ring, base, std::slice::from_ref(exponent), bits)
+        }
+        Exponents::Each { exponents, bits } => fixed_window(kernel, ring, base, exponents, bits),
+    };
+    ring.store(&power, bases.len())
 }
 
-/// The window w that minimises the `2^w + bits / w` products. Past 5, reading
-/// the table costs what the wider window saves.
-fn window_bits(bits: usize) -> usize {
-    (1..=5).min_by_key(|w| (1 << w) + bits / w).unwrap_or(1)
+/// Left to right, for secret exponents. It multiplies at every window, zero or
+/// not, and reads the whole table to take one entry.
+fn fixed_window<K: Kernel>(
+    kernel: K,
+    ring: &mut impl Ring<K>,
+    base: Pack<K>,
+    exponents: &[Nat],
+    bits: usize,
+) -> Pack<K> {
+    let products = |width: &usize| (1 << width) + bits / width;
+    let width = (1..=MAX_FIXED_WINDOW).min_by_key(products).unwrap_or(1);
+    let window =
+        |index: usize| K::limb(|element| or_last(exponents, element).window(index * width, width));
+
+    let mut factor = base.clone();
+    let mut table = vec![one(ring), base];
+    for i in 2..1 << width {
+        if i % 2 == 0 {
+            ring.square(&mut factor, &table[i / 2]);
+        } else {
+            ring.mul(&mut factor, &table[i - 1], &table[1]);
+        }
+        table.push(factor.clone());
+    }
+
+    let top = bits.saturating_sub(1) / width;
+    kernel.select(&mut factor, &table, window(top));
+    let mut power = Power::new(factor.clone());
+    for index in (0..top).rev() {
+        power.square(ring, width);
+        kernel.select(&mut factor, &table, window(index));
+        power.mul(ring, &factor);
+    }
+    power.value
 }
 
-/// One lane of 64-bit limbs, on any processor.
-pub(super) struct Portable<'a>(pub(super) &'a Modulus);
+/// Left to right, for a public exponent. It skips zeros, so each window is odd
+/// and the table holds odd powers only.
+fn sliding_window<K: Kernel>(ring: &mut impl Ring<K>, base: Pack<K>, exponent: &Nat) -> Pack<K> {
+    let bits = exponent.bits();
+    let products = |width: &usize| (1 << (width - 1)) + bits / (width + 1);
+    let width = (1..u8::BITS as usize).min_by_key(products).unwrap_or(1);
 
-impl Kernel for Portable<'_> {
-    const LANES: usize = 1;
-    type Pack = Nat;
-
-    fn load(&mut self, values: &[Nat]) -> Nat {
-        self.0.montgomery(&values[0], &self.0.r_squared)
+    let mut square = base.clone();
+    ring.square(&mut square, &base);
+    let mut odd_powers = vec![base; 1 << (width - 1)];
+    for i in 1..odd_powers.len() {
+        let (done, next) = odd_powers.split_at_mut(i);
+        ring.mul(&mut next[0], &done[i - 1], &square);
     }
 
-    fn store(&mut self, pack: &Nat, _count: usize) -> Vec<Nat> {
-        vec![self.0.montgomery(pack, &self.0.one())]
+    let mut power = Power::new(one(ring));
+    let mut remaining = bits;
+    while remaining > 0 {
+        if exponent.window(remaining - 1, 1) == 0 {
+            power.square(ring, 1);
+            remaining -= 1;
+            continue;
+        }
+        let longest = width.min(remaining);
+        let window = exponent.window(remaining - longest, longest);
+        let zeros = window.trailing_zeros() as usize;
+        power.square(ring, longest - zeros);
+        power.mul(ring, &odd_powers[(window >> zeros) as usize / 2]);
+        remaining -= longest - zeros;
+    }
+    power.value
+}
+
+fn one<K: Kernel>(ring: &mut impl Ring<K>) -> Pack<K> {
+    ring.load(&[&Nat::from_word(1, 1)])
+}
+
+/// A power in progress, with room for the next.
+struct Power<K: Kernel> {
+    value: Pack<K>,
+    next: Pack<K>,
+}
+
+impl<K: Kernel> Power<K> {
+    fn new(value: Pack<K>) -> Self {
+        Self { next: value.clone(), value }
     }
 
-    fn mul(&mut self, out: &mut Nat, a: &Nat, b: &Nat) {
-        self.0.montgomery_into(out, a, b);
+    fn square(&mut self, ring: &mut impl Ring<K>, times: usize) {
+        for _ in 0..times {
+            ring.square(&mut self.next, &self.value);
+            swap(&mut self.value, &mut self.next);
+        }
     }
 
-    fn square(&mut self, out: &mut Nat, a: &Nat) {
-        self.0.montgomery_square_into(out, a);
+    fn mul(&mut self, ring: &mut impl Ring<K>, factor: &[K::Limb]) {
+        ring.mul(&mut self.next, &self.value, factor);
+        swap(&mut self.value, &mut self.next);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::portable::Portable;
+
+    /// Computes nothing, and records the operations that it is asked for.
+    struct Trace(String);
+
+    impl Ring<Portable> for Trace {
+        fn load(&mut self, _: &[&Nat]) -> Pack<Portable> {
+            vec![0].into()
+        }
+
+        fn store(&mut self, _: &[u64], _: usize) -> Vec<Nat> {
+            Vec::new()
+        }
+
+        fn mul(&mut self, _: &mut [u64], _: &[u64], _: &[u64]) {
+            self.0.push('M');
+        }
+
+        fn square(&mut self, _: &mut [u64], _: &[u64]) {
+            self.0.push('S');
+        }
     }
 
-    fn select(&self, out: &mut Nat, table: &[Nat], digit: impl Fn(usize) -> u64) {
-        let digit = digit(0);
-        out.fill(0);
-        for (index, entry) in (0..).zip(table) {
-            let mask = Mask::new(index == digit);
-            for (out, limb) in out.iter_mut().zip(entry.iter()) {
-                *out |= limb & mask.0;
+    #[test]
+    fn a_secret_exponent_does_not_steer_the_operations() {
+        let trace = |exponents: Exponents<'_>| {
+            let mut trace = Trace(String::new());
+            powers(Portable, &mut trace, &[&Nat::zero(1)], exponents);
+            trace.0
+        };
+        let (bits, dense) = (64, Nat::from_word(u64::MAX, 1));
+        let expected = trace(Exponents::Shared { exponent: &dense, bits });
+        for word in [0, 1, 1 << 63, 0xf00f_0000_1234] {
+            let exponents = &[Nat::from_word(word, 1)];
+            let shared = Exponents::Shared { exponent: &exponents[0], bits };
+            for secret in [shared, Exponents::Each { exponents, bits }] {
+                assert_eq!(trace(secret), expected, "a fixed sequence for secret exponents");
             }
         }
     }

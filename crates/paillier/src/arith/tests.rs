@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::{Backend, Exponents, Modulus, Nat};
 use crate::MAX_MODULUS_BITS;
-use crate::tests::{backends, big, config, nat, rng};
+use crate::testing::{backends, big, config, nat, rng};
 
 /// Numbers of up to `bits` bits, rich in the limbs that make carries run.
 fn number(bits: usize) -> impl Strategy<Value = BigUint> {
@@ -17,9 +17,9 @@ fn number(bits: usize) -> impl Strategy<Value = BigUint> {
     })
 }
 
-/// Odd moduli, often at the edge of a number of limbs or of a tile of digits.
+/// Odd moduli, often at the edge of a number of words or of a kernel's tile.
 fn modulus() -> impl Strategy<Value = BigUint> {
-    prop_oneof![2..1100usize, 63..66usize, 127..130usize, 517..522usize]
+    prop_oneof![2..1100usize, 63..66usize, 127..130usize, 139..144usize, 514..519usize]
         .prop_flat_map(|bits| number(bits).prop_map(move |m| m | big(1) << (bits - 1) | big(1)))
 }
 
@@ -37,18 +37,52 @@ fn integers(values: &[Nat]) -> Vec<BigUint> {
     values.iter().map(Nat::to_biguint).collect()
 }
 
-fn check_powers(m: &BigUint, bases: &[BigUint], exponents: &[BigUint], bits: usize) {
-    let (modulus, limbs) = (Modulus::new(&nat(m)), residues(bases, m));
+/// Checks each kind of exponents on each back end. Base i is under `moduli[i]`.
+fn check_with(
+    powers: impl Fn(Backend, &[&Nat], Exponents<'_>) -> Vec<Nat>,
+    moduli: &[BigUint],
+    bases: &[BigUint],
+    (exponents, bits): (&[BigUint], usize),
+) {
+    let limbs: Vec<Nat> = bases.iter().zip(moduli).map(|(base, m)| nat(&(base % m))).collect();
     let each: Vec<Nat> = exponents.iter().map(nat).collect();
-    let pairs = bases.iter().zip(exponents);
-    let expected_each: Vec<_> = pairs.map(|(b, e)| b.modpow(e, m)).collect();
-    let expected_shared: Vec<_> = bases.iter().map(|b| b.modpow(&exponents[0], m)).collect();
+    let power = |i: usize, exponent| bases[i].modpow(exponent, &moduli[i]);
+    let own = Vec::from_iter((0..bases.len()).map(|i| power(i, &exponents[i])));
+    let first = Vec::from_iter((0..bases.len()).map(|i| power(i, &exponents[0])));
     for backend in backends() {
-        let powers = |exponents| integers(&backend.powers(&modulus, &limbs, exponents, bits));
-        assert_eq!(powers(Exponents::Each(&each)), expected_each, "{backend:?}");
-        let shared = powers(Exponents::Shared(&each[0]));
-        assert_eq!(shared, expected_shared, "{backend:?}");
+        for (exponents, expected) in [
+            (Exponents::Each { exponents: &each, bits }, &own),
+            (Exponents::Shared { exponent: &each[0], bits }, &first),
+            (Exponents::Public(&each[0]), &first),
+        ] {
+            let powers = powers(backend, &Vec::from_iter(&limbs), exponents);
+            assert_eq!(integers(&powers), *expected, "{backend:?}");
+        }
     }
+}
+
+/// Checks powers modulo m², and modulo m and other moduli of its length.
+fn check_powers(m: &BigUint, bases: &[BigUint], exponents: &[BigUint], bits: usize) {
+    let root = Modulus::new(&nat(m));
+    let square = root.squared();
+    check_with(
+        |backend, bases, exponents| {
+            backend.powers_modulo_square((&root, &square), bases, exponents)
+        },
+        &vec![m * m; bases.len()],
+        bases,
+        (exponents, bits),
+    );
+
+    let neighbour = |i| m ^ ((big(2 * i as u64)) & ones(root.bits() - 1));
+    let values: Vec<_> = (0..bases.len()).map(neighbour).collect();
+    let moduli: Vec<_> = values.iter().map(|m| Modulus::new(&nat(m))).collect();
+    check_with(
+        |backend, bases, exponents| backend.powers(&Vec::from_iter(&moduli), bases, exponents),
+        &values,
+        bases,
+        (exponents, bits),
+    );
 }
 
 proptest! {
@@ -77,11 +111,16 @@ proptest! {
         prop_assert_eq!(inverses.map(|x| integers(&x)), expected.into_iter().collect());
     }
 
+}
+
+proptest! {
+    #![proptest_config(config(48))]
+
     #[test]
     fn powers_match_num_bigint(
         m in modulus(),
         bits in prop_oneof![0..20usize, 0..500usize],
-        pairs in vec((number(1100), number(500)), 1..19),
+        pairs in vec((number(2200), number(500)), 1..19),
     ) {
         let (bases, exponents): (Vec<_>, Vec<_>) =
             pairs.into_iter().map(|(base, exponent)| (base, exponent & ones(bits))).unzip();
@@ -90,18 +129,17 @@ proptest! {
 }
 
 #[test]
-fn powers_are_right_with_every_digit_at_its_maximum() {
-    // 518 and 6238 bits leave exactly the two spare bits that IFMA needs.
-    for bits in [518, 519, 520, 3072, 6144, 6238, 2 * MAX_MODULUS_BITS] {
+fn powers_are_right_at_the_size_of_each_security_level() {
+    for bits in [1536, 3072, 3840, 7680, 15360, MAX_MODULUS_BITS] {
         let m = ones(bits);
-        let bases = [&m - 1u8, &m - 2u8, &m / 3u8, big(0)];
-        check_powers(&m, &bases, &[big(7), big(6), big(5), big(4)], 3);
+        check_powers(&m, &[&m * &m - 2u8, &m * &m / 7u8], &[big(7), big(5)], 3);
     }
 }
 
 #[test]
 fn a_power_that_vanishes_is_zero_and_not_the_modulus() {
     check_powers(&big(3).pow(100), &[big(3).pow(50)], &[big(2)], 2);
+    check_powers(&big(3).pow(100), &[big(3).pow(50)], &[big(4)], 3);
 }
 
 #[test]
@@ -113,15 +151,17 @@ fn random_units_are_uniform() {
     for (value, count) in counts.into_iter().enumerate() {
         let is_unit = value % 5 != 0 && value % 7 != 0;
         let allowed = if is_unit { 850..1150 } else { 0..1 };
-        assert!(allowed.contains(&count), "{value} came {count} times");
+        assert!(allowed.contains(&count), "uniform units: {value} came {count} times");
     }
 }
 
 #[test]
 fn the_requested_back_end_is_used() {
-    let best = *backends().last().unwrap();
-    assert_eq!(Backend::for_request(Some("portable")), Backend::Portable);
-    assert_eq!(Backend::for_request(Some("avx2")), Backend::Portable);
-    assert_eq!(Backend::for_request(Some("avx512")), best);
-    assert_eq!(Backend::for_request(None), best);
+    let names: Vec<_> = backends().into_iter().map(Backend::name).collect();
+    for &name in &names {
+        assert_eq!(Backend::for_request(Some(name)).name(), name);
+    }
+    for request in [Some("avx512"), Some("unknown"), None] {
+        assert_eq!(Backend::for_request(request).name(), names[names.len() - 1]);
+    }
 }

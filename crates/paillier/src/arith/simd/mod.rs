@@ -1,65 +1,49 @@
-//! The run-time choice of a kernel.
+//! The vector kernels: one text, [`tiled`], over the instructions of [`avx2`] or [`avx512`].
+#![allow(unsafe_code)]
 
-#[cfg(all(target_arch = "x86_64", not(feature = "portable-only")))]
-mod ifma;
+mod avx2;
+mod avx512;
+mod tiled;
 
-use super::power::{Portable, powers};
-use super::{Exponents, Modulus, Nat};
+pub(crate) use avx2::Avx2;
+pub(crate) use avx512::Avx512;
+use zeroize::Zeroize;
 
-/// A kernel that this processor can run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Backend {
-    Portable,
-    #[cfg(all(target_arch = "x86_64", not(feature = "portable-only")))]
-    Ifma(ifma::Detected),
-}
+use super::kernel::Radix;
 
-impl Backend {
-    /// The fastest kernel that the processor and `UPSU_BACKEND` allow.
-    pub(crate) fn select() -> Self {
-        Self::for_request(std::env::var("UPSU_BACKEND").ok().as_deref())
-    }
+/// Instructions on vectors of 64-bit words, element by element. A value of the type is
+/// proof that the processor has them.
+pub(super) trait Instructions: Copy + Sync {
+    const ELEMENTS: usize;
+    type Vector: Copy + Zeroize + Send + Sync;
+    /// An array of vectors: the limbs of one operand that stay in registers
+    /// while the other streams by.
+    type Tile: Copy + AsRef<[Self::Vector]> + AsMut<[Self::Vector]>;
+    /// The length of a tile. It must divide the n of every radix.
+    const TILE: usize;
 
-    pub(super) fn for_request(request: Option<&str>) -> Self {
-        match request {
-            Some("portable" | "avx2") => Self::Portable,
-            _ => Self::ifma().unwrap_or(Self::Portable),
-        }
-    }
+    /// Limbs that the multiplier takes, and whose columns fit a word.
+    fn radix(modulus_bits: usize) -> Radix;
 
-    /// The IFMA kernel, if this build and this processor have it.
-    pub(crate) fn ifma() -> Option<Self> {
-        #[cfg(all(target_arch = "x86_64", not(feature = "portable-only")))]
-        if let Some(detected) = ifma::Detected::new() {
-            return Some(Self::Ifma(detected));
-        }
-        None
-    }
+    /// Runs `work` with the instructions enabled. Only what is inlined into it
+    /// gets them, so everything on the way is `#[inline(always)]`.
+    fn enable(self, work: impl FnOnce());
 
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Portable => "portable",
-            #[cfg(all(target_arch = "x86_64", not(feature = "portable-only")))]
-            Self::Ifma(_) => "avx512",
-        }
-    }
+    fn tile(vectors: &[Self::Vector]) -> Self::Tile;
+    fn vector(word: impl Fn(usize) -> u64) -> Self::Vector;
+    fn word(vector: Self::Vector, element: usize) -> u64;
 
-    /// Raises each residue to its exponent, which must be below `2^bits`, in a
-    /// sequence of operations that depends on neither.
-    pub(crate) fn powers(
-        self,
-        modulus: &Modulus,
-        bases: &[Nat],
-        exponents: Exponents<'_>,
-        bits: usize,
-    ) -> Vec<Nat> {
-        match self {
-            Self::Portable => powers(|| Portable(modulus), modulus, bases, exponents, bits),
-            #[cfg(all(target_arch = "x86_64", not(feature = "portable-only")))]
-            Self::Ifma(detected) => {
-                let kernel = || ifma::Ifma::new(detected, modulus);
-                powers(kernel, modulus, bases, exponents, bits)
-            }
-        }
-    }
+    fn splat(self, word: u64) -> Self::Vector;
+    fn plus(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn shift_down(self, a: Self::Vector, bits: Self::Vector) -> Self::Vector;
+    /// All ones where `a == b`, and zero elsewhere.
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    /// Adds to a column its share of the product of two limbs. For any other
+    /// words, the low w bits are still right.
+    fn plus_low(self, column: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Adds the rest of that product, divided by B, to the next column.
+    fn plus_high(self, column: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 }

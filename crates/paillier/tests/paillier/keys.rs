@@ -1,62 +1,24 @@
-//! Primality, key generation, and the checks on keys.
+//! Key generation, and the checks on keys.
 
 use num_bigint::BigUint;
+use rand_chacha::ChaCha20Rng;
+use rand_chacha::rand_core::SeedableRng;
+use upsu_paillier::{Error, MAX_MODULUS_BITS, MODULUS_BITS, PublicKey, SecretKey};
 
-use super::{backends, big, interop, nat, rng, toy_primes};
-use crate::arith::Backend;
-use crate::prime::is_odd_prime;
-use crate::{Error, MAX_MODULUS_BITS, MODULUS_BITS, PublicKey, SecretKey};
+use crate::{big, interop, rng, toy_primes};
 
 fn mersenne(exponent: usize) -> BigUint {
     (big(1) << exponent) - 1u8
 }
 
 #[test]
-fn primality_matches_trial_division() {
-    // The second range holds 4099^2, the least composite left to Miller-Rabin.
-    for n in (0..4200).chain(16_801_000..16_802_000u64) {
-        let expected = n > 2 && (2..=n.isqrt()).all(|d| n % d != 0);
-        for backend in backends() {
-            assert_eq!(is_odd_prime(&nat(&big(n)), backend), expected, "{n}");
-        }
-    }
-}
-
-#[test]
-fn pseudoprimes_are_composite_and_awkward_primes_are_prime() {
-    let composites = [
-        // A Carmichael number, (6k + 1)(12k + 1)(18k + 1).
-        big(4261 * 8521 * 12781),
-        // A strong pseudoprime to each prime base up to 31.
-        big(149_491 * 747_451 * 34_233_211),
-        mersenne(67),
-    ];
-    // The last two have 32 and 96 factors of two in p - 1.
-    let primes =
-        [mersenne(521), big(u64::MAX - (1 << 32) + 2), (big(1) << 224) - (big(1) << 96) + 1u8];
-    for backend in backends() {
-        assert!(!composites.iter().any(|n| is_odd_prime(&nat(n), backend)));
-        assert!(primes.iter().all(|n| is_odd_prime(&nat(n), backend)));
-    }
-}
-
-#[test]
-fn composites_with_the_most_liars_are_caught() {
-    // For p = 3 mod 4 and 2p - 1 both prime, a quarter of all bases lie about their product.
-    let backend = Backend::select();
-    let is_prime = |n| is_odd_prime(&nat(&big(n)), backend);
-    let factors = (4099..).step_by(4).filter(|&p| is_prime(p) && is_prime(2 * p - 1));
-    for p in factors.take(40) {
-        assert!(!is_prime(p * (2 * p - 1)), "{p}");
-    }
-}
-
-#[test]
 fn the_default_key_is_full_size_and_works() {
-    let rng = &mut rng();
+    let rng = &mut ChaCha20Rng::seed_from_u64(0);
     let secret = SecretKey::generate(rng);
     let public = PublicKey::from_bytes(&secret.public_key().to_bytes()).unwrap();
     assert_eq!(public.modulus().bits(), 3072);
+    let lowest_limb = public.modulus().iter_u64_digits().next();
+    assert_eq!(lowest_limb, Some(0x590c_9343_e97b_425b), "a seed keeps its key");
     let m = [big(0), public.modulus() - 1u8];
     let (a, b) = (public.encrypt(&m, rng), secret.encrypt(&m, rng));
     let sum = public.add(&a.unwrap(), &b.unwrap()).unwrap();
@@ -74,6 +36,17 @@ fn generation_gives_the_size_asked_for_or_an_error() {
         let error = SecretKey::generate_insecure(bits, &mut rng()).unwrap_err();
         assert_eq!(error, Error::CannotGenerate { bits });
     }
+}
+
+#[test]
+fn a_secure_key_may_be_longer_than_the_default_but_not_shorter() {
+    let generate = |bits| SecretKey::generate_with_bits(bits, &mut rng());
+    let bits = MODULUS_BITS + 1;
+    assert_eq!(generate(bits).unwrap().public_key().modulus_bits(), bits);
+    let bits = MODULUS_BITS - 1;
+    assert_eq!(generate(bits).err(), Some(Error::InsecureModulus { bits }));
+    let bits = MAX_MODULUS_BITS + 1;
+    assert_eq!(generate(bits).err(), Some(Error::UnsupportedModulusSize { bits }));
 }
 
 #[test]
@@ -119,10 +92,9 @@ fn a_short_key_needs_the_word_insecure() {
 #[test]
 fn a_long_key_that_is_easy_to_factor_is_refused() {
     let (p, _) = interop::primes();
-    let mut candidates = (1u32..).map(|i| &p + 2 * i);
-    let next = candidates.find(|n| is_odd_prime(&nat(n), Backend::select()));
+    let next_prime = &p + 678u32;
     for (error, cause) in [
-        (SecretKey::from_primes(&p, &next.unwrap()).err(), "close"),
+        (SecretKey::from_primes(&p, &next_prime).err(), "close"),
         (SecretKey::from_primes(&mersenne(1279), &mersenne(2203)).err(), "short"),
         (PublicKey::from_modulus(&mersenne(3072)).err(), "tiny"),
     ] {

@@ -1,11 +1,12 @@
 //! The three formats: fixtures, lengths, and damaged input.
 
-use super::{big, rng, toy_primes};
-use crate::{Error, PublicKey, Result, SecretKey};
+use upsu_paillier::{Error, PublicKey, Result, SecretKey};
 
-const PUBLIC: &[u8] = include_bytes!("../../tests/data/public-key-v1.bin");
-const SECRET: &[u8] = include_bytes!("../../tests/data/secret-key-v1.bin");
-const CIPHERTEXTS: &[u8] = include_bytes!("../../tests/data/ciphertexts-v1.bin");
+use crate::{big, rng, toy_primes};
+
+const PUBLIC: &[u8] = include_bytes!("../fixtures/public-key-v1.bin");
+const SECRET: &[u8] = include_bytes!("../fixtures/secret-key-v1.bin");
+const CIPHERTEXTS: &[u8] = include_bytes!("../fixtures/ciphertexts-v1.bin");
 
 type Decoder = fn(&[u8]) -> Result<()>;
 
