@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-use crate::{Error, lanes};
+use crate::{Error, simd};
 
 /// The instructions that loops over words run on. All give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,7 +22,7 @@ impl Backend {
 
     /// The back ends that this processor and this build have, slowest first.
     pub fn available() -> Vec<Self> {
-        Self::SLOWEST_FIRST.into_iter().filter(|&backend| lanes::is_available(backend)).collect()
+        Self::SLOWEST_FIRST.into_iter().filter(|&backend| simd::is_available(backend)).collect()
     }
 
     /// The back end that the environment variable `UPSU_BACKEND` names, or else the fastest.
@@ -44,7 +44,7 @@ impl Backend {
     }
 
     pub(crate) fn checked(self) -> Result<Self, Error> {
-        if lanes::is_available(self) { Ok(self) } else { Err(Error::UnavailableBackend(self)) }
+        if simd::is_available(self) { Ok(self) } else { Err(Error::UnavailableBackend(self)) }
     }
 }
 

@@ -28,14 +28,15 @@
 mod backend;
 mod error;
 mod kernels;
-mod lanes;
 mod mixed_radix;
 mod modulus;
 pub mod naive;
 mod plan;
 mod primes;
+mod quadratic;
 mod recycle;
 mod rns;
+mod simd;
 mod words;
 
 pub use backend::Backend;
@@ -45,6 +46,7 @@ pub use mixed_radix::MixedRadix;
 pub use modulus::Modulus;
 pub use plan::{NttPlan, Wrap};
 pub use primes::{is_prime, primes_above, primes_below};
+pub use quadratic::QuadraticPlan;
 pub use rns::{Basis, Coefficients, Evaluations, RnsPoly};
 pub use words::Words;
 

@@ -17,16 +17,24 @@ impl MixedRadix {
     /// Finds the digits of the integers with the given residues. The moduli must be distinct odd
     /// primes of at most [`VECTOR_BITS`](crate::VECTOR_BITS) bits, and the vectors of one length.
     pub fn new(residues: impl IntoIterator<Item = (Modulus, Words)>) -> Self {
+        Self::of_multiples(residues, |_| 1)
+    }
+
+    /// The same for the residues times `scalar(q)`, which costs no more.
+    pub(crate) fn of_multiples(
+        residues: impl IntoIterator<Item = (Modulus, Words)>,
+        scalar: impl Fn(Modulus) -> u64,
+    ) -> Self {
         let (primes, mut digits): (Vec<_>, Vec<_>) = residues.into_iter().unzip();
         for (i, &q) in primes.iter().enumerate() {
             let (lower, digit) = digits.split_at_mut(i);
             let weights = weights(&primes[..i], q);
             let inverse = if i == 0 { 1 } else { q.inverse(weights[i]) };
+            let scalars = weights.iter().map(|&weight| q.neg(q.mul(weight, inverse)));
+            let terms: Vec<_> = lower.iter().map(|digit| &digit[..]).zip(scalars).collect();
             // (Q - 1)/2 = -1/2 = (q - 1)/2 modulo q.
-            q.scale_slice(&mut digit[0], inverse, q.mul(q.value() / 2, inverse));
-            for (lower, &weight) in lower.iter().zip(&weights) {
-                q.add_scaled(&mut digit[0], lower, q.neg(q.mul(weight, inverse)));
-            }
+            let (own, offset) = (q.mul(scalar(q), inverse), q.mul(q.value() / 2, inverse));
+            q.combine(&mut digit[0], Some(own), offset, &terms);
         }
         Self { primes, digits }
     }
@@ -37,14 +45,9 @@ impl MixedRadix {
         let halves = self.primes.iter().zip(&weights).map(|(q, &w)| target.mul(w, q.value() / 2));
         let offset = halves.fold(0, |sum, half| target.add(sum, half));
         let start = target.neg(target.mul(offset, scalar));
-        // Blocks that stay in the first-level cache while all digits are added.
-        const BLOCK: usize = 2048;
-        for (block, out) in out.chunks_mut(BLOCK).enumerate() {
-            out.fill(start);
-            for (digit, &weight) in self.digits.iter().zip(&weights) {
-                target.add_scaled(out, &digit[block * BLOCK..], target.mul(weight, scalar));
-            }
-        }
+        let scalars = weights.iter().map(|&weight| target.mul(weight, scalar));
+        let terms: Vec<_> = self.digits.iter().map(|digit| &digit[..]).zip(scalars).collect();
+        target.combine(out, None, start, &terms);
     }
 
     /// The integers, rounded to doubles.

@@ -1,6 +1,6 @@
 //! Precomputed transforms.
 
-use crate::kernels::butterflies::{Twiddles, transform};
+use crate::kernels::transform::{Twiddles, transform};
 use crate::{Error, Modulus, TRANSFORM_BITS, is_prime};
 
 /// The binomial that a transform of length `n` works modulo.
@@ -30,7 +30,7 @@ impl Wrap {
         (len as u128) << self.node()
     }
 
-    /// The binomial's place in the tree of `kernels::butterflies`.
+    /// The binomial's place in the tree of `kernels::transform`.
     fn node(self) -> usize {
         usize::from(self == Self::Negacyclic)
     }
@@ -92,15 +92,12 @@ impl NttPlan {
 
     /// From coefficients below `4q` to values below `q`.
     pub fn forward(&self, data: &mut [u64]) {
-        match data {
-            [constant] => *constant = self.q.reduce(*constant),
-            _ => transform::<true>(&self.tables(data.len(), 1)[0], data, self.wrap.node(), 1),
-        }
+        self.transform::<true>(data, 1);
     }
 
     /// From values below `2q` to coefficients below `q`.
     pub fn inverse(&self, data: &mut [u64]) {
-        self.inverse_rows(data, 1);
+        self.transform::<false>(data, 1);
     }
 
     /// [`forward`](Self::forward) on each column of a matrix that is stored row after row.
@@ -109,33 +106,27 @@ impl NttPlan {
     /// Unless `data` is whole rows of a positive multiple of [`NttPlan::ROW_MULTIPLE`] words.
     pub fn forward_columns(&self, data: &mut [u64], row: usize) {
         assert!(row.is_multiple_of(Self::ROW_MULTIPLE));
-        transform::<true>(&self.tables(data.len(), row)[0], data, self.wrap.node(), row);
-        self.q.scale_slice(data, 1, 0);
+        self.transform::<true>(data, row);
     }
 
     /// [`inverse`](Self::inverse) on each column, as in [`forward_columns`](Self::forward_columns).
     pub fn inverse_columns(&self, data: &mut [u64], row: usize) {
         assert!(row.is_multiple_of(Self::ROW_MULTIPLE));
-        self.inverse_rows(data, row);
+        self.transform::<false>(data, row);
     }
 
-    fn inverse_rows(&self, data: &mut [u64], row: usize) {
-        let tables = self.tables(data.len(), row);
-        if data.len() > row {
-            transform::<false>(&tables[1], data, self.wrap.node(), row);
-        }
-        // The length n divides q - 1, so 1/n = -(q - 1)/n.
-        let prime = self.q.value();
-        self.q.scale_slice(data, prime - ((prime - 1) >> (data.len() / row).ilog2()), 0);
-    }
-
-    fn tables(&self, words: usize, row: usize) -> &[Twiddles; 2] {
-        let len = words / row;
+    fn transform<const FORWARD: bool>(&self, data: &mut [u64], row: usize) {
+        let (words, len) = (data.len(), data.len() / row);
         assert!(
             len * row == words && len.is_power_of_two() && len <= self.max_len,
             "{words} words in rows of {row} do not suit a plan of length {}",
             self.max_len
         );
-        if row == 1 && len < SHORTEST_VECTORISED { &self.short } else { &self.long }
+        if len == 1 {
+            return self.q.scale_slice(data, 1, 0);
+        }
+        let [forward, inverse] =
+            if row == 1 && len < SHORTEST_VECTORISED { &self.short } else { &self.long };
+        transform::<FORWARD>(if FORWARD { forward } else { inverse }, data, self.wrap.node(), row);
     }
 }

@@ -66,6 +66,7 @@ mod tests {
         let kept = spare().words;
         assert!(MAX_WORDS / 2 < kept && kept <= MAX_WORDS);
         let reused = Words::zeros(1 << 17);
-        assert!(spare().words < kept && reused.iter().all(|&word| word == 0));
+        assert!(spare().words < kept);
+        assert_eq!(reused.reveal(), vec![0; 1 << 17]);
     }
 }

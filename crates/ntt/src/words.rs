@@ -8,11 +8,12 @@ use zeroize::Zeroize;
 use crate::recycle;
 
 const LINE_BYTES: usize = 64;
-const LINE_WORDS: usize = LINE_BYTES / size_of::<u64>();
+pub(crate) const LINE_WORDS: usize = LINE_BYTES / size_of::<u64>();
 
 /// A fixed number of words that start on a cache line, so that no vector straddles two lines.
 ///
-/// Any slice works with this crate; an aligned one is faster. `Debug` shows the length only.
+/// Any slice works with this crate; an aligned one is faster. `Debug` shows the length only, as
+/// the words may be secret; [`reveal`](Self::reveal) shows them all.
 #[derive(Default)]
 pub struct Words {
     storage: Vec<u64>,
@@ -27,6 +28,17 @@ impl Words {
         let start = Self::first_aligned(&storage);
         storage.resize(start + len, 0);
         Self { storage, start }
+    }
+
+    /// A view whose `Debug` prints every word, for assertions and debugging. Keep it out of logs.
+    ///
+    /// ```
+    /// let words = upsu_ntt::Words::from(&[3, 1, 4][..]);
+    /// assert_eq!(format!("{words:?}"), "Words(3)");
+    /// assert_eq!(format!("{:?}", words.reveal()), "[3, 1, 4]");
+    /// ```
+    pub fn reveal(&self) -> &[u64] {
+        self
     }
 
     fn first_aligned(storage: &[u64]) -> usize {

@@ -110,6 +110,8 @@ proptest! {
             let mut values = a.clone();
             plan.forward(&mut values);
             prop_assert_eq!(&values, &naive::transform(q, &a, wrap).unwrap());
+            prop_assert_eq!(&values, &naive::forward(q, &a, wrap).unwrap());
+            prop_assert_eq!(&a, &naive::inverse(q, &values, wrap).unwrap());
             plan.inverse(&mut values);
             prop_assert_eq!(values, a);
         }
@@ -125,7 +127,7 @@ proptest! {
             for c in 0..row {
                 let mut column: Vec<_> = matrix.iter().copied().skip(c).step_by(row).collect();
                 plan.forward(&mut column);
-                prop_assert!(values.iter().skip(c).step_by(row).eq(&column));
+                prop_assert_eq!(values.iter().copied().skip(c).step_by(row).collect::<Vec<_>>(), column);
             }
             plan.inverse_columns(&mut values, row);
             prop_assert_eq!(values, matrix);
@@ -134,9 +136,9 @@ proptest! {
 
     #[test]
     fn matrices_match_the_triple_loop(
-        bits in prop::sample::select(vec![20, 37, 50, 62]),
+        bits in prop::sample::select(vec![20, 37, 45, 46, 49, 50, 62]),
         rows in 0..10usize,
-        columns in prop_oneof![1..20usize, 1020..1030usize, 2047..2051usize],
+        columns in prop_oneof![1..20usize, 1020..1030usize, 4095..4099usize],
         strips in 1..3usize,
         seed: u64,
     ) {
@@ -216,6 +218,47 @@ fn largest_primes_at_the_top_of_the_lazy_range() {
     }
 }
 
+/// The residues that are largest as words, and those that are largest on either side of zero.
+fn extremes(q: Modulus) -> [u64; 3] {
+    [q.value() - 1, q.value() / 2, q.value().div_ceil(2) % q.value()]
+}
+
+#[test]
+fn long_sums_of_the_largest_products() {
+    const COLUMNS: usize = 8200;
+    for q in
+        [2, 30, 41, 45, 46, 49, 50, 57, 62].into_iter().flat_map(|b| on_each_backend((1 << b) - 1))
+    {
+        for (s, x) in extremes(q).into_iter().flat_map(|s| extremes(q).map(|x| (s, x))) {
+            let (vector, mut out) = ([x; Matrix::STRIP], [0; Matrix::STRIP]);
+            Matrix::new(q, &[s; COLUMNS], COLUMNS).multiply(&[&vector[..]; COLUMNS], &mut out);
+            assert_eq!(out, [q.product([s, x, COLUMNS as u64]); Matrix::STRIP], "{q:?}");
+        }
+    }
+    for q in (2..=64).flat_map(|bits| on_each_backend(u64::MAX >> (64 - bits))) {
+        // Short slices take all their products in one sum, and long ones a few at a time.
+        for (len, count) in [(43, 100), (43, 5000), (203, 100)] {
+            let (top, mut out) = (vec![q.value() - 1; len], vec![q.value() - 1; len]);
+            q.add_products(&mut out, &vec![(&top[..], &top[..]); count]);
+            assert_eq!(out, vec![q.reduce(count as u64 - 1); len], "{q:?}");
+        }
+    }
+}
+
+#[test]
+fn zero_stays_zero() {
+    for q in on_each_backend(prime(50)) {
+        let plan = NttPlan::new(q, 256, Wrap::Negacyclic).unwrap();
+        for multiple in [0, 1] {
+            for transform in [NttPlan::forward, NttPlan::inverse] {
+                let mut words = Words::from(&[multiple * q.value(); 256][..]);
+                transform(&plan, &mut words);
+                assert_eq!(words.reveal(), Words::zeros(256).reveal(), "{q:?}");
+            }
+        }
+    }
+}
+
 #[test]
 fn long_transforms_agree_across_back_ends() {
     let value = primes_below(1 << 49, 1 << 19).next().unwrap();
@@ -231,11 +274,11 @@ fn long_transforms_agree_across_back_ends() {
                 let point = q.pow(root, Wrap::Negacyclic.exponent(1234, 1 << log) as u64);
                 assert_eq!(values[1234], a.iter().rev().fold(0, |v, &c| q.add(q.mul(v, point), c)));
                 plan.inverse(&mut values);
-                assert!(values == a);
+                assert_eq!(values, a);
                 output
             })
             .collect();
-        assert!(outputs.iter().all(|output| *output == outputs[0]));
+        outputs.iter().for_each(|output| assert_eq!(*output, outputs[0]));
     }
 }
 

@@ -7,16 +7,15 @@
 //! ```
 //!
 //! whose last two terms depend on one row or on one column only. It halves the multiplications.
+//!
+//! A *strip* is a few positions of all vectors. It stays in the first-level cache while the whole
+//! matrix passes by, a few rows at a time. Their sums on the strip, a *tile*, stay in registers.
 
-use crate::lanes::{Kernel, Lanes, MAX_SUMMANDS, Portable, dispatch};
+use crate::simd::{Kernel, Portable, Simd, dispatch};
 use crate::{Modulus, TRANSFORM_BITS, Words};
 
-/// Rows and vectors of the tile of sums that stays in registers.
-const TILE_ROWS: usize = 4;
-const TILE_VECTORS: usize = 2;
-/// The most terms that are added up before one reduction.
-const MAX_TERMS: usize = 1024;
-const _: () = assert!(MAX_TERMS / 2 <= MAX_SUMMANDS);
+/// The most rows that a tile has.
+const MAX_TILE_ROWS: usize = 4;
 
 /// A matrix of residues, laid out for [`Matrix::multiply`].
 #[derive(Clone, Debug)]
@@ -24,16 +23,9 @@ pub struct Matrix {
     q: Modulus,
     rows: usize,
     columns: usize,
-    panels: Vec<Panel>,
-}
-
-/// An even number of consecutive columns.
-#[derive(Clone, Debug)]
-struct Panel {
-    columns: usize,
-    /// By group of `TILE_ROWS` rows, then column, then row; padded with zeros.
+    /// Row after row, balanced. Zeros make the columns even in number, and the rows whole tiles.
     scalars: Words,
-    /// The sum of `s0 s1` along each row.
+    /// The sum of `-s0 s1` along each row, balanced.
     row_terms: Words,
 }
 
@@ -47,23 +39,16 @@ impl Matrix {
     /// If `scalars` is not whole rows, `columns` is 0, or `q` exceeds [`TRANSFORM_BITS`].
     pub fn new(q: Modulus, scalars: &[u64], columns: usize) -> Self {
         assert!(columns > 0 && scalars.len().is_multiple_of(columns) && q.bits() <= TRANSFORM_BITS);
-        let rows = scalars.len() / columns;
-        let padded_rows = rows.next_multiple_of(TILE_ROWS);
-        let width = columns.div_ceil(columns.div_ceil(MAX_TERMS)).next_multiple_of(2);
-        let panel = |first: usize| {
-            let mut laid_out = Words::zeros(padded_rows * width);
-            let mut row_terms = Words::zeros(padded_rows);
-            for (r, row) in scalars.chunks_exact(columns).enumerate() {
-                let row = &row[first..columns.min(first + width)];
-                let group = &mut laid_out[r / TILE_ROWS * TILE_ROWS * width..];
-                for (column, &scalar) in group.chunks_exact_mut(TILE_ROWS).zip(row) {
-                    column[r % TILE_ROWS] = scalar;
-                }
-                row_terms[r] = sum_of_pair_products(q, row);
-            }
-            Panel { columns: width, scalars: laid_out, row_terms }
-        };
-        Self { q, rows, columns, panels: (0..columns).step_by(width).map(panel).collect() }
+        let (rows, even) = (scalars.len() / columns, columns.next_multiple_of(2));
+        let mut padded = Words::zeros(rows.next_multiple_of(MAX_TILE_ROWS) * even);
+        let mut row_terms = Words::zeros(rows.next_multiple_of(Self::STRIP));
+        for (r, row) in scalars.chunks_exact(columns).enumerate() {
+            padded[r * even..][..columns].copy_from_slice(row);
+            row_terms[r] = q.neg(sum_of_pair_products(q, row));
+        }
+        dispatch(q, Balance(&mut padded));
+        dispatch(q, Balance(&mut row_terms));
+        Self { q, rows, columns, scalars: padded, row_terms }
     }
 
     /// Sets row `r` of `out` to the sum over `c` of `self[r][c] * vectors[c]`.
@@ -78,62 +63,77 @@ impl Matrix {
         let len = vectors[0].len();
         assert!(len > 0 && len.is_multiple_of(Self::STRIP) && out.len() == self.rows * len);
         assert!(vectors.iter().all(|vector| vector.len() == len));
-        out.fill(0);
-        for (panel, vectors) in self.panels.iter().zip(vectors.chunks(self.panels[0].columns)) {
-            dispatch(self.q, PanelProduct { panel, vectors, out });
-        }
+        dispatch(self.q, Product { matrix: self, vectors, out });
     }
 }
 
 fn sum_of_pair_products(q: Modulus, row: &[u64]) -> u64 {
-    let l = Portable(q);
-    l.reduce_sum(row.chunks_exact(2).fold(l.empty_sum(), |sum, s| l.accumulate(sum, s[0], s[1])))
+    let s = Portable(q);
+    row.chunks(2 * s.carry_interval()).fold(0, |total, run| {
+        let pairs = run.chunks_exact(2);
+        s.reduce_sum(
+            pairs.fold(s.start_sum(total), |sum, pair| s.accumulate(sum, pair[0], pair[1])),
+        )
+    })
 }
 
-struct PanelProduct<'a> {
-    panel: &'a Panel,
+/// Turns whole vectors of residues into balanced ones, in the back end's format.
+struct Balance<'a>(&'a mut [u64]);
+
+impl Kernel for Balance<'_> {
+    #[inline(always)]
+    fn run<S: Simd>(self, s: S) {
+        for words in self.0.chunks_exact_mut(S::WIDTH) {
+            s.store_lazy(words, s.balance(s.load(words)));
+        }
+    }
+}
+
+struct Product<'a> {
+    matrix: &'a Matrix,
     vectors: &'a [&'a [u64]],
     out: &'a mut [u64],
 }
 
-impl Kernel for PanelProduct<'_> {
+impl Kernel for Product<'_> {
+    /// The shape of the tile suits the number of registers.
     #[inline(always)]
-    fn run<L: Lanes>(self, l: L) {
-        let Self { panel, vectors, out } = self;
-        let (len, strip) = (vectors[0].len(), TILE_VECTORS * L::WIDTH);
-
-        // Copy the vectors so that each strip of positions is contiguous.
-        let mut strips = Words::zeros(panel.columns * len);
-        for (c, vector) in vectors.iter().enumerate() {
-            for (s, words) in vector.chunks_exact(strip).enumerate() {
-                strips[(s * panel.columns + c) * strip..][..strip].copy_from_slice(words);
-            }
+    fn run<S: Simd>(self, s: S) {
+        match S::WIDTH {
+            8 => self.in_tiles::<S, MAX_TILE_ROWS, 2>(s),
+            4 => self.in_tiles::<S, 1, 4>(s),
+            _ => self.in_tiles::<S, 2, 1>(s),
         }
-        let strips = strips.chunks_exact(panel.columns * strip);
+    }
+}
 
-        let mut column_terms = Vec::with_capacity(len / L::WIDTH);
-        for words in strips.clone() {
-            for v in 0..TILE_VECTORS {
-                let mut sum = l.empty_sum();
-                for pair in words.chunks_exact(2 * strip) {
-                    let (x0, x1) = (&pair[v * L::WIDTH..], &pair[strip + v * L::WIDTH..]);
-                    sum = l.accumulate(sum, l.load(x0), l.load(x1));
+/// Two columns of a strip, balanced.
+type Pair<S, const WIDE: usize> = [[<S as Simd>::Vector; WIDE]; 2];
+
+impl Product<'_> {
+    #[inline(always)]
+    fn in_tiles<S: Simd, const ROWS: usize, const WIDE: usize>(self, s: S) {
+        let Self { matrix, vectors, out } = self;
+        let (len, pairs, width) = (vectors[0].len(), vectors.len().div_ceil(2), WIDE * S::WIDTH);
+        let strips = strips::<S, WIDE>(s, vectors);
+        for (strip, position) in strips.chunks_exact(pairs).zip((0..len).step_by(width)) {
+            let column_terms = column_terms(s, strip);
+            let scalars = matrix.scalars.as_chunks().0.chunks_exact(ROWS * pairs);
+            let groups = scalars.zip(matrix.row_terms.chunks_exact(ROWS));
+            for ((scalars, row_terms), out) in groups.zip(out.chunks_mut(ROWS * len)) {
+                let mut tile = [[s.empty_sum(); WIDE]; ROWS];
+                for (sums, &row_term) in tile.iter_mut().zip(row_terms) {
+                    for (sum, &column_term) in sums.iter_mut().zip(&column_terms) {
+                        *sum = s.start_sum(s.add(s.repeat(&[row_term]), column_term));
+                    }
                 }
-                column_terms.push(l.reduce_sum(sum));
-            }
-        }
-
-        let groups = panel.scalars.chunks_exact(TILE_ROWS * panel.columns);
-        for (g, (scalars, out)) in groups.zip(out.chunks_mut(TILE_ROWS * len)).enumerate() {
-            for (s, words) in strips.clone().enumerate() {
-                let sums = tile(l, scalars, words);
-                for (r, out) in out.chunks_exact_mut(len).enumerate() {
-                    let row_term = l.splat(panel.row_terms[g * TILE_ROWS + r]);
-                    for v in 0..TILE_VECTORS {
-                        let excess = l.add_mod(row_term, column_terms[s * TILE_VECTORS + v]);
-                        let value = l.sub_mod(l.reduce_sum(sums[r][v]), excess);
-                        let out = &mut out[s * strip + v * L::WIDTH..];
-                        l.store(out, l.add_mod(l.load(out), value));
+                add_to_tile(s, &mut tile, scalars, strip);
+                for (r, sums) in tile.iter().enumerate() {
+                    // The rows of padding have no place in `out`.
+                    let start = r * len + position;
+                    let Some(out) = out.get_mut(start..start + width) else { break };
+                    for (&sum, out) in sums.iter().zip(out.chunks_exact_mut(S::WIDTH)) {
+                        s.store(out, s.reduce_sum(sum));
                     }
                 }
             }
@@ -141,20 +141,70 @@ impl Kernel for PanelProduct<'_> {
     }
 }
 
-/// The sums of `(s0 + x1)(s1 + x0)` for one group of rows and one strip.
+/// All strips, one after another. A column of zeros completes the last pair of each.
 #[inline(always)]
-fn tile<L: Lanes>(l: L, scalars: &[u64], strip: &[u64]) -> [[L::Sum; TILE_VECTORS]; TILE_ROWS] {
-    let mut sums = [[l.empty_sum(); TILE_VECTORS]; TILE_ROWS];
-    let pairs = strip.chunks_exact(2 * TILE_VECTORS * L::WIDTH);
-    for (s, x) in scalars.chunks_exact(2 * TILE_ROWS).zip(pairs) {
-        for (r, row) in sums.iter_mut().enumerate() {
-            let (s0, s1) = (l.splat(s[r]), l.splat(s[TILE_ROWS + r]));
-            for (v, sum) in row.iter_mut().enumerate() {
-                let x0 = l.load(&x[v * L::WIDTH..]);
-                let x1 = l.load(&x[(TILE_VECTORS + v) * L::WIDTH..]);
-                *sum = l.accumulate(*sum, l.add(s0, x1), l.add(s1, x0));
+fn strips<S: Simd, const WIDE: usize>(s: S, vectors: &[&[u64]]) -> Vec<Pair<S, WIDE>> {
+    let (pairs, width) = (vectors.len().div_ceil(2), WIDE * S::WIDTH);
+    let mut strips = vec![[[s.splat(0); WIDE]; 2]; pairs * vectors[0].len() / width];
+    for (c, vector) in vectors.iter().enumerate() {
+        for (strip, words) in strips.chunks_exact_mut(pairs).zip(vector.chunks_exact(width)) {
+            s.fetch_ahead(words);
+            for (x, words) in strip[c / 2][c % 2].iter_mut().zip(words.chunks_exact(S::WIDTH)) {
+                *x = s.balance(s.load(words));
             }
         }
     }
-    sums
+    strips
+}
+
+/// The sums of `-x0 x1` down a strip, balanced.
+#[inline(always)]
+fn column_terms<S: Simd, const WIDE: usize>(s: S, strip: &[Pair<S, WIDE>]) -> [S::Vector; WIDE] {
+    let mut terms = [s.modulus(); WIDE];
+    for (v, term) in terms.iter_mut().enumerate() {
+        let mut sum = s.empty_sum();
+        for run in strip.chunks(s.carry_interval()) {
+            sum = s.carry(sum);
+            for [x0, x1] in run {
+                sum = s.accumulate(sum, x0[v], x1[v]);
+            }
+        }
+        *term = s.balance(s.sub_mod(s.splat(0), s.reduce_sum(sum)));
+    }
+    terms
+}
+
+/// Adds `(s0 + x1)(s1 + x0)` for each pair of columns.
+#[inline(always)]
+fn add_to_tile<S: Simd, const ROWS: usize, const WIDE: usize>(
+    s: S,
+    tile: &mut [[S::Sum; WIDE]; ROWS],
+    scalars: &[[u64; 2]],
+    strip: &[Pair<S, WIDE>],
+) {
+    let mut start = 0;
+    loop {
+        // Slices of one known length, so that the inner loop checks no bound.
+        let run = &strip[start..strip.len().min(start + s.carry_interval())];
+        let mut rows: [&[[u64; 2]]; ROWS] = [&[]; ROWS];
+        for (r, row) in rows.iter_mut().enumerate() {
+            *row = &scalars[r * strip.len() + start..][..run.len()];
+        }
+        for pair in 0..run.len() {
+            let [x0, x1] = &run[pair];
+            for (sums, row) in tile.iter_mut().zip(rows) {
+                let (s0, s1) = (s.repeat(&row[pair][..1]), s.repeat(&row[pair][1..]));
+                for (v, sum) in sums.iter_mut().enumerate() {
+                    *sum = s.accumulate(*sum, s.add(s0, x1[v]), s.add(s1, x0[v]));
+                }
+            }
+        }
+        start += run.len();
+        if start == strip.len() {
+            return;
+        }
+        for sum in tile.as_flattened_mut() {
+            *sum = s.carry(*sum);
+        }
+    }
 }

@@ -1,5 +1,6 @@
-//! The loops over words, each written once over [`Lanes`](crate::lanes::Lanes).
+//! The loops over words, each written once over [`Simd`](crate::simd::Simd).
 
-pub(crate) mod butterflies;
+mod combination;
 pub(crate) mod matrix;
 mod pointwise;
+pub(crate) mod transform;

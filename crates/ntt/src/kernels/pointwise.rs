@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
-use crate::lanes::{Kernel, Lanes, Portable, SHORT_SUMMANDS, dispatch};
+use crate::simd::{Kernel, Portable, SHORT_SUMMANDS, Simd, dispatch};
 use crate::{Modulus, VECTOR_BITS};
 
 /// The vectors whose sums of products are built side by side.
 const GROUP: usize = 4;
+/// Slices of up to this many words take all their products in one sum. Longer ones take a few at a
+/// time, as the processor fetches ahead in only so many of them.
+const SHORT_SLICE: usize = 128;
 
 /// Slice operations. Each panics if an operand is shorter than `out`.
 ///
@@ -39,7 +42,8 @@ impl Modulus {
 
     /// `out[i] += a[i] * b[i]` for each pair `(a, b)`, with one reduction for several products.
     pub fn add_products(self, out: &mut [u64], pairs: &[(&[u64], &[u64])]) {
-        for pairs in pairs.chunks(SHORT_SUMMANDS) {
+        let at_once = if out.len() <= SHORT_SLICE { usize::MAX } else { SHORT_SUMMANDS };
+        for pairs in pairs.chunks(at_once) {
             self.apply(out, Operation::AddProducts(pairs));
         }
     }
@@ -79,10 +83,10 @@ struct Pointwise<'a> {
 
 impl Kernel for Pointwise<'_> {
     #[inline(always)]
-    fn run<L: Lanes>(mut self, lanes: L) {
+    fn run<S: Simd>(mut self, s: S) {
         let len = self.out.len();
-        let whole = len - len % L::WIDTH;
-        self.sweep(lanes, 0..whole);
+        let whole = len - len % S::WIDTH;
+        self.sweep(s, 0..whole);
         if whole < len {
             self.sweep(Portable(self.q), whole..len);
         }
@@ -91,72 +95,83 @@ impl Kernel for Pointwise<'_> {
 
 impl Pointwise<'_> {
     #[inline(always)]
-    fn sweep<L: Lanes>(&mut self, l: L, range: Range<usize>) {
-        let outs = self.out[range.clone()].chunks_exact_mut(L::WIDTH);
+    fn sweep<S: Simd>(&mut self, s: S, range: Range<usize>) {
+        let outs = self.out[range.clone()].chunks_exact_mut(S::WIDTH);
         match self.operation {
             Operation::Add(b) => {
-                for (out, b) in outs.zip(b[range].chunks_exact(L::WIDTH)) {
-                    l.store(out, l.add_mod(l.load(out), l.load(b)));
+                for (out, b) in outs.zip(b[range].chunks_exact(S::WIDTH)) {
+                    s.store(out, s.add_mod(s.load(out), s.load(b)));
                 }
             }
             Operation::Sub(b) => {
-                for (out, b) in outs.zip(b[range].chunks_exact(L::WIDTH)) {
-                    l.store(out, l.sub_mod(l.load(out), l.load(b)));
+                for (out, b) in outs.zip(b[range].chunks_exact(S::WIDTH)) {
+                    s.store(out, s.sub_mod(s.load(out), s.load(b)));
                 }
             }
             Operation::Mul(b) => {
-                for (out, b) in outs.zip(b[range].chunks_exact(L::WIDTH)) {
-                    l.store(
+                for (out, b) in outs.zip(b[range].chunks_exact(S::WIDTH)) {
+                    s.store(
                         out,
-                        l.reduce_short_sum(l.accumulate(l.empty_sum(), l.load(out), l.load(b))),
+                        s.reduce_short_sum(s.accumulate(s.empty_sum(), s.load(out), s.load(b))),
                     );
                 }
             }
             Operation::Scale(scalar, 0) => {
-                let w = l.broadcast(L::prepare(self.q, scalar));
+                let w = s.broadcast(S::prepare(self.q, scalar));
                 for out in outs {
-                    l.store(out, l.mul_mod(l.load(out), w));
+                    s.store(out, s.mul_mod(s.load(out), w));
                 }
             }
             Operation::Scale(scalar, constant) => {
-                let (w, constant) = (l.broadcast(L::prepare(self.q, scalar)), l.splat(constant));
+                let (w, constant) = (s.broadcast(S::prepare(self.q, scalar)), s.splat(constant));
                 for out in outs {
-                    l.store(out, l.add_mod(l.mul_mod(l.load(out), w), constant));
+                    s.store(out, s.add_mod(s.mul_mod(s.load(out), w), constant));
                 }
             }
             Operation::AddScaled(b, scalar) => {
-                let w = l.broadcast(L::prepare(self.q, scalar));
-                for (out, b) in outs.zip(b[range].chunks_exact(L::WIDTH)) {
-                    l.store(out, l.add_mod(l.load(out), l.mul_mod(l.load(b), w)));
+                let w = s.broadcast(S::prepare(self.q, scalar));
+                for (out, b) in outs.zip(b[range].chunks_exact(S::WIDTH)) {
+                    s.store(out, s.add_mod(s.load(out), s.mul_mod(s.load(b), w)));
                 }
             }
             Operation::AddProducts(pairs) => {
-                let grouped = range.end - range.len() % (GROUP * L::WIDTH);
-                add_products::<L, GROUP>(l, self.out, range.start..grouped, pairs);
-                add_products::<L, 1>(l, self.out, grouped..range.end, pairs);
+                let grouped = range.end - range.len() % (GROUP * S::WIDTH);
+                add_products::<S, GROUP>(s, self.out, range.start..grouped, pairs);
+                add_products::<S, 1>(s, self.out, grouped..range.end, pairs);
             }
         }
     }
 }
 
 #[inline(always)]
-fn add_products<L: Lanes, const VECTORS: usize>(
-    l: L,
+fn add_products<S: Simd, const VECTORS: usize>(
+    s: S,
     out: &mut [u64],
     range: Range<usize>,
     pairs: &[(&[u64], &[u64])],
 ) {
-    let step = VECTORS * L::WIDTH;
+    let step = VECTORS * S::WIDTH;
     for (i, out) in out[range.clone()].chunks_exact_mut(step).enumerate() {
-        let (at, mut sums) = (range.start + i * step, [l.empty_sum(); VECTORS]);
-        for (a, b) in pairs {
+        let (at, mut sums) = (range.start + i * step, [s.empty_sum(); VECTORS]);
+        for (sum, out) in sums.iter_mut().zip(out.chunks_exact(S::WIDTH)) {
+            *sum = s.start_sum(s.load(out));
+        }
+        for (done, (a, b)) in pairs.iter().enumerate() {
+            if done > 0 && done & (s.carry_interval() - 1) == 0 {
+                for sum in &mut sums {
+                    *sum = s.carry(*sum);
+                }
+            }
             let (a, b) = (&a[at..at + step], &b[at..at + step]);
+            s.fetch_ahead(a);
+            s.fetch_ahead(b);
             for (v, sum) in sums.iter_mut().enumerate() {
-                *sum = l.accumulate(*sum, l.load(&a[v * L::WIDTH..]), l.load(&b[v * L::WIDTH..]));
+                *sum = s.accumulate(*sum, s.load(&a[v * S::WIDTH..]), s.load(&b[v * S::WIDTH..]));
             }
         }
-        for (&sum, out) in sums.iter().zip(out.chunks_exact_mut(L::WIDTH)) {
-            l.store(out, l.add_mod(l.load(out), l.reduce_short_sum(sum)));
+        for (&sum, out) in sums.iter().zip(out.chunks_exact_mut(S::WIDTH)) {
+            let is_short = pairs.len() <= SHORT_SUMMANDS;
+            s.store(out, if is_short { s.reduce_short_sum(sum) } else { s.reduce_sum(sum) });
         }
     }
 }

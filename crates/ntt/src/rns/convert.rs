@@ -26,9 +26,8 @@ impl RnsPoly<Evaluations> {
         let (len, run) = (coefficients.len(), basis.dimension() / coefficients.len());
         Self::from_fn(basis, |plan, limb| {
             let (q, values) = (plan.modulus(), &mut limb[..len]);
-            values.copy_from_slice(&low);
-            q.scale_slice(values, 1, q.reduce_signed(i64::MIN));
-            q.add_scaled(values, &high, q.reduce(1 << 50));
+            let terms = [(&low[..], 1), (&high[..], q.reduce(1 << 50))];
+            q.combine(values, None, q.reduce_signed(i64::MIN), &terms);
             plan.forward(values);
             // X^k takes one value on each run of k points.
             if run > 1 {
@@ -64,22 +63,20 @@ impl RnsPoly<Evaluations> {
             .zip(self.into_limbs())
             .partition(|(plan, _)| target.position(plan.modulus()).is_some());
         dropped.par_iter_mut().zip(basis.par_plans()).for_each(|((plan, limb), _)| {
-            let q = plan.modulus();
-            q.scale_slice(limb, q.inverse(q.reduce(t)), 0);
             plan.inverse(limb);
         });
         let divisors: Vec<Modulus> = dropped.iter().map(|(plan, _)| plan.modulus()).collect();
-        let r = MixedRadix::new(dropped.into_iter().map(|(plan, limb)| (plan.modulus(), limb)));
+        let residues = dropped.into_iter().map(|(plan, limb)| (plan.modulus(), limb));
+        let r = MixedRadix::of_multiples(residues, |q| q.inverse(q.reduce(t)));
 
         let mut kept = Self::from_limbs(target, kept.into_iter().map(|(_, limb)| limb).collect());
         kept.update(|plan, limb| {
             let q = plan.modulus();
             let inverse = q.inverse(q.product(divisors.iter().map(|d| d.value())));
             let mut correction = Words::zeros(limb.len());
-            r.reduce_into(q, q.neg(q.reduce(t)), &mut correction);
+            r.reduce_into(q, q.neg(q.mul(t, inverse)), &mut correction);
             plan.forward(&mut correction);
-            q.add_slice(limb, &correction);
-            q.scale_slice(limb, inverse, 0);
+            q.combine(limb, Some(inverse), 0, &[(&correction, 1)]);
         });
         kept
     }

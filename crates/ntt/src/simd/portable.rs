@@ -1,17 +1,16 @@
-//! One lane, in plain Rust. It alone serves moduli of more than 50 bits.
+//! Vectors of one word, in plain Rust. It alone serves moduli of more than 50 bits.
 
-use super::{Factor, Lanes};
+use super::{Factor, MAX_SUMMANDS, SHORT_SUMMANDS, Simd};
 use crate::Modulus;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable(pub(crate) Modulus);
 
-impl Lanes for Portable {
+impl Simd for Portable {
     const WIDTH: usize = 1;
     const RADIX: usize = 4;
     type Vector = u64;
-    /// The sum modulo `2^128`, and the number of times that it wrapped.
-    type Sum = (u128, u64);
+    type Sum = u128;
 
     #[inline(always)]
     fn prepare(q: Modulus, w: u64) -> Factor<u64> {
@@ -79,21 +78,36 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn empty_sum(self) -> Self::Sum {
-        (0, 0)
+    fn start_sum(self, x: u64) -> u128 {
+        u128::from(x)
     }
 
     #[inline(always)]
-    fn accumulate(self, (sum, wraps): Self::Sum, a: u64, b: u64) -> Self::Sum {
-        let (sum, wrapped) = sum.overflowing_add(u128::from(a) * u128::from(b));
-        (sum, wraps + u64::from(wrapped))
+    fn accumulate(self, sum: u128, a: u64, b: u64) -> u128 {
+        sum + u128::from(a) * u128::from(b)
     }
 
-    /// A sum of `k` products below `4q^2` wraps at most `4kq^2 / 2^128` times: fewer than `q`.
+    /// The start and the operands are below `2^(bits + 1)`, so `2^(126 - 2 bits)` products fit.
+    /// Nothing adds two residues of 64 bits, and then one product fits.
     #[inline(always)]
-    fn reduce_sum(self, (sum, wraps): Self::Sum) -> u64 {
-        let high = self.0.div_rem(u128::from(wraps) << 64 | sum >> 64).1;
+    fn carry_interval(self) -> usize {
+        1 << 126u32.saturating_sub(2 * self.0.bits()).min(MAX_SUMMANDS.ilog2())
+    }
+
+    #[inline(always)]
+    fn reduce_sum(self, sum: u128) -> u64 {
+        let high = self.0.reduce((sum >> 64) as u64);
         self.0.div_rem(u128::from(high) << 64 | u128::from(sum as u64)).1
+    }
+
+    /// One division will do, if `(SHORT_SUMMANDS + 1) q^2` is at most `2^64 q`.
+    #[inline(always)]
+    fn reduce_short_sum(self, sum: u128) -> u64 {
+        if self.modulus() <= u64::MAX / (SHORT_SUMMANDS as u64 + 1) {
+            self.0.div_rem(sum).1
+        } else {
+            self.reduce_sum(sum)
+        }
     }
 
     // The three defaults need `2q` to fit a word; these do not.

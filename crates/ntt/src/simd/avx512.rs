@@ -1,12 +1,14 @@
-//! Eight lanes of 52-bit integers, with AVX-512 IFMA.
+//! Vectors of eight 52-bit integers, with AVX-512 IFMA.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 
-use super::{Factor, Kernel, Lanes};
+use super::{Factor, Kernel, MAX_SUMMANDS, Simd};
 use crate::Modulus;
 
 const MASK: u64 = (1 << 52) - 1;
+/// With a modulus of this many bits, [`MAX_SUMMANDS`] products below `4q^2` stay below `2^104`.
+const ALWAYS_SHORT_BITS: u32 = (104 - 2 - MAX_SUMMANDS.ilog2()) / 2;
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma")
@@ -33,15 +35,15 @@ struct Avx512 {
 }
 
 impl Avx512 {
-    /// Picks each lane from the sixteen of `a` and `b`.
+    /// Picks each element from the sixteen of `a` and `b`.
     #[inline(always)]
-    fn pick(self, a: __m512i, b: __m512i, lanes: [u64; 8]) -> __m512i {
+    fn pick(self, a: __m512i, b: __m512i, elements: [u64; 8]) -> __m512i {
         // SAFETY: `self` proves that the instructions exist.
-        unsafe { _mm512_permutex2var_epi64(a, self.load(&lanes), b) }
+        unsafe { _mm512_permutex2var_epi64(a, self.load(&elements), b) }
     }
 }
 
-impl Lanes for Avx512 {
+impl Simd for Avx512 {
     const WIDTH: usize = 8;
     const RADIX: usize = 8;
     type Vector = __m512i;
@@ -74,6 +76,11 @@ impl Lanes for Avx512 {
     fn store(self, words: &mut [u64], x: __m512i) {
         // SAFETY: the instructions exist, and the index checks that there are eight words.
         unsafe { _mm512_storeu_si512(words[..8].as_mut_ptr().cast(), x) }
+    }
+
+    #[inline(always)]
+    fn fetch_ahead(self, words: &[u64]) {
+        super::prefetch::fetch_ahead(words);
     }
 
     #[inline(always)]
@@ -130,8 +137,8 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn empty_sum(self) -> Self::Sum {
-        (self.splat(0), self.splat(0))
+    fn start_sum(self, x: __m512i) -> Self::Sum {
+        (x, self.splat(0))
     }
 
     #[inline(always)]
@@ -143,6 +150,9 @@ impl Lanes for Avx512 {
     /// Folds what exceeds 52 bits of the high sum into the low one, which leaves a short sum.
     #[inline(always)]
     fn reduce_sum(self, (low, high): Self::Sum) -> __m512i {
+        if self.q >> ALWAYS_SHORT_BITS == 0 {
+            return self.reduce_short_sum((low, high));
+        }
         // SAFETY: `self` proves that the instructions exist.
         let (low, high, top) = unsafe {
             let (high, mask) = (self.add(high, _mm512_srli_epi64::<52>(low)), self.splat(MASK));

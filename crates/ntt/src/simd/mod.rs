@@ -9,6 +9,8 @@ mod avx2;
 #[cfg(all(target_arch = "x86_64", not(feature = "portable-only")))]
 mod avx512;
 mod portable;
+#[cfg(all(target_arch = "x86_64", not(feature = "portable-only")))]
+mod prefetch;
 
 pub(crate) use portable::Portable;
 
@@ -25,14 +27,19 @@ pub(crate) struct Factor<T> {
 
 /// Arithmetic on `WIDTH` integers at once, for one modulus `q`.
 ///
-/// A lane holds an integer below `2^52` on the vector back ends (so `4q` fits), and any word on
+/// An element holds an integer below `2^52` on the vector back ends (so `4q` fits), and any word on
 /// the portable one.
-pub(crate) trait Lanes: Copy {
+///
+/// Between the passes of a transform an element holds a *lazy* value, which is congruent to the
+/// residue and lies in a range of the back end's choice. The defaults are Harvey's: `0..4q` going
+/// down the tree of `kernels::transform`, and `0..2q` going up.
+pub(crate) trait Simd: Copy {
     const WIDTH: usize;
-    /// How many vectors a pass of the transform can keep in registers with their factors.
+    /// How many vectors a sweep of the transform can keep in registers with their factors.
     const RADIX: usize;
     type Vector: Copy;
-    /// An unreduced sum of at most [`MAX_SUMMANDS`] products.
+    /// An unreduced sum. It takes [`carry_interval`](Self::carry_interval) products, and as many
+    /// again after each [`carry`](Self::carry).
     type Sum: Copy;
 
     fn prepare(q: Modulus, w: u64) -> Factor<u64>;
@@ -41,7 +48,7 @@ pub(crate) trait Lanes: Copy {
     fn splat(self, x: u64) -> Self::Vector;
     fn load(self, words: &[u64]) -> Self::Vector;
     fn store(self, words: &mut [u64], x: Self::Vector);
-    /// Prepared words, repeated to fill the lanes. Their number is a power of two up to `WIDTH`.
+    /// Prepared words, repeated to fill the elements. Their number is a power of two up to `WIDTH`.
     fn repeat(self, prepared: &[u64]) -> Self::Vector;
     /// `a0 b0 a1 b1 ...`, cut in two halves.
     fn zip(self, a: Self::Vector, b: Self::Vector) -> (Self::Vector, Self::Vector);
@@ -57,8 +64,9 @@ pub(crate) trait Lanes: Copy {
     /// `x * w mod q`, in `0..2q`, for any `x`.
     fn mul_lazy(self, x: Self::Vector, w: Factor<Self::Vector>) -> Self::Vector;
 
-    fn empty_sum(self) -> Self::Sum;
-    /// `sum + a * b`, for `a` and `b` below `2q`.
+    /// The sum that starts at a residue, or at the sum of two [`balance`](Self::balance)d ones.
+    fn start_sum(self, x: Self::Vector) -> Self::Sum;
+    /// `sum + a * b`. Each operand is a residue, or the sum of two balanced ones.
     fn accumulate(self, sum: Self::Sum, a: Self::Vector, b: Self::Vector) -> Self::Sum;
     /// The residue of a sum, in `0..q`.
     fn reduce_sum(self, sum: Self::Sum) -> Self::Vector;
@@ -67,6 +75,34 @@ pub(crate) trait Lanes: Copy {
     #[inline(always)]
     fn reduce_short_sum(self, sum: Self::Sum) -> Self::Vector {
         self.reduce_sum(sum)
+    }
+
+    /// Asks the cache for what a loop that now reads `words` will read soon. It is only a hint.
+    #[inline(always)]
+    fn fetch_ahead(self, _words: &[u64]) {}
+
+    #[inline(always)]
+    fn empty_sum(self) -> Self::Sum {
+        self.start_sum(self.splat(0))
+    }
+
+    /// How many products a sum takes between two carries. It is a power of two, and at least 4 if
+    /// the modulus is fit for a transform.
+    #[inline(always)]
+    fn carry_interval(self) -> usize {
+        MAX_SUMMANDS
+    }
+
+    /// A congruent sum that has room for more products.
+    #[inline(always)]
+    fn carry(self, sum: Self::Sum) -> Self::Sum {
+        self.start_sum(self.reduce_sum(sum))
+    }
+
+    /// The lazy value of a residue that is closest to zero, of those that an element can hold.
+    #[inline(always)]
+    fn balance(self, x: Self::Vector) -> Self::Vector {
+        x
     }
 
     #[inline(always)]
@@ -89,16 +125,65 @@ pub(crate) trait Lanes: Copy {
     fn broadcast(self, w: Factor<u64>) -> Factor<Self::Vector> {
         Factor { value: self.repeat(&[w.value]), ratio: self.repeat(&[w.ratio]) }
     }
+
+    /// Stores a lazy value as it is, in prepared words.
+    #[inline(always)]
+    fn store_lazy(self, words: &mut [u64], x: Self::Vector) {
+        self.store(words, x);
+    }
+
+    #[inline(always)]
+    fn load_lazy(self, words: &[u64]) -> Self::Vector {
+        self.repeat(&words[..Self::WIDTH])
+    }
+
+    /// The lazy value of an input to a transform, which is below `4q` going down and `2q` going up.
+    #[inline(always)]
+    fn to_lazy<const DOWN: bool>(self, x: Self::Vector) -> Self::Vector {
+        x
+    }
+
+    /// The residue of a lazy value, in `0..q`.
+    #[inline(always)]
+    fn to_residue(self, x: Self::Vector) -> Self::Vector {
+        let q = self.modulus();
+        self.reduce_once(self.reduce_once(x, self.add(q, q)), q)
+    }
+
+    /// Shrinks a lazy value, on a back end whose butterflies let them grow.
+    #[inline(always)]
+    fn settle(self, x: Self::Vector) -> Self::Vector {
+        x
+    }
+
+    /// Of lazy values, `(x + wy, x - wy)` going down, and `(x + y, w(x - y))` going up.
+    #[inline(always)]
+    fn butterfly<const DOWN: bool>(
+        self,
+        x: Self::Vector,
+        y: Self::Vector,
+        w: Factor<Self::Vector>,
+    ) -> (Self::Vector, Self::Vector) {
+        let two_q = self.add(self.modulus(), self.modulus());
+        if DOWN {
+            let (x, wy) = (self.reduce_once(x, two_q), self.mul_lazy(y, w));
+            (self.add(x, wy), self.sub(self.add(x, two_q), wy))
+        } else {
+            let difference = self.sub(self.add(x, two_q), y);
+            (self.reduce_once(self.add(x, y), two_q), self.mul_lazy(difference, w))
+        }
+    }
 }
 
-/// The low halves of this many 52-bit products fit a word.
+/// The most products that a sum takes without a carry. The low halves of this many 52-bit products
+/// fill half a word, which leaves room for the start.
 pub(crate) const MAX_SUMMANDS: usize = 1 << 11;
-/// This many products of 50-bit residues stay below `2^104`.
+/// This many products of 50-bit residues, and one more residue, stay below `2^104`.
 pub(crate) const SHORT_SUMMANDS: usize = 15;
 
 /// A loop over words that can run on any back end.
 pub(crate) trait Kernel {
-    fn run<L: Lanes>(self, lanes: L);
+    fn run<S: Simd>(self, s: S);
 }
 
 /// Runs a kernel on the back end of its modulus.
@@ -121,3 +206,6 @@ pub(crate) fn is_available(backend: Backend) -> bool {
         _ => backend == Backend::Portable,
     }
 }
+
+#[cfg(test)]
+mod tests;
