@@ -1,6 +1,8 @@
-//! What can go wrong while building fields and their elements.
+//! What can go wrong with fields, their elements and their polynomials.
 
-/// A field or an element that does not exist.
+use crate::{Poly, Sequence};
+
+/// A field, an element or a result that does not exist.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -20,4 +22,38 @@ pub enum Error {
         /// The field's degree.
         degree: usize,
     },
+    /// Adjoining `i` does not give a field.
+    #[error("-1 is a square modulo {0}, so adjoining i gives no field; the prime must be 3 mod 4")]
+    MinusOneIsASquare(u64),
+    /// The divisor is zero.
+    #[error("cannot divide by the zero polynomial")]
+    ZeroDivisor,
+    /// The constant term of a power series is zero.
+    #[error("a power series whose constant term is zero has no inverse")]
+    NoSeriesInverse,
+    /// The roots of the zero polynomial were asked for.
+    #[error("every element is a root of the zero polynomial")]
+    ZeroPolynomial,
+    /// Two points of an interpolation are equal.
+    #[error("cannot interpolate: point {index} appears again later")]
+    RepeatedPoint {
+        /// The first position in the list whose point is repeated.
+        index: usize,
+    },
+    /// An interpolation does not have one value for each point.
+    #[error("cannot interpolate {values} values at {points} points")]
+    ValueCount {
+        /// The number of points.
+        points: usize,
+        /// The number of values.
+        values: usize,
+    },
+}
+
+impl Error {
+    /// Whether there is one value for each point.
+    pub(crate) fn check_values(points: &Poly, values: &Poly) -> Result<(), Self> {
+        let (points, values) = (points.len(), values.len());
+        if points == values { Ok(()) } else { Err(Self::ValueCount { points, values }) }
+    }
 }

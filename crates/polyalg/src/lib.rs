@@ -11,7 +11,12 @@
 //!
 //! These are written once, over [`PolyModule`] and [`PolyRing`], and never look at a coefficient.
 //! A [`Field`] runs them in the clear; an encryption scheme runs the same text on ciphertexts.
-//! [`naive`] has the schoolbook definitions.
+//!
+//! What must look at coefficients runs in the clear only, as methods of [`Field`]:
+//! [`div_rem`](Field::div_rem), [`gcd`](Field::gcd), [`interpolate`](Field::interpolate),
+//! [`shortest_recurrence`](Field::shortest_recurrence) and [`roots`](Field::roots). The last two
+//! recover points from their [`power_sums`](Field::power_sums). [`naive`] has the schoolbook
+//! definitions of all.
 //!
 //! ```
 //! use upsu_polyalg::{Field, remainder};
@@ -21,7 +26,8 @@
 //! let b = field.from_roots(&field.poly([[3], [4]])?);
 //! let Ok(r) = remainder(&field, &a, &b, None);
 //! // The remainder agrees with A on the roots of B, and vanishes on the shared one.
-//! assert_eq!(field.evaluate(&r, &field.poly([[3], [4]])?), field.poly([[0], [6]])?);
+//! let values = field.evaluate(&r, &field.poly([[3], [4]])?);
+//! assert_eq!(values.reveal(), field.poly([[0], [6]])?.reveal());
 //! # Ok::<(), upsu_polyalg::Error>(())
 //! ```
 
@@ -38,5 +44,5 @@ pub use generic::{
     Hints, Points, PolyModule, PolyRing, Sequence, evaluate_by_remainders, evaluate_transposed,
     inverse_series, remainder,
 };
-pub use poly::Poly;
+pub use poly::{Poly, Revealed};
 pub use shape::ProductShape;

@@ -1,9 +1,10 @@
 //! The storage of clear polynomials.
 
+use std::fmt;
 use std::ops::Range;
 
 use upsu_ntt::Words;
-use zeroize::Zeroize;
+use zeroize::{Zeroize, Zeroizing};
 
 use crate::Sequence;
 
@@ -12,7 +13,8 @@ use crate::Sequence;
 ///
 /// The length is fixed and public; the top coefficients may be zero. An element of `F_p^d` is `d`
 /// coordinates, and coordinate `k` of all elements is stored together as *plane* `k`, so that
-/// vector instructions apply. The contents are wiped on drop and hidden from `Debug`.
+/// vector instructions apply. The contents are wiped on drop and hidden from `Debug`;
+/// [`reveal`](Self::reveal) shows them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Poly {
     pub(crate) planes: Vec<Words>,
@@ -42,7 +44,25 @@ impl Poly {
 
     /// The coordinates of element `i`; zeros beyond the length.
     pub fn get(&self, i: usize) -> Vec<u64> {
-        self.planes.iter().map(|plane| plane.get(i).copied().unwrap_or(0)).collect()
+        self.coordinates(i).collect()
+    }
+
+    /// A view whose `Debug` shows the elements, for assertions and for debugging.
+    ///
+    /// ```
+    /// # use upsu_polyalg::Field;
+    /// let a = Field::new(7, 2)?.poly([[1, 2], [3, 0]])?;
+    /// assert_eq!(format!("{:?}", a.reveal()), "[[1, 2], [3, 0]]");
+    /// # Ok::<(), upsu_polyalg::Error>(())
+    /// ```
+    pub fn reveal(&self) -> Revealed {
+        Revealed(self.clone())
+    }
+
+    /// The position of the last element that is not zero; nothing for the zero polynomial. The time
+    /// depends on the result.
+    pub fn degree(&self) -> Option<usize> {
+        (0..self.len()).rfind(|&i| !self.is_zero_at(i))
     }
 
     /// A vector of `len` elements, of which number `i` is our element `source(i)`, or zero if there
@@ -63,6 +83,55 @@ impl Poly {
             plane[at..at + other.len()].copy_from_slice(other);
         }
     }
+
+    /// [`get`](Self::get), without a copy.
+    pub(crate) fn coordinates(&self, i: usize) -> impl Iterator<Item = u64> {
+        self.planes.iter().map(move |plane| plane.get(i).copied().unwrap_or(0))
+    }
+
+    /// [`get`](Self::get), wiped on drop.
+    pub(crate) fn element(&self, i: usize) -> Zeroizing<Vec<u64>> {
+        Zeroizing::new(self.get(i))
+    }
+
+    pub(crate) fn is_zero_at(&self, i: usize) -> bool {
+        self.coordinates(i).fold(0, |any, c| any | c) == 0
+    }
+
+    /// The first `len` elements, padded with zeros; without a copy if that changes nothing.
+    pub(crate) fn resized(self, len: usize) -> Self {
+        if self.len() == len { self } else { self.slice(0..len) }
+    }
+
+    /// The elements at the given positions.
+    pub(crate) fn select(&self, positions: &[usize]) -> Self {
+        self.gather(positions.len(), |i| Some(positions[i]))
+    }
+
+    /// The planes, over a field of degree 2.
+    pub(crate) fn pair(&self) -> [&[u64]; 2] {
+        [self.plane(0), self.plane(1)]
+    }
+
+    pub(crate) fn pair_mut(&mut self) -> [&mut [u64]; 2] {
+        let (low, high) = self.planes.split_at_mut(1);
+        [&mut low[0], &mut high[0]]
+    }
+}
+
+/// A copy of a [`Poly`] that `Debug` prints in full, lowest coefficient first: see [`Poly::reveal`].
+///
+/// An element of a prime field is shown as a number, and any other as its coordinates.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Revealed(Poly);
+
+impl fmt::Debug for Revealed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0.planes[..] {
+            [plane] => write!(f, "{:?}", &plane[..]),
+            _ => write!(f, "{:?}", (0..self.0.len()).map(|i| self.0.get(i)).collect::<Vec<_>>()),
+        }
+    }
 }
 
 impl Sequence for Poly {
@@ -72,6 +141,9 @@ impl Sequence for Poly {
 
     fn slice(&self, range: Range<usize>) -> Self {
         let inside = range.start.min(self.len())..range.end.max(range.start).min(self.len());
+        if inside.len() == range.len() {
+            return Self { planes: self.planes.iter().map(|p| p[inside.clone()].into()).collect() };
+        }
         let mut out = Self::zeros(self.planes.len(), range.len());
         for (out, plane) in out.planes.iter_mut().zip(&self.planes) {
             out[..inside.len()].copy_from_slice(&plane[inside.clone()]);

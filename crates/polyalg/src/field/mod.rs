@@ -1,25 +1,35 @@
 //! `F_p^d`, and arithmetic on vectors of its elements.
 
-mod convolution;
 mod defining;
+mod division;
+mod divsteps;
+mod from_roots;
+mod residues;
 mod ring;
 mod roots;
+mod routes;
+mod sieve;
+mod transform;
+mod tree;
 
 use std::sync::Arc;
 
 use rand_chacha::rand_core::Rng;
 use upsu_ntt::{Backend, Modulus, Words, is_prime};
+use zeroize::{Zeroize, Zeroizing};
 
 use crate::{Error, Poly, Sequence};
-use convolution::PlanCache;
+use routes::PlanCache;
 
 /// The field `F_p[θ] / f(θ)` with `p^d` elements, for any word-size prime `p`.
 ///
 /// An element is its coordinates on `1, θ, ..., θ^(d-1)`, and `f` depends on `p` and `d` only.
 /// For odd `p` and a power of two `d > 1`, the order of `θ` is the largest power of two that the
-/// field has, and `f` is `θ^d - z` if `p = 1 mod 4`, else `θ^d - c θ^(d/2) - 1`.
+/// field has, and `f` is `θ^d - z` if `p = 1 mod 4`, else `θ^d - c θ^(d/2) - 1`. Only
+/// [`Field::gaussian`] chooses otherwise.
 ///
-/// A [`Poly`] does not record its field: one from another field gives nonsense or a panic. Clones share their transform tables.
+/// A [`Poly`] does not record its field: one from another field gives nonsense or a panic.
+/// Clones share their transform tables.
 #[derive(Clone, Debug)]
 pub struct Field {
     p: Modulus,
@@ -53,6 +63,19 @@ impl Field {
         let p = Modulus::with_backend(characteristic, backend)?;
         let plans = Arc::new(PlanCache::new(backend));
         Ok(Self { p, degree, reduction: Arc::new([]), plans }.with_irreducible_modulus())
+    }
+
+    /// `F_p(i)`, for a prime `p = 3 mod 4`, on [`Backend::selected`].
+    ///
+    /// This is the field of degree 2 with `θ^2 = -1`: plane 0 holds real parts, and plane 1 imaginary
+    /// parts. [`Field::new`] gives the same field other coordinates.
+    pub fn gaussian(characteristic: u64) -> Result<Self, Error> {
+        let field = Self::new(characteristic, 2)?;
+        if characteristic % 4 != 3 {
+            return Err(Error::MinusOneIsASquare(characteristic));
+        }
+        let plans = Arc::new(PlanCache::new(Backend::selected()?));
+        Ok(Self { reduction: Arc::new([(0, characteristic - 1)]), plans, ..field })
     }
 
     /// The prime `p`.
@@ -127,6 +150,10 @@ impl Field {
         self.combine(a, b, Modulus::sub_slice)
     }
 
+    fn neg(&self, a: &Poly) -> Poly {
+        self.sub(&self.zeros(0), a)
+    }
+
     fn combine(&self, a: &Poly, b: &Poly, operation: fn(Modulus, &mut [u64], &[u64])) -> Poly {
         let mut out = a.slice(0..a.len().max(b.len()));
         for (out, b) in out.planes.iter_mut().zip(&b.planes) {
@@ -138,7 +165,12 @@ impl Field {
     /// The products `a[i] * b[i]`, with the shorter length.
     pub fn mul_each(&self, a: &Poly, b: &Poly) -> Poly {
         let len = a.len().min(b.len());
-        let plane = |k| product_plane(self.p, &a.planes, &b.planes, k, len);
+        let plane = |k| {
+            let pairs: Vec<_> = plane_pairs([a, b], self.degree, k, [0, 0]).collect();
+            let mut plane = Words::zeros(len);
+            self.p.add_products(&mut plane, &pairs);
+            plane
+        };
         self.reduce((0..2 * self.degree - 1).map(plane).collect())
     }
 
@@ -184,25 +216,60 @@ impl Field {
         self.mul_each(&self.mul_each(&power, a), &power)
     }
 
-    /// Reduces elements with `2d - 1` coordinates modulo `f`.
-    fn reduce(&self, planes: Vec<Words>) -> Poly {
-        let mut out = Poly { planes };
-        while out.planes.len() > self.degree {
-            let top = Poly { planes: out.planes.split_off(out.planes.len() - 1) };
-            let shift = out.planes.len() - self.degree;
+    /// `out += scalar * a`, for the coordinates of one element. `a` is at least as long as `out`.
+    fn add_multiple(&self, out: &mut Poly, a: &Poly, scalar: &[u64]) {
+        // For plane `j` of `a`, the coordinates of `scalar * θ^j`.
+        let mut column = Zeroizing::new(scalar.to_vec());
+        for plane in &a.planes {
+            for (out, &c) in out.planes.iter_mut().zip(column.iter()) {
+                self.p.add_scaled(out, plane, c);
+            }
+            column.rotate_right(1);
+            let top = std::mem::take(&mut column[0]);
             for &(k, c) in self.reduction.iter() {
-                self.p.add_scaled(&mut out.planes[shift + k], top.plane(0), c);
+                column[k] = self.p.add(column[k], self.p.mul(top, c));
             }
         }
+    }
+
+    /// The derivative, one coefficient shorter.
+    fn derivative(&self, a: &Poly) -> Poly {
+        let mut out = a.slice(1..a.len());
+        let exponents: Vec<_> = (1..a.len() as u64).map(|e| self.p.reduce(e)).collect();
+        out.planes.iter_mut().for_each(|plane| self.p.mul_slice(plane, &exponents));
         out
+    }
+
+    /// Reduces elements with up to `2d - 1` coordinates modulo `f`.
+    fn reduce(&self, mut planes: Vec<Words>) -> Poly {
+        self.apply_relation(self.p, &mut planes);
+        planes[self.degree..].iter_mut().for_each(Zeroize::zeroize);
+        planes.truncate(self.degree);
+        Poly { planes }
+    }
+
+    /// Adds the planes from `d` on to the first `d`, as the defining relation says, modulo `q`.
+    fn apply_relation(&self, q: Modulus, planes: &mut [Words]) {
+        for top in (self.degree..planes.len()).rev() {
+            let (lower, upper) = planes.split_at_mut(top);
+            for &(k, c) in self.reduction.iter() {
+                match &mut lower[top - self.degree + k] {
+                    plane if c == 1 => q.add_slice(plane, &upper[0]),
+                    plane => q.add_scaled(plane, &upper[0], q.reduce(c)),
+                }
+            }
+        }
     }
 }
 
-/// Coordinate `k` of the unreduced products of two vectors of elements, modulo `q`.
-fn product_plane(q: Modulus, a: &[Words], b: &[Words], k: usize, len: usize) -> Words {
-    let indices = (k + 1).saturating_sub(b.len())..a.len().min(k + 1);
-    let pairs: Vec<_> = indices.map(|i| (&*a[i], &*b[k - i])).collect();
-    let mut out = Words::zeros(len);
-    q.add_products(&mut out, &pairs);
-    out
+/// The pairs among the first `d` planes of two vectors, from the given elements on, whose products add
+/// up to coordinate `k` of the unreduced product.
+fn plane_pairs(
+    [a, b]: [&Poly; 2],
+    d: usize,
+    k: usize,
+    [a_start, b_start]: [usize; 2],
+) -> impl Iterator<Item = (&[u64], &[u64])> {
+    let indices = (k + 1).saturating_sub(d)..d.min(k + 1);
+    indices.map(move |i| (&a.plane(i)[a_start..], &b.plane(k - i)[b_start..]))
 }

@@ -4,7 +4,8 @@ use std::convert::Infallible;
 use std::ops::Range;
 
 use super::Field;
-use crate::{Hints, Poly, PolyModule, PolyRing, ProductShape, Sequence, evaluate_by_remainders};
+use super::transform::Transform;
+use crate::{Error, Poly, PolyModule, PolyRing, ProductShape, Sequence};
 
 impl Field {
     /// The product of two polynomials, in quasi-linear time.
@@ -12,25 +13,22 @@ impl Field {
         self.mul_range(a, b, 0..(a.len() + b.len()).saturating_sub(1))
     }
 
-    /// The values of `a` at the points, in quasi-linear time.
-    pub fn evaluate(&self, a: &Poly, points: &Poly) -> Poly {
-        let Ok(values) = evaluate_by_remainders(self, a, &points.constants(), Hints::default());
-        self.concat(&values)
-    }
-
-    fn mul_range(&self, a: &Poly, b: &Poly, wanted: Range<usize>) -> Poly {
+    /// The `wanted` slice of the product.
+    pub(super) fn mul_range(&self, a: &Poly, b: &Poly, wanted: Range<usize>) -> Poly {
         let shape = ProductShape::new(a.len(), b.len(), &wanted);
         let n = shape.transform_len;
         if n == 0 {
             return self.zeros(wanted.len());
         }
-        let [a, b] = [(a, shape.factor_lens[0]), (b, shape.factor_lens[1])].map(|(factor, len)| {
-            let mut padded = factor.slice(0..n);
-            padded.planes.iter_mut().for_each(|plane| plane[len..].fill(0));
-            padded
-        });
-        let kept = self.cyclic_products(a, b, n, shape.terms()).slice(shape.kept);
-        if kept.len() == wanted.len() { kept } else { kept.slice(0..wanted.len()) }
+        let factors =
+            [(a, shape.factor_lens[0]), (b, shape.factor_lens[1])].map(|(factor, len)| {
+                let mut padded = factor.slice(0..n);
+                padded.planes.iter_mut().for_each(|plane| plane[len..].fill(0));
+                padded
+            });
+        let transform = Transform::new(self, n, shape.terms());
+        let [a, b] = transform.forward_both(factors);
+        transform.product(a, &b).slice(shape.kept).resized(wanted.len())
     }
 }
 
@@ -63,5 +61,19 @@ impl PolyRing for Field {
 
     fn mul_polys(&self, a: &Poly, b: &Poly, wanted: Range<usize>) -> Result<Poly, Infallible> {
         Ok(self.mul_range(a, b, wanted))
+    }
+
+    /// # Panics
+    /// If `f(0) = 0`. [`Field::invert_series`] returns an error instead.
+    fn invert_constant_term(&self, f: &Poly) -> Result<Poly, Infallible> {
+        assert!(!f.is_zero_at(0), "{}", Error::NoSeriesInverse);
+        let constant = f.slice(0..1);
+        Ok(if constant == self.ones(1) { constant } else { self.invert_each(&constant) })
+    }
+
+    /// # Panics
+    /// If `b` is zero. [`Field::div_rem`] returns an error instead.
+    fn divisor_degree(&self, b: &Poly) -> Result<usize, Infallible> {
+        Ok(b.degree().unwrap_or_else(|| panic!("{}", Error::ZeroDivisor)))
     }
 }

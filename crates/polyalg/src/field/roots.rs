@@ -1,76 +1,111 @@
-//! The polynomial with given roots.
+//! The roots of a polynomial.
 //!
-//! This is the root of the product tree of `generic::tree`, for when nothing else of the tree is
-//! needed and the roots are millions: whole levels are multiplied at once, so that small products
-//! fill the vectors too. Monic polynomials are held without their leading 1.
+//! With `q` elements in the field, `gcd(f, Z^q - Z)` is the product of `Z - y` over the distinct
+//! roots of `f`. A random map then tells those roots apart: `sieve` uses one with thousands of
+//! values where the field allows it, and Cantor and Zassenhaus's with two values serves elsewhere.
+
+use std::collections::BTreeSet;
+
+use rand_chacha::rand_core::Rng;
 
 use super::Field;
-use crate::{Poly, Sequence};
-
-/// Products of this many factors are expanded by the schoolbook method.
-const LEAF: usize = 16;
-/// Subtrees of up to this many words of roots stay in cache, and on one thread.
-const SUBTREE_WORDS: usize = 1 << 12;
+use super::residues::Residues;
+use super::sieve::Sieve;
+use crate::{Error, Poly, Sequence};
 
 impl Field {
-    /// The product of `Z - root` over all roots, in `O(n log^2 n)` operations.
-    pub fn from_roots(&self, roots: &Poly) -> Poly {
-        let mut product = self.monic(roots).slice(0..roots.len() + 1);
-        product.plane_mut(0)[roots.len()] = 1;
-        product
+    /// The distinct roots of `f` in the field, ordered by their coordinates. It fails if `f` is
+    /// zero.
+    ///
+    /// `rng` gives the secret shifts that part the roots, and does not affect the result. Repeated
+    /// and irreducible factors are replaced by random roots while the work is done, so `f` cannot be
+    /// chosen to be slow or quick: the time depends on its degree and on chance.
+    pub fn roots(&self, f: &Poly, rng: &mut (impl Rng + ?Sized)) -> Result<Poly, Error> {
+        let m = f.degree().ok_or(Error::ZeroPolynomial)?;
+        if m == 0 {
+            return Ok(self.zeros(0));
+        }
+        let linear_factors = self.linear_factors(&self.monic(f));
+        let decoys = self.decoys(&linear_factors, m, rng);
+        let padded = self.mul(&linear_factors, &self.from_roots(&self.poly(&decoys)?));
+        let found = self.split(padded, rng)?;
+
+        let mut kept: Vec<_> = (0..found.len()).collect();
+        kept.retain(|&i| !decoys.contains(&*found.element(i)));
+        kept.sort_unstable_by(|&i, &j| found.coordinates(i).cmp(found.coordinates(j)));
+        Ok(found.select(&kept))
     }
 
-    fn monic(&self, roots: &Poly) -> Poly {
-        let n = roots.len();
-        if n <= (SUBTREE_WORDS / self.degree).max(16 * LEAF) {
-            // Extra roots at zero only shift the product.
-            let padded = n.next_power_of_two().max(LEAF);
-            return self.by_levels(&roots.slice(0..padded)).slice(padded - n..padded);
-        }
-        let half = n.next_power_of_two() / 2;
-        let (a, b) =
-            rayon::join(|| self.monic(&roots.slice(0..half)), || self.monic(&roots.slice(half..n)));
-        // (Z^i + a)(Z^j + b) = Z^(i+j) + ab + Z^j a + Z^i b.
-        let mut product =
-            self.cyclic_products(a.slice(0..2 * half), b.slice(0..2 * half), 2 * half, half);
-        for (k, plane) in product.planes.iter_mut().enumerate() {
-            self.p.add_slice(&mut plane[b.len()..n], a.plane(k));
-            self.p.add_slice(&mut plane[a.len()..n], b.plane(k));
-        }
-        if n == 2 * half { product } else { product.slice(0..n) }
+    /// `gcd(f, Z^q - Z)`, for a monic `f` that is not constant.
+    fn linear_factors(&self, f: &Poly) -> Poly {
+        let (residues, zero) = (Residues::new(self, f), vec![0; self.degree]);
+        let [power, z] =
+            [&self.size_bits()[..], &[true]].map(|bits| residues.power_of_linear(&zero, bits));
+        self.gcd_with_residue(f, &self.sub(&power, &z))
     }
 
-    /// `monic` for a power of two of roots, one level of the tree at a time.
-    fn by_levels(&self, roots: &Poly) -> Poly {
-        let n = roots.len();
-        let mut level = self.leaves(roots);
-        for k in (LEAF.ilog2()..n.ilog2()).map(|log| 1 << log) {
-            let [left, right] = [0, k].map(|start| {
-                let mut padded = self.zeros(n);
-                for (padded, plane) in padded.planes.iter_mut().zip(&level.planes) {
-                    for (padded, pair) in padded.chunks_mut(2 * k).zip(plane.chunks(2 * k)) {
-                        padded[..k].copy_from_slice(&pair[start..start + k]);
-                    }
-                }
-                padded
-            });
-            let sums = self.add(&left, &right);
-            level = self.cyclic_products(left, right, 2 * k, k);
-            for (plane, sums) in level.planes.iter_mut().zip(&sums.planes) {
-                self.p.add_slice(&mut plane[k..], sums);
+    /// Distinct random elements that are no roots of `f` and raise its degree to `m`, or as near as
+    /// `m` draws allow in a small field.
+    fn decoys(&self, f: &Poly, m: usize, rng: &mut (impl Rng + ?Sized)) -> BTreeSet<Vec<u64>> {
+        let draws = self.random(m, rng);
+        let values = self.evaluate(&f.slice(0..m + 1), &draws);
+        let usable = (0..m).filter(|&i| !values.is_zero_at(i));
+        usable.take(m + 1 - f.len()).map(|i| draws.get(i)).collect()
+    }
+
+    /// The roots of a product of distinct `Z - y`.
+    fn split(&self, f: Poly, rng: &mut (impl Rng + ?Sized)) -> Result<Poly, Error> {
+        let (mut pending, mut found) = (vec![f], Vec::new());
+        while let Some(f) = pending.pop() {
+            if f.len() <= 2 {
+                found.push(self.neg(&f.slice(0..f.len() - 1)));
+                continue;
+            }
+            let shift = self.random(1, rng);
+            if let Some(sieve) = Sieve::new(self, &f) {
+                let roots = sieve.lone_roots(&shift);
+                pending.push(self.div_rem(&f, &self.from_roots(&roots))?.0);
+                found.push(roots);
+            } else {
+                let factor = self.gcd_with_residue(&f, &self.zero_on_half(&f, &shift));
+                pending.extend([self.div_rem(&f, &factor)?.0, factor]);
             }
         }
-        level
+        Ok(self.concat(&found))
     }
 
-    /// The products of `LEAF` factors each. While they grow, row `j` holds coefficient `j` of all.
-    fn leaves(&self, roots: &Poly) -> Poly {
-        let width = roots.len() / LEAF;
-        let mut rows = self.ones(width);
-        for i in 0..LEAF {
-            let repeated = self.concat(&vec![roots.slice(i * width..(i + 1) * width); i + 1]);
-            rows = self.sub(&rows.shifted(width), &self.mul_each(&rows, &repeated));
+    /// A residue that is zero at each root of `f` with probability about 1/2, for a random `a`.
+    ///
+    /// It is `(Z + a)^((q-1)/2) - 1`, or in characteristic 2 the trace of `aZ`.
+    fn zero_on_half(&self, f: &Poly, a: &Poly) -> Poly {
+        let residues = Residues::new(self, f);
+        if self.p.value() == 2 {
+            let first = a.shifted(1).slice(0..f.len() - 1);
+            let squares = std::iter::successors(Some(first), |x| Some(residues.square(x)));
+            return squares.take(self.degree).fold(self.zeros(0), |sum, x| self.add(&sum, &x));
         }
-        rows.gather(roots.len(), |at| Some(at % LEAF * width + at / LEAF))
+        self.sub(&residues.power_of_linear(&a.element(0), &self.cofactor_bits(2)), &self.ones(1))
+    }
+
+    /// The bits of `(q - 1) / order`, from the highest down, for a power of two above 1 that divides
+    /// `q - 1`.
+    pub(super) fn cofactor_bits(&self, order: usize) -> Vec<bool> {
+        let mut bits = self.size_bits();
+        bits.truncate(bits.len() - order.ilog2() as usize);
+        bits
+    }
+
+    /// The bits of `q = p^d`, from the highest down.
+    fn size_bits(&self) -> Vec<bool> {
+        let mut words = vec![1u64];
+        for _ in 0..self.degree {
+            let mut carry = 0;
+            for word in &mut words {
+                (*word, carry) = word.carrying_mul(self.p.value(), carry);
+            }
+            words.push(carry);
+        }
+        let bits = |word: u64| (0..u64::BITS).rev().map(move |bit| word >> bit & 1 == 1);
+        words.into_iter().rev().flat_map(bits).skip_while(|&bit| !bit).collect()
     }
 }

@@ -1,11 +1,15 @@
-//! Newton inversion, and the remainder by a monic polynomial.
+//! Newton inversion, and the remainder.
 
 use super::{PolyRing, Sequence};
 
-/// `1 / f mod Z^precision`, for `f(0) = 1`, by Newton's iteration.
+/// `1 / f mod Z^precision`, by Newton's iteration. An encrypted `f` must have `f(0) = 1`.
 ///
-/// It starts from `known`, the inverse to a lower precision, or else from 1. Each doubling of the
-/// precision has depth 2.
+/// It starts from `known`, the inverse to a lower precision, or else from `1 / f(0)`. Each doubling
+/// of the precision has depth 2.
+///
+/// # Panics
+/// In the clear, if `f(0) = 0`. [`Field::invert_series`](crate::Field::invert_series) returns an
+/// error instead.
 pub fn inverse_series<R: PolyRing>(
     ring: &R,
     f: &R::Poly,
@@ -14,7 +18,8 @@ pub fn inverse_series<R: PolyRing>(
 ) -> Result<R::Poly, R::Error> {
     let mut inverse = match known {
         Some(known) if !known.is_empty() => known.clone(),
-        _ => ring.one()?,
+        _ if precision == 0 => ring.one()?,
+        _ => ring.invert_constant_term(f)?,
     };
     while inverse.len() < precision {
         let error = excess(ring, f, &inverse)?;
@@ -39,7 +44,8 @@ pub(super) fn corrected<R: PolyRing>(
     ring.sub_polys(&s.slice(0..len), &ring.mul_polys(excess, s, 0..len - h)?.shifted(h))
 }
 
-/// `A mod B` for a clear `A` and a monic `B` of degree `m`, as `m` coefficients: the paper's mod_F.
+/// `A mod B` for a clear `A` and a `B` of length `m + 1`, as `m` coefficients: the paper's mod_F.
+/// An encrypted `B` must be monic; a clear one may have any leading coefficient, and zeros above it.
 ///
 /// `hint` is the paper's `U`: the inverse of `rev_(m+1)(B)` to some precision, which saves as many
 /// steps of Newton's iteration. With `K` coefficients in the quotient, the depth is
@@ -47,13 +53,20 @@ pub(super) fn corrected<R: PolyRing>(
 ///
 /// Departures from the printed formulas: `A` is reversed, the correction is subtracted, and a short
 /// `A` or a long hint skips the steps that would be undefined.
+///
+/// # Panics
+/// In the clear, if `B` is zero. [`Field::div_rem`](crate::Field::div_rem) returns an error instead.
 pub fn remainder<R: PolyRing>(
     ring: &R,
     a: &R::Clear,
     b: &R::Poly,
     hint: Option<&R::Poly>,
 ) -> Result<R::Poly, R::Error> {
-    let m = b.len().saturating_sub(1);
+    let m = ring.divisor_degree(b)?;
+    if m + 1 < b.len() {
+        // With zeros at the top, the reversed `B` has no inverse that a hint could hold.
+        return Ok(remainder(ring, a, &b.slice(0..m + 1), None)?.slice(0..b.len() - 1));
+    }
     if a.len() <= m {
         return ring.lift(&a.slice(0..m));
     }

@@ -80,4 +80,15 @@ pub trait PolyRing: PolyModule {
         b: &Self::Poly,
         wanted: Range<usize>,
     ) -> Result<Self::Poly, Self::Error>;
+
+    /// `1 / f(0)`, as a constant. A ring that cannot see coefficients takes `f(0)` to be 1.
+    fn invert_constant_term(&self, _f: &Self::Poly) -> Result<Self::Poly, Self::Error> {
+        self.one()
+    }
+
+    /// The degree of a divisor. A ring that cannot see coefficients takes the last to be the leading
+    /// one.
+    fn divisor_degree(&self, b: &Self::Poly) -> Result<usize, Self::Error> {
+        Ok(b.len().saturating_sub(1))
+    }
 }
