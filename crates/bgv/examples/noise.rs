@@ -26,7 +26,7 @@ fn main() -> Result<(), Error> {
         let modulus: f64 = parameters.primes(level).iter().map(|&q| (q as f64).log2()).sum();
         println!("{level:5}  {modulus:7.1}  {:5.1}  {:8.1}", bound.log2(), measured.log2());
         assert!(measured <= bound);
-        assert_eq!(context.decode(&secret.decrypt(&x)?)?, values);
+        assert_eq!(context.decode(&secret.decrypt(&x)?)?.reveal(), values.reveal());
         if level == 0 {
             break;
         }
@@ -38,7 +38,7 @@ fn main() -> Result<(), Error> {
     println!("One more square is refused: {refusal}.");
 
     let reply = evaluator.flood(&x, &mut rng)?;
-    assert_eq!(context.decode(&secret.decrypt_flooded(&reply)?)?, values);
+    assert_eq!(context.decode(&secret.decrypt_flooded(&reply)?)?.reveal(), values.reveal());
     println!("Flooded, the result takes {} bytes and still decrypts.", reply.to_bytes().len());
     Ok(())
 }

@@ -37,7 +37,7 @@ fn main() -> Result<(), Error> {
         let encrypted = evaluator.coefficients(&remainder(&evaluator, &a, &encrypted_b, hint)?)?;
         let decrypt = |c| Ok(context.decode(&secret.decrypt(c)?)?.slice(0..1));
         let r = field.concat(&encrypted.iter().map(decrypt).collect::<Result<Vec<_>, Error>>()?);
-        assert_eq!(r, naive::remainder(field, &a, &b));
+        assert_eq!(r.reveal(), naive::remainder(field, &a, &b).reveal());
 
         println!("{name}: A mod B = {:?}, at depth {}", r.plane(0), DEPTH - encrypted[0].level());
         let values = field.evaluate(&r, &points);

@@ -26,13 +26,20 @@ impl Owner {
     }
 }
 
+/// `(t e - a s, a)`, where `a` is expanded from the seed.
+#[derive(Clone, Debug)]
+pub(crate) struct SeededZero {
+    pub(crate) seed: Seed,
+    pub(crate) components: [RnsPoly; 2],
+}
+
 /// An encrypted [`Plaintext`](crate::Plaintext), with its level and a bound on its noise.
 ///
 /// Clones share the polynomials.
 #[derive(Clone, Debug)]
 pub struct Ciphertext {
     pub(crate) owner: Owner,
-    pub(crate) parts: Arc<[RnsPoly; 2]>,
+    pub(crate) components: Arc<[RnsPoly; 2]>,
     pub(crate) level: usize,
     pub(crate) noise: f64,
     /// What `c1` was expanded from, while the ciphertext is fresh from the secret key.
@@ -44,17 +51,24 @@ impl Ciphertext {
     pub(crate) fn new(
         context: &Context,
         owner: Owner,
-        parts: [RnsPoly; 2],
+        components: [RnsPoly; 2],
         level: usize,
         noise: f64,
     ) -> Result<Self, Error> {
         context.check_noise(noise, level)?;
-        Ok(Self { owner, parts: Arc::new(parts), level, noise, seed: None })
+        Ok(Self { owner, components: Arc::new(components), level, noise, seed: None })
     }
 
     /// How many more products in a row it can go through.
     pub fn level(&self) -> usize {
         self.level
+    }
+
+    /// `c0` and `c1`, modulo the primes of its level and in transformed form; see
+    /// [`RnsPoly::into_coefficients`]. Modulo `t`, the phase `c0 + c1 s` is the plaintext times
+    /// [`Context::plaintext_factor`].
+    pub fn polynomials(&self) -> &[RnsPoly; 2] {
+        &self.components
     }
 
     /// A bound on the canonical norm of its phase. It depends on the operations, not on the data.
@@ -69,5 +83,5 @@ impl Ciphertext {
 #[derive(Clone, Debug)]
 pub struct Flooded {
     pub(crate) owner: Owner,
-    pub(crate) parts: [RnsPoly; 2],
+    pub(crate) components: [RnsPoly; 2],
 }

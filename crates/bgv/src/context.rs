@@ -63,6 +63,11 @@ impl Context {
         &self.0.field
     }
 
+    /// The `f` for which a ciphertext at the level has the phase `f m` modulo `t`.
+    pub fn plaintext_factor(&self, level: usize) -> Result<u64, Error> {
+        self.check_level(level).map(|()| self.factor(level))
+    }
+
     pub(crate) fn ring(&self) -> Ring {
         self.parameters().ring
     }

@@ -1,5 +1,7 @@
 //! Everything that BGV refuses.
 
+use crate::Distribution;
+
 /// Impossible parameters, an operation that would give a wrong result, or bad bytes.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -31,7 +33,7 @@ pub enum Error {
         /// The degree of the slots.
         slot_degree: usize,
     },
-    /// The modulus is too large for 128-bit security.
+    /// The modulus is too large for the security that was asked for.
     #[error(
         "a modulus of {bits:.1} bits is insecure at ring dimension {dimension}, which allows {limit}"
     )]
@@ -104,4 +106,32 @@ pub enum Error {
     /// Bytes come from a later release.
     #[error("BGV data of format version {0} needs a newer release")]
     Version(u8),
+    /// The parameters do not allow [`Compact`](crate::Compact) ciphertexts.
+    #[error("these parameters have no compact ciphertexts: {0}")]
+    NoCompactForm(&'static str),
+    /// A distribution is unknown or out of range.
+    #[error("the distribution '{given}' is not possible: {rule}")]
+    Distribution {
+        /// The distribution, as text.
+        given: String,
+        /// What it must keep to.
+        rule: &'static str,
+    },
+    /// A level of security was asked for with distributions that the table does not cover.
+    #[error(
+        "the security table does not cover the secret {secret} with the error {error}; such \
+         parameters must be asked for as unrated"
+    )]
+    Unrated {
+        /// The distribution of the secret.
+        secret: Distribution,
+        /// The distribution of errors.
+        error: Distribution,
+    },
+    /// A signed integer would wrap around.
+    #[error("a value lies outside the plaintexts' range from -{largest} to {largest}")]
+    SignedRange {
+        /// The largest that fits.
+        largest: u64,
+    },
 }

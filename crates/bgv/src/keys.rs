@@ -1,4 +1,4 @@
-//! Key generation, encryption and decryption.
+//! Key generation, and encryption and decryption under the secret key.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -7,12 +7,12 @@ use rand_chacha::rand_core::CryptoRng;
 use upsu_ntt::{Basis, MixedRadix, RnsPoly, Words};
 use zeroize::Zeroizing;
 
-use crate::ciphertext::Owner;
+use crate::ciphertext::{Owner, SeededZero};
 use crate::sample::{self, Seed};
 use crate::switching::SwitchingKey;
 use crate::{Ciphertext, Context, Error, Flooded, Plaintext};
 
-/// A uniform ternary polynomial `s`. It is wiped on drop and hidden from `Debug`.
+/// A small polynomial `s`, by default uniform ternary. It is wiped on drop and hidden from `Debug`.
 pub struct SecretKey {
     pub(crate) context: Context,
     pub(crate) owner: Owner,
@@ -33,18 +33,11 @@ pub struct PublicKey {
     pub(crate) automorphisms: BTreeMap<usize, SwitchingKey>,
 }
 
-/// `(t e - a s, a)`, where `a` is expanded from the seed.
-#[derive(Clone, Debug)]
-pub(crate) struct SeededZero {
-    pub(crate) seed: Seed,
-    pub(crate) parts: [RnsPoly; 2],
-}
-
 impl SecretKey {
     /// A fresh key.
     pub fn generate(context: &Context, rng: &mut dyn CryptoRng) -> Self {
         let owner = Owner { parameters: context.digest(), key: sample::bytes(rng) };
-        Self::from_coefficients(context, owner, sample::ternary(context.ring().dimension(), rng))
+        Self::from_coefficients(context, owner, sample::secret(context.ring(), rng))
     }
 
     pub(crate) fn from_coefficients(
@@ -58,9 +51,33 @@ impl SecretKey {
     }
 
     /// A public key that encrypts at `level` (0 is enough to flood) and can rotate the slots by each
-    /// of the given amounts. It can multiply if the parameters have levels and special primes.
+    /// of the given amounts, and by their sums. It can multiply if the parameters have levels and special primes.
     pub fn public_key(
         &self,
+        level: usize,
+        rotations: &[usize],
+        rng: &mut dyn CryptoRng,
+    ) -> Result<PublicKey, Error> {
+        self.public_key_from(sample::bytes(rng), level, rotations, rng)
+    }
+
+    /// The same, with a mark that [`PublicKey::is_marked`] finds and every other reader ignores: its
+    /// seed starts with the key's random name. A protocol can tell its peer one bit with it, in an
+    /// unchanged format.
+    pub fn marked_public_key(
+        &self,
+        level: usize,
+        rotations: &[usize],
+        rng: &mut dyn CryptoRng,
+    ) -> Result<PublicKey, Error> {
+        let mut seed: Seed = sample::bytes(rng);
+        seed[..self.owner.key.len()].copy_from_slice(&self.owner.key);
+        self.public_key_from(seed, level, rotations, rng)
+    }
+
+    fn public_key_from(
+        &self,
+        seed: Seed,
         level: usize,
         rotations: &[usize],
         rng: &mut dyn CryptoRng,
@@ -71,8 +88,11 @@ impl SecretKey {
         if !exponents.is_empty() && parameters.special.is_empty() {
             return Err(Error::Chain("rotations need special primes"));
         }
-        let zero = self.encrypt_zero(&context.basis(level), rng);
-        let mut key_from = |source: RnsPoly| SwitchingKey::new(self, &Zeroizing::new(source), rng);
+        let zero = self.encrypt_zero_from(seed, &context.basis(level), rng);
+        let mut key_from = |source: RnsPoly| {
+            let zero = || self.encrypt_zero(self.s.basis(), rng);
+            SwitchingKey::new(context, &Zeroizing::new(source), zero)
+        };
         let square = || RnsPoly::sum_of_products(self.s.basis(), &[(&self.s, &self.s)]);
         let relinearisation = parameters.can_relinearise().then(|| key_from(square()));
         let automorphisms =
@@ -91,48 +111,58 @@ impl SecretKey {
         let context = &self.context;
         context.check_level(level)?;
         let basis = context.basis(level);
-        let SeededZero { seed, mut parts } = self.encrypt_zero(&basis, rng);
-        parts[0].add(&Zeroizing::new(context.lift(plaintext, context.factor(level), &basis)?));
+        let SeededZero { seed, mut components } = self.encrypt_zero(&basis, rng);
+        components[0].add(&Zeroizing::new(context.lift(
+            plaintext,
+            context.factor(level),
+            &basis,
+        )?));
         let ciphertext =
-            Ciphertext::new(context, self.owner, parts, level, context.noise().fresh())?;
+            Ciphertext::new(context, self.owner, components, level, context.noise().fresh())?;
         Ok(Ciphertext { seed: Some(seed), ..ciphertext })
     }
 
     /// Decrypts.
     pub fn decrypt(&self, ciphertext: &Ciphertext) -> Result<Plaintext, Error> {
-        let phase = self.exact_phase(ciphertext.owner, &ciphertext.parts)?;
+        let phase = self.exact_phase(ciphertext.owner, &ciphertext.components)?;
         Ok(self.plaintext(&phase, self.context.factor(ciphertext.level)))
     }
 
     /// Decrypts a flooded ciphertext.
     pub fn decrypt_flooded(&self, flooded: &Flooded) -> Result<Plaintext, Error> {
         let (context, parameters) = (&self.context, self.context.parameters());
-        let phase = self.exact_phase(flooded.owner, &flooded.parts)?;
+        let phase = self.exact_phase(flooded.owner, &flooded.components)?;
         let switched = context.switch_factor(parameters.level_ends[0], parameters.output);
         Ok(self.plaintext(&phase, context.t().mul(context.factor(0), switched)))
     }
 
     pub(crate) fn encrypt_zero(&self, basis: &Basis, rng: &mut dyn CryptoRng) -> SeededZero {
-        let seed = sample::bytes(rng);
-        let a = sample::uniform(basis, &seed);
-        let mut b = sample::scaled_error(basis, self.context.t().value(), rng);
-        b.sub(&Zeroizing::new(RnsPoly::sum_of_products(basis, &[(&a, &self.s)])));
-        SeededZero { seed, parts: [b, a] }
+        self.encrypt_zero_from(sample::bytes(rng), basis, rng)
     }
 
-    /// `c0 + c1 s`.
-    pub(crate) fn exact_phase(
+    fn encrypt_zero_from(&self, seed: Seed, basis: &Basis, rng: &mut dyn CryptoRng) -> SeededZero {
+        let a = sample::uniform(basis, &seed);
+        let mut b = sample::scaled_error(self.context.ring(), basis, rng);
+        b.sub(&Zeroizing::new(RnsPoly::sum_of_products(basis, &[(&a, &self.s)])));
+        SeededZero { seed, components: [b, a] }
+    }
+
+    /// `c0 + c1 s + ...`, by Horner's rule.
+    pub(crate) fn exact_phase<const POLYNOMIALS: usize>(
         &self,
         owner: Owner,
-        [c0, c1]: &[RnsPoly; 2],
+        components: &[RnsPoly; POLYNOMIALS],
     ) -> Result<Zeroizing<MixedRadix>, Error> {
         self.owner.check(owner)?;
-        let mut phase = RnsPoly::sum_of_products(c0.basis(), &[(c1, &self.s)]);
-        phase.add(c0);
+        let mut phase = components[POLYNOMIALS - 1].clone();
+        for component in components.iter().rev().skip(1) {
+            phase.mul(&self.s);
+            phase.add(component);
+        }
         Ok(Zeroizing::new(phase.into_coefficients().into_integers()))
     }
 
-    fn plaintext(&self, phase: &MixedRadix, factor: u64) -> Plaintext {
+    pub(crate) fn plaintext(&self, phase: &MixedRadix, factor: u64) -> Plaintext {
         let (t, ring) = (self.context.t(), self.context.ring());
         let mut coefficients = Words::zeros(ring.dimension());
         phase.reduce_into(t, t.inverse(factor), &mut coefficients);
@@ -147,30 +177,8 @@ impl fmt::Debug for SecretKey {
 }
 
 impl PublicKey {
-    /// Encrypts at the key's level.
-    pub fn encrypt(
-        &self,
-        plaintext: &Plaintext,
-        rng: &mut dyn CryptoRng,
-    ) -> Result<Ciphertext, Error> {
-        let (context, basis) = (&self.context, self.context.basis(self.level));
-        let mut parts = self.encrypt_zero(&basis, rng);
-        parts[0].add(&Zeroizing::new(context.lift(
-            plaintext,
-            context.factor(self.level),
-            &basis,
-        )?));
-        Ciphertext::new(context, self.owner, parts, self.level, context.noise().public_fresh())
-    }
-
-    /// `(b u + t e0, a u + t e1)` for a fresh ternary `u`.
-    pub(crate) fn encrypt_zero(&self, basis: &Basis, rng: &mut dyn CryptoRng) -> [RnsPoly; 2] {
-        let u =
-            Zeroizing::new(RnsPoly::from_signed(basis, &sample::ternary(basis.dimension(), rng)));
-        self.zero.parts.each_ref().map(|part| {
-            let mut masked = RnsPoly::sum_of_products(basis, &[(part, &u)]);
-            masked.add(&Zeroizing::new(sample::scaled_error(basis, self.context.t().value(), rng)));
-            masked
-        })
+    /// Whether [`SecretKey::marked_public_key`] made it. Any other has the mark by a chance of `2^-64`.
+    pub fn is_marked(&self) -> bool {
+        self.zero.seed.starts_with(&self.owner.key)
     }
 }

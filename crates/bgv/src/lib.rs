@@ -6,13 +6,22 @@
 //! `s`, the plaintext `m` and a public factor `f`. We call the size of the phase its *noise*.
 //!
 //! Sums add phases and products multiply them. A product is quadratic in `s`; *key switching* makes
-//! it linear again. *Modulus switching* then divides everything by a part of `Q`, which shrinks the
+//! it linear again. *Modulus switching* then divides everything by a factor of `Q`, which shrinks the
 //! noise back and spends one *level*. The factor `f` depends on the level alone, so any two
 //! ciphertexts can be combined.
 //!
 //! Every ciphertext carries a bound on its noise (see [`NoiseModel`]), and an operation that would
 //! make it undecryptable is an error. The true noise tells the key's owner how the ciphertext was
 //! computed; [`Evaluator::flood`] drowns it.
+//!
+//! | To | See |
+//! |---|---|
+//! | choose parameters | [`Ring`], [`Spec`], [`Security`]; [`Primes`] for a chain of your own |
+//! | vary the secret or the error | [`Distribution`] |
+//! | pack values | [`Context::encode`], [`encode_signed`](Context::encode_signed), [`encode_coefficients`](Context::encode_coefficients) |
+//! | move them between slots | [`Evaluator::rotate`], [`rotate_signed`](Evaluator::rotate_signed), [`sum_slots`](Evaluator::sum_slots) |
+//! | look inside | [`Ciphertext::polynomials`], [`Evaluator::tensor`], [`SecretKey::measure_noise`], [`Plaintext::reveal`] |
+//! | send a result back | [`Evaluator::flood`], [`flood_compact`](Evaluator::flood_compact) |
 //!
 //! ```
 //! use rand_chacha::{ChaCha20Rng, rand_core::SeedableRng};
@@ -32,7 +41,10 @@
 //! ```
 
 mod ciphertext;
+mod coefficients;
+mod compact;
 mod context;
+mod distribution;
 mod encoding;
 mod error;
 mod eval;
@@ -41,17 +53,23 @@ mod measure;
 mod noise;
 mod params;
 mod plaintext;
+mod public_encryption;
 mod ring;
 mod sample;
+mod signed;
 mod slots;
 mod switching;
+#[cfg(test)]
+mod tests;
 
 pub use ciphertext::{Ciphertext, Flooded};
+pub use compact::Compact;
 pub use context::Context;
+pub use distribution::Distribution;
 pub use error::Error;
-pub use eval::{Counts, EncryptedPoly, Evaluator};
+pub use eval::{Counts, EncryptedPoly, Evaluator, Product};
 pub use keys::{PublicKey, SecretKey};
 pub use noise::NoiseModel;
-pub use params::{Parameters, Security, Spec, max_modulus_bits};
+pub use params::{Parameters, Primes, Security, Spec, max_modulus_bits};
 pub use plaintext::Plaintext;
 pub use ring::Ring;

@@ -10,12 +10,12 @@ use crate::{Ciphertext, Error, Flooded, SecretKey};
 impl SecretKey {
     /// The coefficients of `c0 + c1 s`, rounded to doubles.
     pub fn phase(&self, ciphertext: &Ciphertext) -> Result<Vec<f64>, Error> {
-        Ok(self.exact_phase(ciphertext.owner, &ciphertext.parts)?.to_f64())
+        Ok(self.exact_phase(ciphertext.owner, &ciphertext.components)?.to_f64())
     }
 
     /// The same for a flooded ciphertext.
     pub fn flooded_phase(&self, flooded: &Flooded) -> Result<Vec<f64>, Error> {
-        Ok(self.exact_phase(flooded.owner, &flooded.parts)?.to_f64())
+        Ok(self.exact_phase(flooded.owner, &flooded.components)?.to_f64())
     }
 
     /// The true noise: the canonical norm of the phase, which [`Ciphertext::noise_bound`] bounds.
@@ -25,7 +25,7 @@ impl SecretKey {
 }
 
 /// The largest absolute value at a root of `X^N + 1`, by the complex negacyclic transform.
-fn canonical_norm(coefficients: &[f64]) -> f64 {
+pub(crate) fn canonical_norm(coefficients: &[f64]) -> f64 {
     let n = coefficients.len();
     let mut values: Vec<_> = coefficients.iter().map(|&c| (c, 0.0)).collect();
     for blocks in (0..n.ilog2()).map(|level| 1 << level) {

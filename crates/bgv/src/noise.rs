@@ -1,7 +1,6 @@
 //! The noise model.
 
 use crate::Ring;
-use crate::sample::ERROR_VARIANCE;
 
 /// How many standard deviations bound a random polynomial, and a product of two.
 const TAIL: f64 = 8.0;
@@ -9,7 +8,6 @@ const PRODUCT_TAIL: f64 = 32.0;
 /// The same for one coefficient: `2 exp(-10.6^2 / 2) < 2^-80`.
 const COEFFICIENT_TAIL: f64 = 10.6;
 
-const TERNARY_VARIANCE: f64 = 2.0 / 3.0;
 const ROUNDING_VARIANCE: f64 = 1.0 / 12.0;
 
 #[doc = include_str!("noise.md")]
@@ -23,6 +21,18 @@ pub struct NoiseModel {
 impl NoiseModel {
     pub(crate) fn new(ring: Ring) -> Self {
         Self { ring, n: ring.dimension() as f64, t: ring.characteristic() as f64 }
+    }
+
+    fn secret_variance(self) -> f64 {
+        self.ring.secret().variance(self.ring.dimension())
+    }
+
+    fn error_variance(self) -> f64 {
+        self.ring.error().variance(self.ring.dimension())
+    }
+
+    fn secret_square_length(self) -> f64 {
+        self.ring.secret().square_length(self.ring.dimension())
     }
 
     fn random(self, variance: f64) -> f64 {
@@ -57,23 +67,24 @@ impl NoiseModel {
 
     /// An encryption under the secret key: `m + t e`.
     pub fn fresh(self) -> f64 {
-        self.plaintext(self.ring.dimension()) + self.random(ERROR_VARIANCE)
+        self.plaintext(self.ring.dimension()) + self.random(self.error_variance())
     }
 
-    /// An encryption under the public key: `m + t (e0 + e u + e1 s)`.
+    /// An encryption under the public key, before any switch: `m + t (e0 + e u + e1 s)`.
     pub fn public_fresh(self) -> f64 {
-        self.fresh() + 2.0 * self.random_product(ERROR_VARIANCE, TERNARY_VARIANCE)
+        self.fresh() + 2.0 * self.random_product(self.error_variance(), self.secret_variance())
     }
 
     /// What modulus switching adds: `t (r0 + r1 s)`, with the `r` in `-1/2..1/2`.
     pub fn rounding(self) -> f64 {
-        self.random(ROUNDING_VARIANCE) + self.random_product(ROUNDING_VARIANCE, TERNARY_VARIANCE)
+        self.random(ROUNDING_VARIANCE)
+            + self.random_product(ROUNDING_VARIANCE, self.secret_variance())
     }
 
     /// What key switching adds besides rounding, if the moduli of the digits add up to `ratio`
     /// times the special modulus.
     pub fn key_switching(self, ratio: f64) -> f64 {
-        ratio * self.random_product(ROUNDING_VARIANCE, ERROR_VARIANCE)
+        ratio * self.random_product(ROUNDING_VARIANCE, self.error_variance())
     }
 
     /// The bits that level 0 needs to flood this much noise to a distance of `2^-security`.
@@ -83,7 +94,8 @@ impl NoiseModel {
     }
 
     /// The logarithm of the chance that any of so many random terms passes its bound. An encryption
-    /// or a switch has at most three, and a key switch one more per digit.
+    /// or a switch has at most three, and a key switch one more per digit. An encryption under a
+    /// public key that can multiply includes a switch.
     pub fn failure_log2(self, terms: f64) -> f64 {
         (terms * self.n).log2() - 80.0
     }
@@ -103,6 +115,16 @@ impl NoiseModel {
     /// The least modulus that decrypts a flooded ciphertext: the flood fills a quarter of it, and
     /// one coefficient of the rounding must fit in another.
     pub(crate) fn output_modulus(self) -> f64 {
-        4.01 * self.t * (COEFFICIENT_TAIL * (self.n * ROUNDING_VARIANCE).sqrt() + 0.5)
+        4.01 * self.t * (self.rounding_times_secret() + 0.5)
+    }
+
+    /// A bound on one coefficient of `r s`, where those of `r` are rounding errors in `-1/2..1/2`.
+    pub(crate) fn rounding_times_secret(self) -> f64 {
+        COEFFICIENT_TAIL * (self.secret_square_length() * ROUNDING_VARIANCE).sqrt()
+    }
+
+    /// A bound on the sum of the absolute values of the secret's coefficients.
+    pub(crate) fn secret_sum(self) -> f64 {
+        (self.n * self.secret_square_length()).sqrt()
     }
 }

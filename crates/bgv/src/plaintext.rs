@@ -1,12 +1,16 @@
-//! Plaintexts, and the two ways to pack values into them.
+//! Plaintexts, and how values go into their slots.
 
+use std::fmt;
+
+use rand_chacha::rand_core::CryptoRng;
 use upsu_ntt::{Basis, RnsPoly, Words};
 use upsu_polyalg::{Poly, Sequence};
 use zeroize::Zeroizing;
 
 use crate::{Context, Error, Ring};
 
-/// A polynomial modulo `X^N + 1` and `t`. It is wiped on drop and hidden from `Debug`.
+/// A polynomial modulo `X^N + 1` and `t`. It is wiped on drop and hidden from `Debug`;
+/// [`reveal`](Self::reveal) shows it.
 #[derive(Clone, Debug)]
 pub struct Plaintext {
     pub(crate) ring: Ring,
@@ -14,9 +18,27 @@ pub struct Plaintext {
     pub(crate) coefficients: Zeroizing<Words>,
 }
 
+#[derive(PartialEq, Eq)]
+struct Revealed {
+    ring: Ring,
+    coefficients: Zeroizing<Words>,
+}
+
+impl fmt::Debug for Revealed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} mod {}", self.coefficients.reveal(), self.ring.characteristic())
+    }
+}
+
 impl Plaintext {
     pub(crate) fn new(ring: Ring, coefficients: Words) -> Self {
-        Self { ring, coefficients: Zeroizing::new(coefficients) }
+        Self { ring: ring.of_plaintexts(), coefficients: Zeroizing::new(coefficients) }
+    }
+
+    /// A view of all `N` coefficients that prints and compares them, for assertions and debugging.
+    /// Keep it out of logs.
+    pub fn reveal(&self) -> impl fmt::Debug + Eq + use<> {
+        Revealed { ring: self.ring, coefficients: self.all_coefficients() }
     }
 
     /// A bound on the canonical norm that does not depend on the values.
@@ -24,8 +46,16 @@ impl Plaintext {
         self.ring.noise().plaintext(self.coefficients.len())
     }
 
-    /// The coefficients in the subring of dimension `len`, if the plaintext lies in it.
-    fn in_subring(&self, len: usize) -> Option<Zeroizing<Words>> {
+    /// All `N` coefficients.
+    pub(crate) fn all_coefficients(&self) -> Zeroizing<Words> {
+        match self.ring.dimension() {
+            n if n == self.coefficients.len() => self.coefficients.clone(),
+            n => self.in_subring(n).0,
+        }
+    }
+
+    /// The coefficients in the subring of dimension `len`, and whether there are no others.
+    fn in_subring(&self, len: usize) -> (Zeroizing<Words>, bool) {
         let (own, mut out) = (self.coefficients.len(), Zeroizing::new(Words::zeros(len)));
         let (spread, skip) = ((len / own).max(1), (own / len).max(1));
         let mut outside = 0;
@@ -33,7 +63,7 @@ impl Plaintext {
             out[i * spread] = run[0];
             outside = run[1..].iter().fold(outside, |any, c| any | c);
         }
-        (outside == 0).then_some(out)
+        (out, outside == 0)
     }
 }
 
@@ -61,30 +91,41 @@ impl Context {
         ))
     }
 
-    /// The values of all slots.
+    /// The values of all slots. The plaintext must hold nothing else.
     pub fn decode(&self, plaintext: &Plaintext) -> Result<Poly, Error> {
-        self.check_plaintext(plaintext)?;
-        let coefficients = plaintext.in_subring(self.ring().slot_dimension());
-        coefficients.and_then(|c| self.slots().decode(&c, self.field())).ok_or(Error::NotInField)
+        let (values, whole) = self.project(plaintext)?;
+        whole.then_some(values).ok_or(Error::NotInField)
     }
 
-    /// Takes a polynomial over a prime field as the plaintext itself. A product of ciphertexts is
-    /// then a product of polynomials, modulo `X^N + 1`.
-    pub fn encode_coefficients(&self, polynomial: &Poly) -> Result<Plaintext, Error> {
-        let n = self.ring().dimension();
-        self.check_prime_field()?;
-        self.check_values(polynomial, n)?;
-        Ok(Plaintext::new(self.ring(), polynomial.slice(0..n).plane(0).into()))
+    /// The values of all slots, whatever else the plaintext holds. The slots may fill only a subring,
+    /// and the field only a part of each slot; this linear map drops the rest.
+    pub fn decode_projected(&self, plaintext: &Plaintext) -> Result<Poly, Error> {
+        Ok(self.project(plaintext)?.0)
     }
 
-    /// All `N` coefficients of a plaintext over a prime field.
-    pub fn decode_coefficients(&self, plaintext: &Plaintext) -> Result<Poly, Error> {
-        self.check_prime_field()?;
+    /// A uniform plaintext among those that [`decode_projected`](Self::decode_projected) reads as
+    /// these values. If they are uniform, so are all `N` coefficients.
+    pub fn encode_with_random_rest(
+        &self,
+        values: &Poly,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<Plaintext, Error> {
+        let (ring, t) = (self.ring(), self.t());
+        self.check_values(values, ring.slots())?;
+        let mut random = Plaintext::new(ring, Words::zeros(ring.dimension()));
+        t.fill_uniform(&mut random.coefficients, rng);
+        let correction =
+            self.encode(&self.field().sub(values, &self.decode_projected(&random)?))?;
+        t.add_slice(&mut random.coefficients, &correction.in_subring(ring.dimension()).0);
+        Ok(random)
+    }
+
+    /// The values of the slots, and whether they are all that the plaintext holds.
+    fn project(&self, plaintext: &Plaintext) -> Result<(Poly, bool), Error> {
         self.check_plaintext(plaintext)?;
-        let mut out = self.field().zeros(self.ring().dimension());
-        let coefficients = plaintext.in_subring(out.len()).ok_or(Error::NotInField)?;
-        out.plane_mut(0).copy_from_slice(&coefficients);
-        Ok(out)
+        let (coefficients, in_subring) = plaintext.in_subring(self.ring().slot_dimension());
+        let (values, in_field) = self.slots().decode(&coefficients, self.field());
+        Ok((values, in_subring && in_field))
     }
 
     /// `factor * plaintext` with centred coefficients, in the ciphertext ring.
@@ -111,14 +152,11 @@ impl Context {
         if given <= capacity { Ok(()) } else { Err(Error::TooManyValues { given, capacity }) }
     }
 
-    fn check_plaintext(&self, plaintext: &Plaintext) -> Result<(), Error> {
-        if plaintext.ring == self.ring() { Ok(()) } else { Err(Error::OtherParameters) }
-    }
-
-    fn check_prime_field(&self) -> Result<(), Error> {
-        match self.ring().degree() {
-            1 => Ok(()),
-            _ => Err(Error::Shape("packing into coefficients needs a prime field")),
+    pub(crate) fn check_plaintext(&self, plaintext: &Plaintext) -> Result<(), Error> {
+        if plaintext.ring == self.ring().of_plaintexts() {
+            Ok(())
+        } else {
+            Err(Error::OtherParameters)
         }
     }
 }

@@ -5,17 +5,21 @@ use std::collections::BTreeSet;
 use upsu_ntt::{TRANSFORM_BITS, is_prime};
 use upsu_polyalg::Field;
 
-use crate::{Error, NoiseModel};
+use crate::{Distribution, Error, NoiseModel};
 
 /// `F_t[X] / (X^N + 1)`, read as a vector of slots that each hold an element of `F_t^d`.
 ///
 /// `X^N + 1` splits into binomials over the *base field* `K`, which is `F_t` if `t = 1 mod 4` and
 /// `F_t^2` otherwise. The more roots of unity of two-power order `K` has, the more slots there are.
+///
+/// A ring also says how secrets and errors are drawn, so it fixes all [bounds on noise](Self::noise).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ring {
     dimension: usize,
     characteristic: u64,
     degree: usize,
+    secret: Distribution,
+    error: Distribution,
 }
 
 impl Ring {
@@ -32,12 +36,42 @@ impl Ring {
         if !(1..=Field::MAX_DEGREE).contains(&degree) {
             return Err(upsu_polyalg::Error::Degree(degree).into());
         }
-        let ring = Self { dimension, characteristic, degree };
+        let (secret, error) = (Distribution::DEFAULT_SECRET, Distribution::DEFAULT_ERROR);
+        let ring = Self { dimension, characteristic, degree, secret, error };
         let slot_degree = dimension / ring.slots();
         if !slot_degree.is_multiple_of(degree) {
             return Err(Error::FieldDegree { dimension, characteristic, degree, slot_degree });
         }
         Ok(ring)
+    }
+
+    /// The same ring with other distributions for secrets and errors. The mask `u` of an encryption
+    /// under the public key is drawn as a secret is.
+    ///
+    /// The security table covers the defaults alone, so parameters with any others must be asked for
+    /// as [`Security::Unrated`](crate::Security::Unrated).
+    pub fn with_distributions(
+        self,
+        secret: Distribution,
+        error: Distribution,
+    ) -> Result<Self, Error> {
+        let (secret, error) = (secret.checked(self.dimension)?, error.checked(self.dimension)?);
+        Ok(Self { secret, error, ..self })
+    }
+
+    /// The distribution of secrets.
+    pub fn secret(self) -> Distribution {
+        self.secret
+    }
+
+    /// The distribution of errors.
+    pub fn error(self) -> Distribution {
+        self.error
+    }
+
+    /// Whether both distributions are those that the security table covers.
+    pub fn has_default_distributions(self) -> bool {
+        self == self.of_plaintexts()
     }
 
     /// The dimension `N`.
@@ -62,6 +96,13 @@ impl Ring {
         most.min((self.dimension / base) as u64) as usize
     }
 
+    /// How many field elements [`Context::encode_coefficients`](crate::Context::encode_coefficients)
+    /// packs: `N` over a prime field, and `N/2` over `F_t^2` if `t = 3 mod 4`. Other fields have no
+    /// such packing.
+    pub fn coefficients(self) -> Option<usize> {
+        (self.degree <= self.base_degree()).then_some(self.dimension / self.degree)
+    }
+
     /// The degree `e` of the plaintext field over `K`, or 1 if it is smaller than `K`.
     ///
     /// An element is `e` *parts* in `K`, the coefficients of `1, θ, ..., θ^(e-1)`.
@@ -78,6 +119,28 @@ impl Ring {
     /// The bounds on noise in this ring.
     pub fn noise(self) -> NoiseModel {
         NoiseModel::new(self)
+    }
+
+    /// The amount in `0..slots` of a rotation by a signed step, to ask for its key.
+    pub fn rotation(self, by: isize) -> usize {
+        by.rem_euclid(self.slots() as isize) as usize
+    }
+
+    /// The amounts 1, 2, 4 and so on. Their keys make up any rotation in few steps, and the
+    /// [sum of all slots](crate::Evaluator::sum_slots).
+    pub fn power_of_two_rotations(self) -> Vec<usize> {
+        (0..self.slots().ilog2()).map(|log| 1 << log).collect()
+    }
+
+    /// Whether a [rotation](crate::Evaluator::rotate) by this amount needs no product by a plaintext,
+    /// and so only adds the noise of its key switches.
+    pub fn rotation_is_cheap(self, by: usize) -> bool {
+        self.rotation_exponents(by).windows(2).all(|pair| pair[0] == pair[1])
+    }
+
+    /// What a plaintext depends on: all but the distributions.
+    pub(crate) fn of_plaintexts(self) -> Self {
+        Self { secret: Distribution::DEFAULT_SECRET, error: Distribution::DEFAULT_ERROR, ..self }
     }
 
     /// The degree of `K`.

@@ -1,16 +1,14 @@
-//! The distributions of secrets, errors, masks and floods.
+//! Drawing secrets, errors, masks and floods.
 
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{CryptoRng, SeedableRng};
 use upsu_ntt::{Basis, RnsPoly};
 use zeroize::Zeroizing;
 
-/// Errors are the difference of two sums of this many fair bits.
-const ERROR_BITS: u32 = 21;
-/// A deviation of 3.24: just above the 3.19 that the security table assumes.
-pub(crate) const ERROR_VARIANCE: f64 = ERROR_BITS as f64 / 2.0;
-/// A flood's coefficients are drawn in digits of this many bits, which every back end takes.
-const FLOOD_DIGIT_BITS: u32 = 48;
+use crate::Ring;
+
+/// A flood's coefficients are drawn in chunks of this many bits, which every back end takes.
+const FLOOD_CHUNK_BITS: u32 = 48;
 
 /// Stands for uniform polynomials in an encoding.
 pub(crate) type Seed = [u8; 32];
@@ -21,22 +19,15 @@ pub(crate) fn bytes<const LEN: usize>(rng: &mut dyn CryptoRng) -> [u8; LEN] {
     bytes
 }
 
-/// Uniform in `{-1, 0, 1}`, but for a bias of `2^-64`.
-pub(crate) fn ternary(len: usize, rng: &mut dyn CryptoRng) -> Zeroizing<Vec<i64>> {
-    Zeroizing::new((0..len).map(|_| ((u128::from(rng.next_u64()) * 3) >> 64) as i64 - 1).collect())
-}
-
-/// Centred binomial.
-fn errors(len: usize, rng: &mut dyn CryptoRng) -> Zeroizing<Vec<i64>> {
-    let ones = |bits: u64| i64::from((bits % (1 << ERROR_BITS)).count_ones());
-    let draws = (0..len).map(|_| rng.next_u64());
-    Zeroizing::new(draws.map(|bits| ones(bits) - ones(bits >> ERROR_BITS)).collect())
+/// The coefficients of a fresh secret.
+pub(crate) fn secret(ring: Ring, rng: &mut dyn CryptoRng) -> Zeroizing<Vec<i64>> {
+    ring.secret().sample(ring.dimension(), rng)
 }
 
 /// `t e` for a fresh error `e`.
-pub(crate) fn scaled_error(basis: &Basis, t: u64, rng: &mut dyn CryptoRng) -> RnsPoly {
-    let mut error = RnsPoly::from_signed(basis, &errors(basis.dimension(), rng));
-    error.scale(t as i64);
+pub(crate) fn scaled_error(ring: Ring, basis: &Basis, rng: &mut dyn CryptoRng) -> RnsPoly {
+    let mut error = RnsPoly::from_signed(basis, &ring.error().sample(ring.dimension(), rng));
+    error.scale(ring.characteristic() as i64);
     error
 }
 
@@ -52,23 +43,23 @@ pub(crate) fn uniform(basis: &Basis, seed: &Seed) -> RnsPoly {
 
 /// `t e`, where the coefficients of `e` are uniform in `-2^width..2^width`.
 pub(crate) fn flood(basis: &Basis, t: u64, width: u32, rng: &mut dyn CryptoRng) -> RnsPoly {
-    let digit = |shift: u32| {
-        let mask = (1 << FLOOD_DIGIT_BITS.min(width + 1 - shift)) - 1;
+    let chunk = |shift: u32| {
+        let mask = (1 << FLOOD_CHUNK_BITS.min(width + 1 - shift)) - 1;
         let words: Vec<_> = (0..basis.dimension()).map(|_| rng.next_u64() & mask).collect();
         (shift, Zeroizing::new(words))
     };
-    let digits: Vec<_> = (0..=width).step_by(FLOOD_DIGIT_BITS as usize).map(digit).collect();
+    let chunks: Vec<_> = (0..=width).step_by(FLOOD_CHUNK_BITS as usize).map(chunk).collect();
     RnsPoly::from_fn(basis, |plan, limb| {
         let q = plan.modulus();
         let weight = |shift: u32| q.mul(q.pow(2, shift.into()), t);
         limb.fill(q.neg(weight(width)));
-        digits.iter().for_each(|(shift, digit)| q.add_scaled(limb, digit, weight(*shift)));
+        chunks.iter().for_each(|(shift, chunk)| q.add_scaled(limb, chunk, weight(*shift)));
         plan.forward(limb);
     })
 }
 
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use upsu_ntt::{Backend, primes_below};
 
     use super::*;
@@ -81,7 +72,7 @@ mod tests {
     }
 
     /// Pearson's test, to five standard deviations. A sample outside the bins fails it.
-    fn fits(bins: impl Iterator<Item = usize>, probabilities: &[f64]) -> bool {
+    pub(crate) fn fits(bins: impl Iterator<Item = usize>, probabilities: &[f64]) -> bool {
         let mut counts = vec![0.0; probabilities.len()];
         bins.for_each(|bin| counts[bin] += 1.0);
         let total: f64 = counts.iter().sum();
@@ -92,36 +83,14 @@ mod tests {
     }
 
     #[test]
-    fn ternary_values_are_uniform_and_independent() {
-        let s = ternary(N, &mut ChaCha20Rng::seed_from_u64(1));
-        assert!(fits(
-            s.chunks(2).map(|pair| (3 * pair[0] + pair[1] + 4) as usize),
-            &[1.0 / 9.0; 9]
-        ));
-    }
-
-    #[test]
-    fn errors_are_binomial_and_wide_enough() {
-        let e = errors(4 * N, &mut ChaCha20Rng::seed_from_u64(2));
-        let bin = |e: i64| (e.clamp(-11, 11) + 11) as usize;
-        let (mut probabilities, mut p) = ([0.0; 23], 0.5f64.powi(42));
-        for k in 0..=42 {
-            probabilities[bin(k - 21)] += p;
-            p *= (42 - k) as f64 / (k + 1) as f64;
-        }
-        assert!(fits(e.iter().map(|&e| bin(e)), &probabilities));
-        let variance = e.iter().map(|&e| (e * e) as f64).sum::<f64>() / e.len() as f64;
-        assert!(variance > 3.19 * 3.19 && (variance - ERROR_VARIANCE).abs() < 0.15);
-    }
-
-    #[test]
     fn seeded_polynomials_are_uniform_and_independent_across_primes() {
         let (basis, flat) = (basis(), [1.0 / 64.0; 64]);
         let (a, q) = (uniform(&basis, &[3; 32]), basis.moduli().collect::<Vec<_>>());
         let eighth = |k: usize, i: usize| (a.limb(q[k])[i] * 8 / q[k].value()) as usize;
-        assert!(fits((0..N).map(|i| 8 * eighth(0, i) + eighth(1, i)), &flat));
+        let pairs = (0..N).map(|i| 8 * eighth(0, i) + eighth(1, i));
+        assert!(fits(pairs, &flat), "a uniform polynomial repeats across its primes");
         assert!(fits(a.limb(q[2]).iter().map(|&x| x as usize % 64), &flat));
-        assert_ne!(a, uniform(&basis, &[4; 32]));
+        assert_ne!(a.limb(q[0]), uniform(&basis, &[4; 32]).limb(q[0]), "the seed is ignored");
     }
 
     #[test]
@@ -133,12 +102,13 @@ mod tests {
             let scale = 32.0 / 2f64.powi(width as i32);
             let tops =
                 integers.to_f64().into_iter().map(|e| (e * scale + 32.0).floor() as isize as usize);
-            assert!(fits(tops, &[1.0 / 64.0; 64]), "width {width}");
-            // The low word shows the first digit and the seam with the second.
+            assert!(fits(tops, &[1.0 / 64.0; 64]), "a flood does not fill its width of {width}");
+            // The low word shows the first chunk and the seam with the second.
             let mut low = vec![0; N];
             integers.reduce_into(upsu_ntt::Modulus::new(1 << 63).unwrap(), 1, &mut low);
             for shift in 0..width.min(62) - 4 {
-                assert!(fits(low.iter().map(|&x| (x >> shift) as usize % 64), &[1.0 / 64.0; 64]));
+                let window = low.iter().map(|&x| (x >> shift) as usize % 64);
+                assert!(fits(window, &[1.0 / 64.0; 64]), "a flood is biased from bit {shift} on");
             }
         }
     }

@@ -6,12 +6,11 @@
 
 use std::ops::Range;
 
-use rand_chacha::rand_core::CryptoRng;
 use rayon::prelude::*;
 use upsu_ntt::{Basis, MixedRadix, Modulus, RnsPoly, Words};
 
-use crate::keys::SeededZero;
-use crate::{Context, SecretKey};
+use crate::Context;
+use crate::ciphertext::SeededZero;
 
 #[derive(Clone, Debug)]
 pub(crate) struct SwitchingKey {
@@ -19,12 +18,16 @@ pub(crate) struct SwitchingKey {
 }
 
 impl SwitchingKey {
-    /// The key from `source` to the secret.
-    pub(crate) fn new(secret: &SecretKey, source: &RnsPoly, rng: &mut dyn CryptoRng) -> Self {
-        let (context, parameters) = (&secret.context, secret.context.parameters());
+    /// The key from `source` to the secret, of which `zero` makes fresh encryptions of zero.
+    pub(crate) fn new(
+        context: &Context,
+        source: &RnsPoly,
+        mut zero: impl FnMut() -> SeededZero,
+    ) -> Self {
+        let parameters = context.parameters();
         let digits = parameters.digits(parameters.depth()).map(|digit| {
-            let mut key = secret.encrypt_zero(secret.s.basis(), rng);
-            key.parts[0].update(|plan, limb| {
+            let mut key = zero();
+            key.components[0].update(|plan, limb| {
                 let q = plan.modulus();
                 if parameters.primes[digit.clone()].contains(&q.value()) {
                     q.add_scaled(limb, source.limb(q), special_modulus(context, q));
@@ -36,12 +39,13 @@ impl SwitchingKey {
     }
 
     /// The ciphertext at level `target` with the phase of `linear` plus `c s'`, which are at `level`.
+    /// `linear(k, q, zeros)` writes component `k` modulo `q`, so that it need never leave the cache.
     ///
     /// Dividing by `P` and dropping levels are one rounding, so a product pays for it once.
     pub(crate) fn switch(
         &self,
         context: &Context,
-        linear: [Option<&RnsPoly>; 2],
+        linear: impl Fn(usize, Modulus, &mut [u64]) + Sync,
         c: &RnsPoly,
         level: usize,
         target: usize,
@@ -70,20 +74,26 @@ impl SwitchingKey {
             let [first, second] = [0, 1].map(|k| {
                 let values =
                     extensions.iter().map(|limb| limb.as_deref().unwrap_or_else(|| c.limb(q)));
-                let keys = self.digits.iter().map(|key| key.parts[k].limb(q));
+                let keys = self.digits.iter().map(|key| key.components[k].limb(q));
                 let mut sum = Words::zeros(extended.dimension());
-                q.add_products(&mut sum, &values.zip(keys).collect::<Vec<_>>());
-                if let (Some(part), Some(_)) = (linear[k], own) {
-                    q.add_scaled(&mut sum, part.limb(q), special_modulus(context, q));
+                if own.is_some() {
+                    linear(k, q, &mut sum);
+                    q.scale_slice(&mut sum, special_modulus(context, q), 0);
                 }
+                q.add_products(&mut sum, &values.zip(keys).collect::<Vec<_>>());
                 sum
             });
             (first, second)
         });
         let (first, second) = limbs.unzip();
-        let parts = [first, second].map(|limbs| RnsPoly::from_limbs(&extended, limbs));
-        context.divide(parts, &context.basis(target))
+        let components = [first, second].map(|limbs| RnsPoly::from_limbs(&extended, limbs));
+        context.divide(components, &context.basis(target))
     }
+}
+
+/// Components that exist already, for [`SwitchingKey::switch`]. A missing one is zero.
+pub(crate) fn limbs_of(components: &[RnsPoly]) -> impl Fn(usize, Modulus, &mut [u64]) + Sync {
+    |k, q, out| components.get(k).into_iter().for_each(|c| out.copy_from_slice(c.limb(q)))
 }
 
 fn special_modulus(context: &Context, q: Modulus) -> u64 {
@@ -91,9 +101,9 @@ fn special_modulus(context: &Context, q: Modulus) -> u64 {
 }
 
 impl Context {
-    /// Modulus switching of both parts of a ciphertext.
+    /// Modulus switching of both components of a ciphertext.
     pub(crate) fn divide(&self, [c0, c1]: [RnsPoly; 2], target: &Basis) -> [RnsPoly; 2] {
-        let divide = |part: RnsPoly| part.divide_and_round(target, self.t().value());
+        let divide = |component: RnsPoly| component.divide_and_round(target, self.t().value());
         rayon::join(|| divide(c0), || divide(c1)).into()
     }
 }

@@ -1,101 +1,60 @@
-//! Parameters, keys and ciphertexts as bytes, and the lengths of those encodings.
+//! Keys and ciphertexts as bytes.
 
+mod parameters;
 mod wire;
 
 use std::collections::BTreeMap;
 
-use upsu_ntt::{Basis, is_prime};
-use wire::{HEADER_LEN, Kind, Reader, Writer, poly_len};
+use upsu_ntt::Basis;
+use wire::{Kind, Reader, Version, Writer};
 use zeroize::Zeroizing;
 
-use crate::keys::SeededZero;
-use crate::sample::{self, Seed};
+use crate::ciphertext::SeededZero;
+use crate::compact::Rounding;
 use crate::switching::SwitchingKey;
 use crate::{
-    Ciphertext, Context, Error, Flooded, Parameters, PublicKey, Ring, SecretKey, Security,
+    Ciphertext, Compact, Context, Distribution, Error, Flooded, PublicKey, SecretKey, sample,
 };
-
-impl Parameters {
-    /// The encoding. It lists the primes, so it does not depend on how they were found.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let mut writer = Writer::new(Kind::Parameters);
-        writer.word(self.ring.dimension() as u64);
-        writer.word(self.ring.characteristic());
-        for value in [self.ring.degree(), self.output, self.flood_security as usize] {
-            writer.small(value);
-        }
-        for primes in [&self.special, &self.primes] {
-            writer.small(primes.len());
-            primes.iter().for_each(|&q| writer.word(q));
-        }
-        for ends in [&self.level_ends, &self.digit_ends] {
-            writer.small(ends.len());
-            ends.iter().for_each(|&end| writer.small(end));
-        }
-        writer.0
-    }
-
-    /// Decodes, and validates at the given security.
-    pub fn from_bytes(bytes: &[u8], security: Security) -> Result<Self, Error> {
-        let (mut r, _) = Reader::new(bytes, &[Kind::Parameters])?;
-        let ring = Ring::new(r.size()?, r.word()?, r.small()?)?;
-        let (output, flood_security) = (r.small()?, r.small()? as u32);
-        let mut words = || (0..r.small()?).map(|_| r.word()).collect::<Result<Vec<_>, _>>();
-        let (special, primes) = (words()?, words()?);
-        if let Some(&composite) = special.iter().chain(&primes).find(|&&q| !is_prime(q)) {
-            return Err(upsu_ntt::Error::NotPrime(composite).into());
-        }
-        let mut ends = || (0..r.small()?).map(|_| r.small()).collect::<Result<Vec<_>, _>>();
-        let (level_ends, digit_ends) = (ends()?, ends()?);
-        r.finish(Self { ring, special, primes, output, level_ends, digit_ends, flood_security })?
-            .checked(security)
-    }
-
-    /// The length of an encoded [`SecretKey::encrypt`] at the level.
-    pub fn fresh_len(&self, level: usize) -> usize {
-        HEADER_LEN + 1 + self.seeded_len(self.primes(level))
-    }
-
-    /// The length of an encoded [`Flooded`].
-    pub fn flooded_len(&self) -> usize {
-        HEADER_LEN + 2 * poly_len(self.ring.dimension(), &self.primes[..self.output])
-    }
-
-    /// The length of an encoded [`SecretKey::public_key`] with these arguments.
-    pub fn public_key_len(&self, level: usize, rotations: &[usize]) -> usize {
-        let digit = self.seeded_len(&[&self.special[..], &self.primes].concat());
-        let key = self.digit_ends.len() * digit;
-        let automorphisms = self.ring.automorphisms(rotations).len() * (8 + key);
-        self.fresh_len(level) + usize::from(self.can_relinearise()) * key + 8 + automorphisms
-    }
-
-    fn seeded_len(&self, primes: &[u64]) -> usize {
-        size_of::<Seed>() + poly_len(self.ring.dimension(), primes)
-    }
-
-    pub(crate) fn digest(&self) -> [u8; 8] {
-        let hash = blake3::hash(&self.to_bytes());
-        std::array::from_fn(|i| hash.as_bytes()[i])
-    }
-}
 
 impl SecretKey {
     /// The encoding, which is wiped on drop.
     pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
-        let mut bytes = Zeroizing::new(Writer::owned(Kind::SecretKey, self.owner).0);
-        bytes.extend(self.coefficients.iter().map(|&c| (c + 1) as u8));
+        let (version, offset, width) = secret_layout(&self.context);
+        let mut bytes = Zeroizing::new(Writer::owned_in(Kind::SecretKey, version, self.owner).0);
+        // Growing later would leave copies behind.
+        bytes.reserve_exact(width * self.coefficients.len());
+        for c in self.coefficients.iter() {
+            bytes.extend(&(c + offset).to_le_bytes()[..width]);
+        }
         bytes
     }
 
     /// Decodes a key of these parameters.
     pub fn from_bytes(context: &Context, bytes: &[u8]) -> Result<Self, Error> {
         let (mut r, _) = Reader::new(bytes, &[Kind::SecretKey])?;
-        let (owner, digits) = (r.owner(context)?, r.take(context.ring().dimension())?);
-        if digits.iter().any(|&digit| digit > 2) {
-            return Err(Error::Malformed("the key is not ternary"));
+        let (owner, ring) = (r.owner(context)?, context.ring());
+        let (version, offset, width) = secret_layout(context);
+        if r.version != version {
+            return Err(Error::Malformed("its version is not that of its distribution"));
         }
-        let coefficients = Zeroizing::new(digits.iter().map(|&d| i64::from(d) - 1).collect());
+        let number = |bytes: &[u8]| bytes.iter().rfold(0, |high, &low| high << 8 | i64::from(low));
+        let numbers = r.take(width * ring.dimension())?.chunks(width).map(number);
+        let coefficients = Zeroizing::new(numbers.map(|x| x - offset).collect::<Vec<_>>());
+        if !ring.secret().admits(&coefficients) {
+            return Err(Error::Malformed(match ring.secret() {
+                Distribution::Ternary => "the key is not ternary",
+                _ => "the key is too large for its distribution",
+            }));
+        }
         r.finish(Self::from_coefficients(context, owner, coefficients))
+    }
+}
+
+/// The version of a secret key, what is added to each coefficient, and the bytes that the sum takes.
+fn secret_layout(context: &Context) -> (Version, i64, usize) {
+    match context.ring().secret().largest() {
+        1 => (Version::First, 1, 1),
+        _ => (Version::Distributions, 1 << 15, 2),
     }
 }
 
@@ -158,9 +117,9 @@ impl Ciphertext {
             writer.bytes(seed);
         } else {
             writer.word(self.noise.to_bits());
-            writer.poly(&self.parts[1]);
+            writer.poly(&self.components[1]);
         }
-        writer.poly(&self.parts[0]);
+        writer.poly(&self.components[0]);
         writer.0
     }
 
@@ -169,14 +128,14 @@ impl Ciphertext {
         let (mut r, kind) = Reader::new(bytes, &[Kind::Ciphertext, Kind::FreshCiphertext])?;
         let (owner, level) = (r.owner(context)?, r.level(context)?);
         let basis = context.basis(level);
-        let (parts, noise, seed) = if kind == Kind::FreshCiphertext {
-            let SeededZero { seed, parts } = SeededZero::read(&mut r, &basis)?;
-            (parts, context.noise().fresh(), Some(seed))
+        let (components, noise, seed) = if kind == Kind::FreshCiphertext {
+            let SeededZero { seed, components } = SeededZero::read(&mut r, &basis)?;
+            (components, context.noise().fresh(), Some(seed))
         } else {
             let (noise, c1) = (f64::from_bits(r.word()?), r.poly(&basis)?);
             ([r.poly(&basis)?, c1], noise, None)
         };
-        r.finish(Self { seed, ..Self::new(context, owner, parts, level, noise)? })
+        r.finish(Self { seed, ..Self::new(context, owner, components, level, noise)? })
     }
 
     /// Decodes only what [`SecretKey::encrypt`] makes at the level, whose noise bound is implied.
@@ -195,7 +154,7 @@ impl Flooded {
     /// The encoding. Its length depends on the parameters alone.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut writer = Writer::owned(Kind::Flooded, self.owner);
-        self.parts.iter().for_each(|part| writer.poly(part));
+        self.components.iter().for_each(|component| writer.poly(component));
         writer.0
     }
 
@@ -203,20 +162,41 @@ impl Flooded {
     pub fn from_bytes(context: &Context, bytes: &[u8]) -> Result<Self, Error> {
         let (mut r, _) = Reader::new(bytes, &[Kind::Flooded])?;
         let (owner, basis) = (r.owner(context)?, context.output_basis());
-        let parts = [r.poly(&basis)?, r.poly(&basis)?];
-        r.finish(Self { owner, parts })
+        let components = [r.poly(&basis)?, r.poly(&basis)?];
+        r.finish(Self { owner, components })
+    }
+}
+
+impl Compact {
+    /// The encoding. Its length depends on the parameters alone.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut writer = Writer::owned(Kind::Compact, self.owner);
+        self.components
+            .iter()
+            .zip(self.widths)
+            .for_each(|(component, width)| writer.packed(component, width));
+        writer.0
+    }
+
+    /// Decodes a compact ciphertext of these parameters.
+    pub fn from_bytes(context: &Context, bytes: &[u8]) -> Result<Self, Error> {
+        let (mut r, _) = Reader::new(bytes, &[Kind::Compact])?;
+        let (owner, n) = (r.owner(context)?, context.ring().dimension());
+        let widths = Rounding::new(context.parameters())?.widths;
+        let components = [r.packed(n, widths[0])?, r.packed(n, widths[1])?];
+        r.finish(Self { owner, widths, components })
     }
 }
 
 impl SeededZero {
     fn write(&self, writer: &mut Writer) {
         writer.bytes(&self.seed);
-        writer.poly(&self.parts[0]);
+        writer.poly(&self.components[0]);
     }
 
     fn read(r: &mut Reader<'_>, basis: &Basis) -> Result<Self, Error> {
         let seed = r.array()?;
-        Ok(Self { seed, parts: [r.poly(basis)?, sample::uniform(basis, &seed)] })
+        Ok(Self { seed, components: [r.poly(basis)?, sample::uniform(basis, &seed)] })
     }
 }
 

@@ -7,7 +7,6 @@ use crate::ciphertext::Owner;
 use crate::{Context, Error};
 
 const MAGIC: [u8; 4] = *b"UBGV";
-const VERSION: u8 = 1;
 /// Magic, version, kind, the digest of the parameters and the name of the key.
 pub(super) const HEADER_LEN: usize = 4 + 1 + 1 + 8 + 8;
 
@@ -19,22 +18,40 @@ pub(super) enum Kind {
     Ciphertext = 4,
     FreshCiphertext = 5,
     Flooded = 6,
+    Compact = 7,
+}
+
+/// An object has the lowest version that can hold it, so that older releases read all they can use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Version {
+    First = 1,
+    /// Parameters with other distributions than the default ones, and secret keys beyond ternary.
+    Distributions = 2,
 }
 
 /// The bytes of a polynomial: each residue takes as many bits as its prime has.
 pub(super) fn poly_len(dimension: usize, primes: &[u64]) -> usize {
-    primes.iter().map(|q| dimension / 8 * (q.ilog2() as usize + 1)).sum()
+    primes.iter().map(|q| packed_len(dimension, q.ilog2() + 1)).sum()
+}
+
+/// The bytes of `count` numbers of `width` bits each. The count is a multiple of 8.
+pub(super) fn packed_len(count: usize, width: u32) -> usize {
+    count / 8 * width as usize
 }
 
 pub(super) struct Writer(pub(super) Vec<u8>);
 
 impl Writer {
-    pub(super) fn new(kind: Kind) -> Self {
-        Self([&MAGIC[..], &[VERSION, kind as u8]].concat())
+    pub(super) fn new(kind: Kind, version: Version) -> Self {
+        Self([&MAGIC[..], &[version as u8, kind as u8]].concat())
     }
 
     pub(super) fn owned(kind: Kind, owner: Owner) -> Self {
-        let mut writer = Self::new(kind);
+        Self::owned_in(kind, Version::First, owner)
+    }
+
+    pub(super) fn owned_in(kind: Kind, version: Version, owner: Owner) -> Self {
+        let mut writer = Self::new(kind, version);
         writer.bytes(&owner.parameters);
         writer.bytes(&owner.key);
         writer
@@ -54,27 +71,38 @@ impl Writer {
         self.bytes(&value.to_le_bytes());
     }
 
+    pub(super) fn packed(&mut self, numbers: &[u64], width: u32) {
+        self.bytes(&pack(numbers, width));
+    }
+
     pub(super) fn poly(&mut self, poly: &RnsPoly) {
-        let pack = |plan: &upsu_ntt::NttPlan| pack(plan.modulus(), poly.limb(plan.modulus()));
+        let pack =
+            |plan: &upsu_ntt::NttPlan| pack(poly.limb(plan.modulus()), plan.modulus().bits());
         let limbs: Vec<_> = poly.basis().par_plans().map(pack).collect();
         limbs.iter().for_each(|limb| self.bytes(limb));
     }
 }
 
 /// Reads from the front of some bytes, and never allocates for more than is there.
-pub(super) struct Reader<'a>(&'a [u8]);
+pub(super) struct Reader<'a> {
+    rest: &'a [u8],
+    pub(super) version: Version,
+}
 
 impl<'a> Reader<'a> {
     /// Opens an object of one of the given kinds.
     pub(super) fn new(bytes: &'a [u8], kinds: &[Kind]) -> Result<(Self, Kind), Error> {
-        let mut reader = Self(bytes);
+        let mut reader = Self { rest: bytes, version: Version::First };
         if reader.array() != Ok(MAGIC) {
             return Err(Error::Malformed("it does not start with UBGV"));
         }
         let [version, kind] = reader.array()?;
-        if version != VERSION {
-            return Err(Error::Version(version));
-        }
+        let has_second = kind == Kind::Parameters as u8 || kind == Kind::SecretKey as u8;
+        reader.version = match version {
+            1 => Version::First,
+            2 if has_second => Version::Distributions,
+            _ => return Err(Error::Version(version)),
+        };
         let kind = kinds.iter().find(|&&expected| expected as u8 == kind);
         Ok((reader, *kind.ok_or(Error::Malformed("it is another kind of object"))?))
     }
@@ -85,7 +113,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn take(&mut self, len: usize) -> Result<&'a [u8], Error> {
-        self.0.split_off(..len).ok_or(Error::Malformed("it is cut short"))
+        self.rest.split_off(..len).ok_or(Error::Malformed("it is cut short"))
     }
 
     pub(super) fn array<const LEN: usize>(&mut self) -> Result<[u8; LEN], Error> {
@@ -111,27 +139,31 @@ impl<'a> Reader<'a> {
         context.check_level(level).map(|()| level)
     }
 
+    pub(super) fn packed(&mut self, count: usize, width: u32) -> Result<Words, Error> {
+        Ok(unpack(self.take(packed_len(count, width))?, count, width))
+    }
+
     pub(super) fn poly(&mut self, basis: &Basis) -> Result<RnsPoly, Error> {
         let n = basis.dimension();
-        let packed = basis.moduli().map(|q| self.take(poly_len(n, &[q.value()])));
+        let packed = basis.moduli().map(|q| self.take(packed_len(n, q.bits())));
         let packed = packed.collect::<Result<Vec<_>, _>>()?;
         let limbs =
-            basis.par_plans().zip(packed).map(|(plan, bytes)| unpack(plan.modulus(), bytes, n));
+            basis.par_plans().zip(packed).map(|(plan, bytes)| residues(plan.modulus(), bytes, n));
         Ok(RnsPoly::from_limbs(basis, limbs.collect::<Result<_, _>>()?))
     }
 
     pub(super) fn finish<T>(self, value: T) -> Result<T, Error> {
-        if self.0.is_empty() { Ok(value) } else { Err(Error::Malformed("bytes follow its end")) }
+        if self.rest.is_empty() { Ok(value) } else { Err(Error::Malformed("bytes follow its end")) }
     }
 }
 
 /// Lowest bit first.
-fn pack(q: Modulus, residues: &[u64]) -> Vec<u8> {
-    let len = poly_len(residues.len(), &[q.value()]);
+fn pack(numbers: &[u64], width: u32) -> Vec<u8> {
+    let len = packed_len(numbers.len(), width);
     let (mut bytes, mut pending, mut count) = (Vec::with_capacity(len + 8), 0u128, 0);
-    for &residue in residues {
-        pending |= u128::from(residue) << count;
-        count += q.bits();
+    for &number in numbers {
+        pending |= u128::from(number) << count;
+        count += width;
         if count >= u64::BITS {
             bytes.extend((pending as u64).to_le_bytes());
             (pending, count) = (pending >> u64::BITS, count - u64::BITS);
@@ -142,14 +174,20 @@ fn pack(q: Modulus, residues: &[u64]) -> Vec<u8> {
     bytes
 }
 
-fn unpack(q: Modulus, bytes: &[u8], len: usize) -> Result<Words, Error> {
-    let (bits, padded, mut limb) =
-        (q.bits() as usize, [bytes, &[0; 8]].concat(), Words::zeros(len));
-    for (i, residue) in limb.iter_mut().enumerate() {
+/// A number has at most 57 bits, so it lies within eight bytes.
+fn unpack(bytes: &[u8], count: usize, width: u32) -> Words {
+    let (bits, padded) = (width as usize, [bytes, &[0; 8]].concat());
+    let mut numbers = Words::zeros(count);
+    for (i, number) in numbers.iter_mut().enumerate() {
         let window = &padded[i * bits / 8..][..8];
-        *residue = (u64::from_le_bytes(std::array::from_fn(|k| window[k])) >> (i * bits % 8))
+        *number = (u64::from_le_bytes(std::array::from_fn(|k| window[k])) >> (i * bits % 8))
             % (1 << bits);
     }
+    numbers
+}
+
+fn residues(q: Modulus, bytes: &[u8], count: usize) -> Result<Words, Error> {
+    let limb = unpack(bytes, count, q.bits());
     if limb.iter().any(|&residue| residue >= q.value()) {
         return Err(Error::Malformed("a residue is out of range"));
     }

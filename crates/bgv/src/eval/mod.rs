@@ -2,15 +2,18 @@
 
 mod convolution;
 mod flood;
+mod noise;
 mod poly;
 mod product;
 mod rotate;
 mod scalars;
+mod steps;
 
 use std::sync::{Mutex, PoisonError};
 
 pub use poly::EncryptedPoly;
 use rayon::prelude::*;
+pub use steps::Product;
 use upsu_ntt::RnsPoly;
 use zeroize::Zeroizing;
 
@@ -65,9 +68,9 @@ impl Evaluator {
         let context = self.context();
         context.check_level(level)?;
         let basis = context.basis(level);
-        let parts =
+        let components =
             [context.lift(plaintext, context.factor(level), &basis)?, RnsPoly::zero(&basis)];
-        self.ciphertext(parts, level, plaintext.norm())
+        self.ciphertext(components, level, plaintext.norm())
     }
 
     /// The trivial ciphertext with 1 in every slot.
@@ -93,17 +96,17 @@ impl Evaluator {
     /// `a + plaintext`.
     pub fn add_plain(&self, a: &Ciphertext, plaintext: &Plaintext) -> Result<Ciphertext, Error> {
         self.check(a)?;
-        let (context, mut parts) = (self.context(), (*a.parts).clone());
+        let (context, mut components) = (self.context(), (*a.components).clone());
         let lifted = context.lift(plaintext, context.factor(a.level), &context.basis(a.level))?;
-        parts[0].add(&Zeroizing::new(lifted));
-        self.ciphertext(parts, a.level, a.noise + plaintext.norm())
+        components[0].add(&Zeroizing::new(lifted));
+        self.ciphertext(components, a.level, context.noise().sum(a.noise, plaintext.norm()))
     }
 
     /// `a * scalar`, for an integer read modulo `t`. The noise bound does not depend on the scalar.
     pub fn mul_scalar(&self, a: &Ciphertext, scalar: u64) -> Result<Ciphertext, Error> {
         let (t, noise) = (self.context().t(), self.context().noise());
         self.count(0, 1, 0);
-        self.scaled(a, t.center(t.reduce(scalar)), a.noise * noise.plaintext(1))
+        self.scaled(a, t.center(t.reduce(scalar)), noise.scalar_product(a.noise))
     }
 
     /// `a * plaintext`.
@@ -124,14 +127,15 @@ impl Evaluator {
         let (terms, basis) = (self.switch_all(terms, level)?, context.basis(level));
         let factors = plaintexts.par_iter().map(|plaintext| context.lift(plaintext, 1, &basis));
         let factors = Zeroizing::new(factors.collect::<Result<Vec<_>, _>>()?);
-        let parts = [0, 1].map(|k| {
+        let components = [0, 1].map(|k| {
             let pairs: Vec<_> =
-                terms.iter().map(|term| &term.parts[k]).zip(factors.iter()).collect();
+                terms.iter().map(|term| &term.components[k]).zip(factors.iter()).collect();
             RnsPoly::sum_of_products(&basis, &pairs)
         });
         self.count(0, terms.len(), 0);
-        let noise = terms.iter().zip(plaintexts).map(|(term, p)| term.noise * p.norm()).sum();
-        self.ciphertext(parts, level, noise)
+        let (model, pairs) = (context.noise(), terms.iter().zip(plaintexts));
+        let noise = pairs.map(|(term, p)| model.plain_product(term.noise, p.norm())).sum();
+        self.ciphertext(components, level, noise)
     }
 
     /// Modulus switching down to the given level.
@@ -146,22 +150,22 @@ impl Evaluator {
         }
         let context = self.context();
         let (t, model, parameters) = (context.t(), context.noise(), context.parameters());
-        let left_after = |from: usize| {
-            a.noise * model.plaintext(1)
-                / (parameters.level_bits(from) - parameters.level_bits(level)).exp2()
-        };
+        let scaled = model.scalar_product(a.noise);
+        let ratio = |from| (parameters.level_bits(from) - parameters.level_bits(level)).exp2();
         // Forgetting primes is free, so divide by no more of them than it takes to clear the noise.
-        let from = (level + 1..a.level).find(|&from| left_after(from) < model.rounding() / 16.0);
+        let from =
+            (level + 1..a.level).find(|&from| scaled / ratio(from) < model.rounding() / 16.0);
         let from = from.unwrap_or(a.level);
 
         let switched =
             context.switch_factor(parameters.level_ends[from], parameters.level_ends[level]);
         let constant =
             t.mul(context.factor(level), t.inverse(t.mul(context.factor(a.level), switched)));
-        let mut parts = a.parts.each_ref().map(|part| part.restrict(&context.basis(from)));
-        parts.iter_mut().for_each(|part| part.scale(t.center(constant)));
-        let parts = context.divide(parts, &context.basis(level));
-        self.ciphertext(parts, level, left_after(from) + model.rounding())
+        let mut components =
+            a.components.each_ref().map(|component| component.restrict(&context.basis(from)));
+        components.iter_mut().for_each(|component| component.scale(t.center(constant)));
+        let components = context.divide(components, &context.basis(level));
+        self.ciphertext(components, level, model.switched(scaled, ratio(from)))
     }
 
     fn combine(
@@ -172,16 +176,16 @@ impl Evaluator {
     ) -> Result<Ciphertext, Error> {
         let level = self.common_level([a, b])?;
         let (a, b) = (self.switch_to(a, level)?, self.switch_to(b, level)?);
-        let mut parts = std::sync::Arc::unwrap_or_clone(a.parts);
-        parts.iter_mut().zip(b.parts.iter()).for_each(|(a, b)| operation(a, b));
-        self.ciphertext(parts, level, a.noise + b.noise)
+        let mut components = std::sync::Arc::unwrap_or_clone(a.components);
+        components.iter_mut().zip(b.components.iter()).for_each(|(a, b)| operation(a, b));
+        self.ciphertext(components, level, self.context().noise().sum(a.noise, b.noise))
     }
 
     fn scaled(&self, a: &Ciphertext, scalar: i64, noise: f64) -> Result<Ciphertext, Error> {
         self.check(a)?;
-        let mut parts = (*a.parts).clone();
-        parts.iter_mut().for_each(|part| part.scale(scalar));
-        self.ciphertext(parts, a.level, noise)
+        let mut components = (*a.components).clone();
+        components.iter_mut().for_each(|component| component.scale(scalar));
+        self.ciphertext(components, a.level, noise)
     }
 
     fn common_level<'a>(
@@ -204,11 +208,11 @@ impl Evaluator {
 
     fn ciphertext(
         &self,
-        parts: [RnsPoly; 2],
+        components: [RnsPoly; 2],
         level: usize,
         noise: f64,
     ) -> Result<Ciphertext, Error> {
-        Ciphertext::new(self.context(), self.key.owner, parts, level, noise)
+        Ciphertext::new(self.context(), self.key.owner, components, level, noise)
     }
 
     fn count(&self, ciphertext_products: usize, scalar_products: usize, key_switches: usize) {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use upsu_polyalg::{Poly, PolyModule, PolyRing, ProductShape, Sequence};
+use zeroize::Zeroizing;
 
 use super::Evaluator;
 use super::convolution::{Component, convolve};
@@ -38,7 +39,7 @@ impl EncryptedPoly {
     }
 
     fn components(&self) -> [Component<'_>; 2] {
-        [0, 1].map(|k| (0..self.len()).map(|i| self.get(i).map(|c| &c.parts[k])).collect())
+        [0, 1].map(|k| (0..self.len()).map(|i| self.get(i).map(|c| &c.components[k])).collect())
     }
 
     fn largest_noise(&self) -> f64 {
@@ -71,6 +72,39 @@ impl Evaluator {
         let zero =
             || self.trivial(&self.context().encode(&self.context().field().zeros(0))?, level);
         (0..a.len()).map(|i| a.get(i).map_or_else(zero, |c| self.switch_to(c, level))).collect()
+    }
+
+    /// The `wanted` slice of `a * b`, where each slot has a clear polynomial of its own: `a[i]` holds
+    /// their coefficients `i`, [repeated](crate::Context::encode_repeated) to fill the slots.
+    ///
+    /// Unlike [`mul_clear`](PolyModule::mul_clear) it stays at its level, and only adds noise.
+    pub fn mul_in_slots(
+        &self,
+        a: &[Poly],
+        b: &EncryptedPoly,
+        wanted: Range<usize>,
+    ) -> Result<EncryptedPoly, Error> {
+        let (context, level) = (self.context(), self.level_of(b, b));
+        let shape = ProductShape::new(a.len(), b.len(), &wanted);
+        if shape.kept.is_empty() {
+            return Self::build(level, wanted.len(), |_| None);
+        }
+        let [a_len, b_len] = shape.factor_lens;
+        let (basis, b) = (context.basis(level), self.lowered(b, b_len, level)?);
+        let lift = |vector| context.lift(&context.encode_repeated(vector)?, 1, &basis);
+        let a = Zeroizing::new(a[..a_len].par_iter().map(lift).collect::<Result<Vec<_>, _>>()?);
+        let mut components =
+            convolve(&basis, &[a.iter().map(Some).collect()], &b.components(), &shape)?.into_iter();
+        self.count(0, shape.transform_len, 0);
+        let noise = context.noise().plain_convolution(shape.terms(), b.largest_noise());
+        let coefficient = |_| {
+            let pair = components.next().zip(components.next());
+            pair.map(|pair| self.ciphertext(pair.into(), level, noise)).transpose()
+        };
+        Ok(EncryptedPoly {
+            level,
+            coefficients: wanted.map(coefficient).collect::<Result<_, _>>()?,
+        })
     }
 
     fn level_of(&self, a: &EncryptedPoly, b: &EncryptedPoly) -> usize {
@@ -127,25 +161,9 @@ impl PolyModule for Evaluator {
         b: &EncryptedPoly,
         wanted: Range<usize>,
     ) -> Result<EncryptedPoly, Error> {
-        let (context, level) = (self.context(), self.level_of(b, b));
-        let below = level.checked_sub(1).ok_or(Error::NoLevelLeft)?;
-        let shape = ProductShape::new(a.len(), b.len(), &wanted);
-        if shape.kept.is_empty() {
-            return Self::build(below, wanted.len(), |_| None);
-        }
-        let (basis, b) = (context.basis(level), self.lowered(b, shape.factor_lens[1], level)?);
-        let lift = |i| context.lift(&context.encode_repeated(&a.slice(i..i + 1))?, 1, &basis);
-        let a: Vec<_> =
-            (0..shape.factor_lens[0]).into_par_iter().map(lift).collect::<Result<_, _>>()?;
-        let parts = convolve(&basis, &[a.iter().map(Some).collect()], &b.components(), &shape)?;
-        drop(a);
-        self.count(0, shape.transform_len, 0);
-        let noise = shape.terms() as f64 * context.noise().slots() * b.largest_noise();
-        Self::build(below, wanted.len(), |i| {
-            let parts = parts.get(2 * i..2 * i + 2)?;
-            let product = self.ciphertext([parts[0].clone(), parts[1].clone()], level, noise);
-            Some(product.and_then(|product| self.switch_to(&product, below)))
-        })
+        let below = self.level_of(b, b).checked_sub(1).ok_or(Error::NoLevelLeft)?;
+        let product = self.mul_in_slots(&a.constants(), b, wanted)?;
+        self.lowered(&product, product.len(), below)
     }
 }
 
@@ -174,7 +192,8 @@ impl PolyRing for Evaluator {
         }
         let [a_len, b_len] = shape.factor_lens;
         let (a, b) = (self.lowered(a, a_len, level)?, self.lowered(b, b_len, level)?);
-        let noise = shape.terms() as f64 * a.largest_noise() * b.largest_noise();
+        let noise =
+            self.context().noise().convolution(shape.terms(), a.largest_noise(), b.largest_noise());
         let tensors =
             convolve(&self.context().basis(level), &a.components(), &b.components(), &shape)?;
         drop((a, b));

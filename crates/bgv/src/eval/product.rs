@@ -1,13 +1,14 @@
 //! Products of ciphertexts.
 
-use upsu_ntt::RnsPoly;
+use upsu_ntt::{Basis, Modulus, RnsPoly};
 
 use super::Evaluator;
-use crate::switching::SwitchingKey;
+use crate::switching::{SwitchingKey, limbs_of};
 use crate::{Ciphertext, Error};
 
 impl Evaluator {
-    /// `a * b`, relinearised and switched down one level.
+    /// `a * b`, relinearised and switched down one level. [`tensor`](Self::tensor) takes those
+    /// steps one at a time.
     pub fn multiply(&self, a: &Ciphertext, b: &Ciphertext) -> Result<Ciphertext, Error> {
         self.sum_of_products(std::slice::from_ref(a), std::slice::from_ref(b))
     }
@@ -20,16 +21,15 @@ impl Evaluator {
         let level = self.common_level(a.iter().chain(b))?;
         self.relinearisation_key(level)?;
         let (a, b) = (self.switch_all(a, level)?, self.switch_all(b, level)?);
-        let basis = self.context().basis(level);
-        let tensor = TENSOR.map(|indices| {
-            let pairs = a
-                .iter()
-                .zip(&b)
-                .flat_map(|(a, b)| indices.iter().map(move |&(i, j)| (&a.parts[i], &b.parts[j])));
-            RnsPoly::sum_of_products(&basis, &pairs.collect::<Vec<_>>())
-        });
+        let square = RnsPoly::sum_of_products(&self.context().basis(level), &factors(&a, &b, 2));
+        let linear = |k, q: Modulus, out: &mut [u64]| {
+            let limbs = factors(&a, &b, k).into_iter().map(|(a, b)| (a.limb(q), b.limb(q)));
+            q.add_products(out, &limbs.collect::<Vec<_>>());
+        };
         self.count(a.len(), 0, 0);
-        self.relinearise(&tensor, level, a.iter().zip(&b).map(|(a, b)| a.noise * b.noise).sum())
+        let model = self.context().noise();
+        let noise = a.iter().zip(&b).map(|(a, b)| model.tensor(a.noise, b.noise)).sum();
+        self.relinearise_with(linear, &square, level, noise)
     }
 
     /// From the coefficients of `1`, `s` and `s^2` in a phase, to a ciphertext one level down.
@@ -39,14 +39,27 @@ impl Evaluator {
         level: usize,
         noise: f64,
     ) -> Result<Ciphertext, Error> {
+        self.relinearise_with(limbs_of(tensor), &tensor[2], level, noise)
+    }
+
+    /// The same, with the first two as [`SwitchingKey::switch`] takes them.
+    fn relinearise_with(
+        &self,
+        linear: impl Fn(usize, Modulus, &mut [u64]) + Sync,
+        square: &RnsPoly,
+        level: usize,
+        noise: f64,
+    ) -> Result<Ciphertext, Error> {
         let (context, parameters) = (self.context(), self.context().parameters());
-        let linear = [Some(&tensor[0]), Some(&tensor[1])];
-        let parts =
-            self.relinearisation_key(level)?.switch(context, linear, &tensor[2], level, level - 1);
+        let components =
+            self.relinearisation_key(level)?.switch(context, linear, square, level, level - 1);
         self.count(0, 0, 1);
-        let dropped = (parameters.level_bits(level) - parameters.level_bits(level - 1)).exp2();
-        let noise = (noise + parameters.key_switching_noise(level)) / dropped;
-        self.ciphertext(parts, level - 1, noise + context.noise().rounding())
+        let noise = context.noise().key_switched(noise, parameters.key_switching_noise(level));
+        self.ciphertext(
+            components,
+            level - 1,
+            context.noise().switched(noise, parameters.dropped(level)),
+        )
     }
 
     /// Fails unless a product at this level is possible.
@@ -58,5 +71,22 @@ impl Evaluator {
     }
 }
 
-/// Which parts of two ciphertexts multiply into the coefficients of `1`, `s` and `s^2`.
+/// The coefficients of `1`, `s` and `s^2` in the sum of the products of the phases.
+pub(super) fn tensor_components(basis: &Basis, a: &[Ciphertext], b: &[Ciphertext]) -> [RnsPoly; 3] {
+    [0, 1, 2].map(|k| RnsPoly::sum_of_products(basis, &factors(a, b, k)))
+}
+
+/// The pairs whose products add up to the coefficient of `s^k`.
+fn factors<'a>(
+    a: &'a [Ciphertext],
+    b: &'a [Ciphertext],
+    k: usize,
+) -> Vec<(&'a RnsPoly, &'a RnsPoly)> {
+    let of_pair = |(a, b): (&'a Ciphertext, &'a Ciphertext)| {
+        TENSOR[k].iter().map(|&(i, j)| (&a.components[i], &b.components[j]))
+    };
+    a.iter().zip(b).flat_map(of_pair).collect()
+}
+
+/// Which components of two ciphertexts multiply into the coefficients of `1`, `s` and `s^2`.
 pub(super) const TENSOR: [&[(usize, usize)]; 3] = [&[(0, 0)], &[(0, 1), (1, 0)], &[(1, 1)]];

@@ -1,49 +1,127 @@
 //! Moving values between slots.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use upsu_polyalg::Sequence;
 
 use super::Evaluator;
-use crate::{Ciphertext, Error};
+use crate::switching::limbs_of;
+use crate::{Ciphertext, Error, Plaintext};
 
 impl Evaluator {
     /// Gives slot `s` the value of slot `s + by`, cyclically over all slots.
     ///
-    /// One automorphism does it over a prime field if `by` is even or `t = 3 mod 4`. In general up
-    /// to four each serve some of the slots, and selecting those costs the noise of a plaintext
-    /// product.
+    /// An amount that has no key of its own is composed from as few of the keys at hand as possible,
+    /// and each step adds the noise of a rounding. With the keys of
+    /// [`Ring::power_of_two_rotations`](crate::Ring::power_of_two_rotations) there are at most
+    /// `log2 N` steps; with the key for 1 alone there may be thousands.
+    ///
+    /// # When it costs a level
+    ///
+    /// If [`Ring::rotation_is_cheap`](crate::Ring::rotation_is_cheap), one automorphism serves all
+    /// slots. Otherwise up to four each serve some of them, and selecting those is a product by a
+    /// plaintext. The result stays at its level, but its noise is about `t N` times larger: give
+    /// that level `log t` more bits, and switch it down before the next product or flood. To avoid
+    /// that, take a field of one [part](crate::Ring::parts), and if `t = 1 mod 4` rotate by even
+    /// amounts only: the even and the odd slots are then two rows that rotate side by side.
     pub fn rotate(&self, a: &Ciphertext, by: usize) -> Result<Ciphertext, Error> {
         self.check(a)?;
-        let context = self.context();
-        let needed = context.ring().rotation_exponents(by);
+        let needed = self.context().ring().rotation_exponents(by);
         let exponents = BTreeSet::from_iter(needed.iter().copied());
         let images = exponents.iter().map(|&g| self.automorphism(a, g));
         let mut images = images.collect::<Result<Vec<_>, _>>()?;
         if images.len() == 1 {
             return Ok(images.remove(0));
         }
-        let ones = context.field().ones(needed.len());
-        let mask = |&g| context.encode(&ones.gather(ones.len(), |s| (needed[s] == g).then_some(s)));
-        let masks = exponents.iter().map(mask).collect::<Result<Vec<_>, _>>()?;
-        self.sum_of_plain_products(&images, &masks)
+        let masks = exponents.iter().map(|&g| self.selection(|s| needed[s] == g));
+        self.sum_of_plain_products(&images, &masks.collect::<Result<Vec<_>, _>>()?)
+    }
+
+    /// [`rotate`](Self::rotate) in either direction. A key of its own is one for the amount
+    /// [`Ring::rotation`](crate::Ring::rotation).
+    pub fn rotate_signed(&self, a: &Ciphertext, by: isize) -> Result<Ciphertext, Error> {
+        self.rotate(a, self.context().ring().rotation(by))
+    }
+
+    /// The sum of all slots, in every slot. It is fastest with the keys of
+    /// [`Ring::power_of_two_rotations`](crate::Ring::power_of_two_rotations).
+    ///
+    /// In a field of one [part](crate::Ring::parts) it takes one key switch for each doubling, and
+    /// multiplies the noise by the number of slots. In others it takes that twice, and a product by
+    /// a plaintext. The result stays at its level; switching it down clears the noise.
+    pub fn sum_slots(&self, a: &Ciphertext) -> Result<Ciphertext, Error> {
+        self.check(a)?;
+        let ring = self.context().ring();
+        let sum = self.sum_of_images(a)?;
+        if ring.parts() == 1 {
+            return Ok(sum);
+        }
+        // Values that wrapped around the last slot came back as conjugates, so only slot 0 is right.
+        // From the last slot it reaches all others without wrapping.
+        let last = ring.slots() - 1;
+        let moved = self.automorphism(&sum, ring.rotation_exponents(1)[last])?;
+        self.sum_of_images(&self.mul_plain(&moved, &self.selection(|s| s == last)?)?)
+    }
+
+    /// The sum of `a(X^u)` over the exponents `u` of all slots. That of slot `s` is the product of
+    /// those of the slots `2^k` over the bits `k` of `s`, so each bit doubles the terms.
+    fn sum_of_images(&self, a: &Ciphertext) -> Result<Ciphertext, Error> {
+        let ring = self.context().ring();
+        let (exponents, mut sum) = (ring.slot_exponents(), a.clone());
+        for slot in ring.power_of_two_rotations() {
+            sum = self.add(&sum, &self.automorphism(&sum, exponents[slot])?)?;
+        }
+        Ok(sum)
+    }
+
+    /// One in the chosen slots, and zero in the others.
+    fn selection(&self, chosen: impl Fn(usize) -> bool) -> Result<Plaintext, Error> {
+        let ones = self.context().field().ones(self.context().ring().slots());
+        self.context().encode(&ones.gather(ones.len(), |s| chosen(s).then_some(s)))
     }
 
     /// `a(X^exponent)`, switched back to the key `s`.
     fn automorphism(&self, a: &Ciphertext, exponent: usize) -> Result<Ciphertext, Error> {
-        if exponent == 1 {
-            return Ok(a.clone());
+        let (context, keys) = (self.context(), &self.key.automorphisms);
+        let at_hand: Vec<_> = keys.keys().copied().collect();
+        let steps = shortest_product(exponent, &at_hand, 2 * context.ring().slot_dimension());
+        let mut a = a.clone();
+        for g in steps.ok_or(Error::MissingKey("rotate by this amount"))? {
+            let [c0, c1] = a.components.each_ref().map(|component| component.automorphism(g));
+            let components = keys[&g].switch(
+                context,
+                limbs_of(std::slice::from_ref(&c0)),
+                &c1,
+                a.level,
+                a.level,
+            );
+            self.count(0, 0, 1);
+            let added = context.parameters().key_switching_noise(a.level);
+            a =
+                self.ciphertext(components, a.level, context.noise().automorphism(a.noise, added))?;
         }
-        let context = self.context();
-        let key = self
-            .key
-            .automorphisms
-            .get(&exponent)
-            .ok_or(Error::MissingKey("rotate by this amount"))?;
-        let [c0, c1] = a.parts.each_ref().map(|part| part.automorphism(exponent));
-        let parts = key.switch(context, [Some(&c0), None], &c1, a.level, a.level);
-        self.count(0, 0, 1);
-        let added = context.parameters().key_switching_noise(a.level) + context.noise().rounding();
-        self.ciphertext(parts, a.level, a.noise + added)
+        Ok(a)
     }
+}
+
+/// As few of the factors as possible, with repetition, whose product is `target` modulo `order`.
+/// The search is breadth first.
+fn shortest_product(target: usize, factors: &[usize], order: usize) -> Option<Vec<usize>> {
+    if factors.contains(&target) {
+        return Some(vec![target]);
+    }
+    // For each product that was reached, the one before it and the factor between them.
+    let (mut reached, mut queue) = (vec![None; order], VecDeque::from([1]));
+    while target != 1 && reached[target].is_none() {
+        let from = queue.pop_front()?;
+        for &factor in factors {
+            let product = factor.wrapping_mul(from) % order;
+            if product != 1 && reached[product].is_none() {
+                reached[product] = Some((from, factor));
+                queue.push_back(product);
+            }
+        }
+    }
+    let steps = std::iter::successors(reached[target], |&(from, _)| reached[from]);
+    Some(steps.map(|(_, factor)| factor).collect())
 }

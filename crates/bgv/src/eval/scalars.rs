@@ -20,6 +20,8 @@ use crate::{Ciphertext, Error};
 
 /// The positions that are multiplied at a time: their words in all terms stay in cache.
 const TILE: usize = 64;
+/// A task of at most so many tiles clears its own buffers: few for balance, but not too few.
+const TILES_PER_TASK: usize = 16;
 
 /// The combinations on some positions, modulo one prime.
 struct Tile<'a> {
@@ -73,9 +75,9 @@ impl Evaluator {
                 }
             })?;
         let (noise, mut polys) =
-            (total_noise(&terms) * context.noise().field_scalar(), polys.into_iter());
+            (context.noise().linear_combination(total_noise(&terms)), polys.into_iter());
         let pairs = std::iter::from_fn(|| Some([polys.next()?, polys.next()?]));
-        pairs.map(|parts| self.ciphertext(parts, level, noise)).collect()
+        pairs.map(|components| self.ciphertext(components, level, noise)).collect()
     }
 
     /// The sum of `giants[i] * scalar(i, j) * babies[j]`, one level down, where `lanes[s mod c]` has
@@ -103,19 +105,22 @@ impl Evaluator {
         let (parts, matrices) = (self.context().ring().parts(), len / size);
         let tensors = self.for_each_tile(&babies, lanes, 3 * parts * matrices, |tile, outs| {
             let giants: Vec<_> =
-                giants.iter().map(|g| g.parts.each_ref().map(|c| tile.of(c))).collect();
+                giants.iter().map(|g| g.components.each_ref().map(|c| tile.of(c))).collect();
+            let mut pairs = Vec::with_capacity(2 * giants.len());
             for (k, out) in outs.iter_mut().enumerate() {
                 let (tensor, part, first) =
                     (TENSOR[k % 3], k / 3 % parts, k / 3 / parts * giants.len());
-                let pairs = giants.iter().zip(first..).flat_map(|(giant, row)| {
-                    tensor.iter().map(move |&(i, j)| (giant[i], tile.combination(j, part, row)))
-                });
-                tile.q.add_products(out, &pairs.collect::<Vec<_>>());
+                pairs.clear();
+                for &(i, j) in tensor {
+                    let rows = (first..).map(|row| tile.combination(j, part, row));
+                    pairs.extend(giants.iter().map(|giant| giant[i]).zip(rows));
+                }
+                tile.q.add_products(out, &pairs);
             }
         })?;
         self.count(giants.len() * parts * matrices, 0, 0);
-        let scalar = self.context().noise().lane_scalar(lanes.len());
-        let noise = total_noise(&giants) * scalar * total_noise(&babies);
+        let (giants, babies) = (total_noise(&giants), total_noise(&babies));
+        let noise = self.context().noise().bilinear_form(giants, lanes.len(), babies);
         tensors.par_chunks(3).map(|tensor| self.relinearise(tensor, level, noise)).collect()
     }
 
@@ -139,7 +144,7 @@ impl Evaluator {
         let stride = scalars.next_multiple_of(NttPlan::ROW_MULTIPLE);
         let coefficients = self.subring_coefficients(lanes, stride)?;
         let run = ring.dimension() / (lanes.len() * ring.base_degree());
-        let (width, basis) = (TILE.min(run), terms[0].parts[0].basis());
+        let (width, basis) = (TILE.min(run), terms[0].components[0].basis());
 
         let limbs_modulo = |plan: &NttPlan| {
             let (q, mut values) = (plan.modulus(), coefficients.clone());
@@ -159,11 +164,12 @@ impl Evaluator {
                 tiles.iter_mut().zip(limb.chunks_mut(width)).for_each(|(tile, out)| tile.push(out));
             }
             let buffers = || [(); 2].map(|()| Words::zeros(rows * ring.parts() * width));
-            let tiles = tiles.into_par_iter().enumerate().with_max_len(4);
+            let tiles = tiles.into_par_iter().enumerate().with_max_len(TILES_PER_TASK);
             tiles.for_each_init(buffers, |buffers, (i, mut outs)| {
                 let positions = i * width..(i + 1) * width;
                 for (k, buffer) in buffers.iter_mut().enumerate() {
-                    let words = terms.iter().map(|term| &term.parts[k].limb(q)[positions.clone()]);
+                    let words =
+                        terms.iter().map(|term| &term.components[k].limb(q)[positions.clone()]);
                     matrices[positions.start / run].multiply(&words.collect::<Vec<_>>(), buffer);
                 }
                 consume(&Tile { q, positions, rows, words: [&buffers[0], &buffers[1]] }, &mut outs);

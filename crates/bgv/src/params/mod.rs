@@ -1,41 +1,18 @@
 //! Parameters: [`Spec`] to edit, [`Parameters`] once validated.
 
+mod primes;
+mod security;
 mod spec;
 
 use std::collections::HashSet;
 use std::ops::Range;
 
+pub use primes::Primes;
+pub use security::{Security, max_modulus_bits};
 pub use spec::Spec;
-use upsu_ntt::VECTOR_BITS;
+use upsu_ntt::{VECTOR_BITS, is_prime};
 
 use crate::{Error, Ring};
-
-/// Whether the size of the modulus is held to [`max_modulus_bits`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Security {
-    /// 128 bits against the known lattice attacks.
-    Bits128,
-    /// Any modulus, for tests and experiments.
-    Insecure,
-}
-
-/// The most bits that the whole modulus, special primes included, may have at 128-bit security.
-///
-/// The figures are those of the Security Guidelines for Implementing Homomorphic Encryption, for a
-/// uniform ternary secret and an error of deviation 3.19. Rings below 2048 get 0.
-pub fn max_modulus_bits(ring_dimension: usize) -> u32 {
-    match ring_dimension {
-        2048 => 53,
-        4096 => 106,
-        8192 => 214,
-        16384 => 430,
-        32768 => 868,
-        65536 => 1747,
-        131_072 => 3523,
-        _ => 0,
-    }
-}
 
 /// The longest chain. It bounds what a decoder allocates.
 pub(crate) const MAX_PRIMES: usize = 255;
@@ -87,8 +64,11 @@ impl Parameters {
         if let Some(fault) = fault {
             return Err(Error::Chain(fault));
         }
-        let (bits, limit) = (self.modulus_bits(), max_modulus_bits(dimension));
-        if security != Security::Insecure && bits > f64::from(limit) {
+        if security.is_rated() && !self.ring.has_default_distributions() {
+            return Err(Error::Unrated { secret: self.ring.secret(), error: self.ring.error() });
+        }
+        let (bits, limit) = (self.modulus_bits(), security.max_modulus_bits(dimension));
+        if bits > f64::from(limit) {
             return Err(Error::Insecure { dimension, bits, limit });
         }
         Ok(self)
@@ -97,6 +77,13 @@ impl Parameters {
     /// The plaintext ring.
     pub fn ring(&self) -> Ring {
         self.ring
+    }
+
+    /// The strongest level at which these parameters are accepted, whichever was asked for.
+    pub fn security(&self) -> Security {
+        let levels = [Security::Bits256, Security::Bits192, Security::Bits128, Security::Unrated];
+        let accepted = |&level: &Security| self.clone().checked(level).is_ok();
+        levels.into_iter().find(accepted).unwrap_or(Security::Insecure)
     }
 
     /// The highest level, which is the number of products that can follow one another.
@@ -145,6 +132,11 @@ impl Parameters {
         bits(self.primes(level))
     }
 
+    /// What a switch from the level to the one below divides by.
+    pub(crate) fn dropped(&self, level: usize) -> f64 {
+        (self.level_bits(level) - self.level_bits(level - 1)).exp2()
+    }
+
     /// The primes of each digit that a ciphertext at the level has.
     pub(crate) fn digits(&self, level: usize) -> impl Iterator<Item = Range<usize>> {
         let count = self.primes(level).len();
@@ -155,6 +147,11 @@ impl Parameters {
     pub(crate) fn can_relinearise(&self) -> bool {
         self.depth() > 0 && !self.special.is_empty()
     }
+}
+
+/// Fails at the first number that is not prime.
+pub(crate) fn check_primality<'a>(mut all: impl Iterator<Item = &'a u64>) -> Result<(), Error> {
+    all.find(|&&q| !is_prime(q)).map_or(Ok(()), |&q| Err(upsu_ntt::Error::NotPrime(q).into()))
 }
 
 /// The logarithm of the product.

@@ -1,9 +1,16 @@
 //! From sizes in bits to a chain of primes.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::iter::successors;
+
 use upsu_ntt::{VECTOR_BITS, primes_above};
 
 use super::{MAX_PRIMES, Parameters, Security, bits};
 use crate::{Error, Ring};
+
+/// By how many bits the default special modulus exceeds a digit.
+const SPECIAL_EXCESS: f64 = 10.0;
 
 /// Parameters that one may edit. Sizes are base-2 logarithms, and lower bounds: each is met by as
 /// few primes as possible, and the smallest that will do.
@@ -26,7 +33,7 @@ pub struct Spec {
     /// The longest transform that products of [`EncryptedPoly`](crate::EncryptedPoly) will need.
     /// Twice the ring dimension is always available.
     pub max_transform: usize,
-    /// Whether to refuse a modulus that is too large for the ring.
+    /// The level at which a modulus that is too large for the ring is refused.
     pub security: Security,
 }
 
@@ -35,14 +42,19 @@ impl Spec {
     pub const PRIME_BITS: f64 = VECTOR_BITS as f64 - 0.125;
 
     /// Secure parameters for `depth` products in a row, with a few additions at each level, and a
-    /// flood at the end.
+    /// flood at the end. The inputs may be under the secret key or, from depth 1 on, the public key.
+    /// At depth 0, inputs under the public key need one more of [`base_bits`](Self::base_bits).
     pub fn new(ring: Ring, depth: usize) -> Self {
-        let noise = ring.noise();
+        // Stored keys name their primes, so under the default distributions these sizes are fixed.
+        let (noise, special_bits) = (ring.noise(), Self::PRIME_BITS + SPECIAL_EXCESS);
+        // The noise of an operand. With the default distributions a rounding is the largest.
+        let switched_public = noise.public_fresh() / SPECIAL_EXCESS.exp2();
+        let operand = noise.rounding().max(noise.fresh()).max(2.0 * switched_public);
         Self {
             ring,
-            base_bits: noise.bits_to_flood(8.0 * noise.rounding(), 40),
-            level_bits: vec![(16.0 * noise.rounding()).log2(); depth.min(MAX_PRIMES + 1)],
-            special_bits: Self::PRIME_BITS + 10.0,
+            base_bits: noise.bits_to_flood(8.0 * operand, 40),
+            level_bits: vec![(16.0 * operand).log2(); depth.min(MAX_PRIMES + 1)],
+            special_bits,
             digit_bits: Self::PRIME_BITS,
             flood_security: 40,
             max_transform: 0,
@@ -105,11 +117,26 @@ impl PrimeSearch {
         let mut primes = Vec::new();
         for left in (1..=count as usize).rev() {
             let least = ((size - bits(&primes)) / left as f64).exp2().ceil() as u64;
-            let prime = primes_above(least, self.order).find(|q| !self.taken.contains(q));
+            let first = least_prime(least, self.order);
+            let prime = successors(first, |q| least_prime(q + 1, self.order))
+                .find(|q| !self.taken.contains(q));
             let prime = prime.ok_or(Error::Chain("there are too few suitable primes"))?;
             self.taken.push(prime);
             primes.push(prime);
         }
         Ok(primes)
     }
+}
+
+/// The first of [`primes_above`]. A planner validates many specs that share most of their levels,
+/// so each thread keeps its recent answers.
+fn least_prime(bound: u64, order: u64) -> Option<u64> {
+    const KEPT: usize = 4096;
+    thread_local!(static FOUND: RefCell<BTreeMap<[u64; 2], Option<u64>>> = RefCell::default());
+    FOUND.with_borrow_mut(|found| {
+        if found.len() == KEPT {
+            found.clear();
+        }
+        *found.entry([bound, order]).or_insert_with(|| primes_above(bound, order).next())
+    })
 }

@@ -70,8 +70,8 @@ impl BaseTransform {
         let [i0, i1] = self.powers[self.powers.len() / 4];
         let folded = low.iter().zip(high).map(|(&a, &b)| [t.add(a, t.mul(b, i0)), t.mul(b, i1)]);
         let mut values = Zeroizing::new(folded.collect::<Vec<_>>());
-        for level in 0..low.len().ilog2() {
-            self.stage(&mut values, level, |x, y, exponent| {
+        for pass in 0..low.len().ilog2() {
+            self.butterflies(&mut values, pass, |x, y, exponent| {
                 self.sum_and_difference(x, self.twist(y, exponent))
             });
         }
@@ -86,8 +86,8 @@ impl BaseTransform {
             plan.inverse(&mut coefficients);
             return coefficients;
         }
-        for level in (0..values.len().ilog2()).rev() {
-            self.stage(values, level, |x, y, exponent| {
+        for pass in (0..values.len().ilog2()).rev() {
+            self.butterflies(values, pass, |x, y, exponent| {
                 let (sum, difference) = self.sum_and_difference(x, y);
                 (sum, self.twist(difference, exponent.wrapping_neg()))
             });
@@ -101,14 +101,14 @@ impl BaseTransform {
         coefficients
     }
 
-    /// Block `k` of the `2^level` is modulo `Y^2h - w^2`, where `w` is `ω^exponent`.
-    fn stage(
+    /// One pass. Block `k` of the `2^pass` is modulo `Y^2h - w^2`, where `w` is `ω^exponent`.
+    fn butterflies(
         &self,
         values: &mut [Scalar],
-        level: u32,
+        pass: u32,
         butterfly: impl Fn(Scalar, Scalar, usize) -> (Scalar, Scalar),
     ) {
-        let blocks = 1 << level;
+        let blocks = 1 << pass;
         for (k, block) in values.chunks_exact_mut(values.len() / blocks).enumerate() {
             let exponent =
                 (4 * Wrap::Cyclic.exponent(k, blocks) + 1) * (self.powers.len() / 8 / blocks);

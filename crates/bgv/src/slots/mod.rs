@@ -50,9 +50,9 @@ impl Slots {
         coefficients
     }
 
-    /// The inverse of `encode`. `None` if a slot is outside the field, which only a field smaller
-    /// than `K` allows.
-    pub(crate) fn decode(&self, coefficients: &[u64], field: &Field) -> Option<Poly> {
+    /// The inverse of `encode`, and whether all slots lie in the field. One can lie outside only if
+    /// the field is smaller than `K`, and then loses its second coordinate.
+    pub(crate) fn decode(&self, coefficients: &[u64], field: &Field) -> (Poly, bool) {
         let (e, log_e) = (self.ring.parts(), self.ring.parts().ilog2());
         let (mut values, mut outside) = (field.zeros(self.points.len()), 0);
         for k in 0..e {
@@ -70,7 +70,7 @@ impl Slots {
                 }
             }
         }
-        (outside == 0).then_some(values)
+        (values, outside == 0)
     }
 
     /// Part `k` of an element is its coordinates `k` and `k + e`, as `θ^e` generates `K`.

@@ -9,14 +9,15 @@ fn broadcast(values: &Poly, index: usize, len: usize) -> Poly {
 }
 
 proptest! {
-    #![proptest_config(config(96))]
+    #![proptest_config(config(160))]
 
     #[test]
     fn random_circuits_are_right_or_refused(
-        ring in any_ring(),
+        ring in any_distributions(),
         backend in any_backend(),
+        public: bool,
         digit_bits in 0.0..90.0,
-        gates in prop::collection::vec((0..10u8, any::<prop::sample::Index>(), any::<prop::sample::Index>()), 1..25),
+        gates in prop::collection::vec((0..11u8, any::<prop::sample::Index>(), any::<prop::sample::Index>()), 1..25),
         by in 0..70usize,
         seed: u64,
     ) {
@@ -24,7 +25,7 @@ proptest! {
         spec.digit_bits = digit_bits;
         let mut bench = Bench::new(&spec, backend, &[by], seed);
         let (field, slots) = (bench.field(), bench.slots());
-        let mut wires = vec![bench.fresh()];
+        let mut wires = vec![if public { bench.fresh_public() } else { bench.fresh() }];
         for (gate, left, right) in gates {
             let clear = bench.random();
             let plaintext = bench.context.encode(&clear).unwrap();
@@ -39,11 +40,12 @@ proptest! {
                 6 => (field.mul_each(x, &scalar), e.mul_scalar(a, seed)),
                 7 => (x.gather(slots, |s| Some((s + by) % slots)), e.rotate(a, by)),
                 8 => (x.clone(), e.switch_to(a, right.index(a.level() + 1))),
+                9 => (field.mul_each(x, y), e.tensor(a, b).and_then(|c| c.relinearise()?.switch_down())),
                 _ => (clear, e.public_key().encrypt(&plaintext, &mut bench.rng)),
             };
             match result {
                 Ok(ciphertext) => {
-                    prop_assert_eq!(bench.decrypt(&ciphertext), expected.clone(), "gate {}", gate);
+                    prop_assert_eq!(bench.decrypt(&ciphertext).reveal(), expected.reveal(), "gate {}", gate);
                     wires.push((expected, ciphertext));
                 }
                 Err(error) => prop_assert!(matches!(error, Error::NoiseOverflow { .. } | Error::NoLevelLeft), "{}", error),
@@ -51,8 +53,8 @@ proptest! {
         }
         prop_assert!(wires.len() > 1, "the first gate always fits");
         for (expected, ciphertext) in wires {
-            match bench.evaluator.flood(&ciphertext, &mut bench.rng) {
-                Ok(flooded) => prop_assert_eq!(bench.context.decode(&bench.secret.decrypt_flooded(&flooded).unwrap()), Ok(expected)),
+            match bench.flood_and_decrypt(&ciphertext) {
+                Ok(values) => prop_assert_eq!(values.reveal(), expected.reveal()),
                 Err(error) => prop_assert!(matches!(error, Error::TooNoisyToFlood { .. } | Error::NoiseOverflow { .. }), "{}", error),
             }
         }
@@ -78,52 +80,56 @@ proptest! {
         });
 
         let combinations = bench.evaluator.linear_combinations(&babies, &scalars[0]).unwrap();
-        let decrypted: Vec<_> = combinations.iter().map(|c| bench.decrypt(c)).collect();
-        prop_assert_eq!(decrypted, (0..rows).map(|i| row(i, 1)).collect::<Vec<_>>());
+        let decrypted: Vec<_> = combinations.iter().map(|c| bench.decrypt(c).reveal()).collect();
+        prop_assert_eq!(decrypted, (0..rows).map(|i| row(i, 1).reveal()).collect::<Vec<_>>());
 
         let parts = bench.evaluator.bilinear_form(&giants, &scalars, &babies).unwrap();
         let second: Vec<_> = scalars.iter().map(|lane| field.concat(&[field.zeros(lane.len()), lane.clone()])).collect();
         let both = bench.evaluator.bilinear_form(&giants, &second, &babies).unwrap();
         let expected = vec![field.zeros(slots); parts.len()].into_iter().chain(parts.iter().map(|c| bench.decrypt(c)));
-        prop_assert!(both.iter().map(|c| bench.decrypt(c)).eq(expected));
+        let decrypted: Vec<_> = both.iter().map(|c| bench.decrypt(c).reveal()).collect();
+        prop_assert_eq!(decrypted, expected.map(|x| x.reveal()).collect::<Vec<_>>());
         let total = parts.iter().enumerate().fold(field.zeros(slots), |sum, (k, part)| {
             let mut theta_power = field.zeros(1);
             theta_power.plane_mut(k)[0] = 1;
             field.add(&sum, &field.mul_each(&bench.decrypt(part), &broadcast(&theta_power, 0, slots)))
         });
         let expected = (0..rows).fold(field.zeros(slots), |sum, i| field.add(&sum, &field.mul_each(&xs[i], &row(i, lanes))));
-        prop_assert_eq!(total, expected);
+        prop_assert_eq!(total.reveal(), expected.reveal());
     }
 }
 
 #[test]
-fn every_rotation_of_every_ring() {
-    for (n, t, d) in RINGS {
-        let ring = Ring::new(n, t, d).unwrap();
-        let amounts: Vec<_> = (0..=ring.slots()).collect();
-        let mut bench = Bench::new(&toy(ring, 0, 80.0), Backend::selected().unwrap(), &amounts, 1);
-        let (x, a) = bench.fresh();
-        for by in amounts {
-            let rotated = bench.decrypt(&bench.evaluator.rotate(&a, by).unwrap());
-            assert_eq!(
-                rotated,
-                x.gather(x.len(), |s| Some((s + by) % x.len())),
-                "{ring:?} by {by}"
-            );
+fn each_step_of_a_product_decrypts_and_keeps_its_bound() {
+    for ring in rings() {
+        let mut bench = Bench::plain(&toy(ring, 2, 0.0));
+        let ((x, a), (y, b)) = (bench.fresh(), bench.fresh_public());
+        let (e, secret, context) = (&bench.evaluator, &bench.secret, &bench.context);
+        // Below the top, where the factor is not 1.
+        let tensor = e.tensor(&e.switch_to(&a, 1).unwrap(), &b).unwrap();
+        let (linear, expected) = (tensor.relinearise().unwrap(), context.field().mul_each(&x, &y));
+        for plaintext in [secret.decrypt_product(&tensor), secret.decrypt_product(&linear)] {
+            assert_eq!(context.decode(&plaintext.unwrap()).unwrap().reveal(), expected.reveal());
         }
+        assert!(secret.measure_product_noise(&tensor).unwrap() <= tensor.noise_bound());
+        assert!(secret.measure_product_noise(&linear).unwrap() <= linear.noise_bound());
+        let product = linear.switch_down().unwrap();
+        assert_eq!(bench.decrypt(&product).reveal(), expected.reveal());
+        assert_eq!([tensor.level(), linear.level(), product.level()], [1, 1, 0]);
+        assert_eq!((e.counts().ciphertext_products, e.counts().key_switches), (1, 1));
+        assert_eq!(e.tensor(&product, &a).unwrap_err(), Error::NoLevelLeft);
     }
 }
 
 #[test]
-fn repeated_values_fill_the_slots() {
-    for (n, t, d) in RINGS {
-        let mut bench = Bench::plain(&toy(Ring::new(n, t, d).unwrap(), 0, 0.0));
-        for len in (0..=bench.slots().ilog2()).map(|log| 1 << log) {
-            let values = bench.random().slice(0..len);
-            let decoded = bench.context.decode(&bench.context.encode_repeated(&values).unwrap());
-            assert_eq!(decoded, Ok(values.gather(bench.slots(), |s| Some(s % len))));
-        }
-    }
+fn a_ciphertexts_polynomials_hold_its_plaintext() {
+    let bench = Bench::plain(&toy(Ring::new(64, 257, 1).unwrap(), 1, 0.0));
+    let unit = bench.evaluator.unit(0).unwrap();
+    let [c0, c1] = unit.polynomials().clone().map(|c| c.into_coefficients().into_integers());
+    let factor = bench.context.plaintext_factor(0).unwrap();
+    assert_eq!(c0.to_f64()[..2], [bench.field().characteristic().center(factor) as f64, 0.0]);
+    assert_eq!(c1.to_f64(), [0.0; 64]);
+    assert_eq!(bench.context.plaintext_factor(2), Err(Error::Level { level: 2, highest: 1 }));
 }
 
 #[test]
@@ -136,8 +142,8 @@ fn packed_coefficients_multiply_as_polynomials() {
     });
     let product = bench.secret.decrypt(&bench.evaluator.multiply(&a, &b).unwrap()).unwrap();
     let expected = naive::mul(&bench.field(), &polys[0], &polys[1]);
-    assert_eq!(bench.context.decode_coefficients(&product), Ok(expected));
-    assert_eq!(bench.context.decode(&product), Err(Error::NotInField));
+    assert_eq!(bench.context.decode_coefficients(&product).unwrap().reveal(), expected.reveal());
+    assert_eq!(bench.context.decode(&product).map(|x| x.reveal()), Err(Error::NotInField));
 }
 
 #[test]
@@ -148,7 +154,7 @@ fn the_papers_field_squares_to_the_end_of_a_secure_chain() {
     let (mut x, mut a) = bench.fresh();
     for _ in 0..10 {
         (x, a) = (bench.field().mul_each(&x, &x), bench.evaluator.multiply(&a, &a).unwrap());
-        assert_eq!(bench.decrypt(&a), x);
+        assert_eq!(bench.decrypt(&a).reveal(), x.reveal());
     }
     let slack = a.noise_bound() / bench.secret.measure_noise(&a).unwrap();
     assert!(slack < 16.0, "the bound is {slack} times the noise");

@@ -16,8 +16,42 @@ fn one_product_too_many_is_an_error() {
         for _ in 0..depth {
             (x, a) = (bench.field().mul_each(&x, &x), bench.evaluator.multiply(&a, &a).unwrap());
         }
-        assert_eq!(bench.decrypt(&a), x);
+        assert_eq!(bench.decrypt(&a).reveal(), x.reveal());
         assert_eq!(bench.evaluator.multiply(&a, &a).unwrap_err(), Error::NoLevelLeft);
+    }
+}
+
+#[test]
+fn inputs_under_the_public_key_go_as_deep_as_those_under_the_secret_key() {
+    let secure =
+        [(8192, 1), (16384, 6)].map(|(n, depth)| Spec::new(Ring::new(n, 65537, 1).unwrap(), depth));
+    let toys = (1..=12).map(|depth| toy(Ring::new(256, 7681, 1).unwrap(), depth, 0.0));
+    let depth_zero = toy(Ring::new(256, 7681, 1).unwrap(), 0, 1.0);
+    for spec in toys.chain(secure).chain([depth_zero]) {
+        let (mut bench, depth) = (Bench::plain(&spec), spec.level_bits.len());
+        let (mut x, mut a) = bench.fresh_public();
+        for _ in 0..depth {
+            (x, a) = (bench.field().mul_each(&x, &x), bench.evaluator.multiply(&a, &a).unwrap());
+            assert!(a.noise_bound() < 1.2 * spec.ring.noise().rounding(), "the bound has grown");
+        }
+        assert_eq!(bench.decrypt(&a).reveal(), x.reveal());
+        assert_eq!(bench.flood_and_decrypt(&a).unwrap().reveal(), x.reveal());
+    }
+}
+
+#[test]
+fn a_public_key_encrypts_at_each_level_whatever_its_digits() {
+    for (digit_bits, special_bits) in [(0.0, 60.0), (120.0, 140.0), (500.0, 300.0), (50.0, 20.0)] {
+        let mut spec = toy(Ring::new(64, 257, 1).unwrap(), 3, 0.0);
+        (spec.digit_bits, spec.special_bits) = (digit_bits, special_bits);
+        let mut bench = Bench::plain(&spec);
+        for level in 0..=3 {
+            let key = bench.secret.public_key(level, &[], &mut bench.rng).unwrap();
+            bench.evaluator = Evaluator::new(key);
+            let (x, a) = bench.fresh_public();
+            assert_eq!(bench.decrypt(&a).reveal(), x.reveal());
+            assert!(a.level() == level && a.noise_bound() <= spec.ring.noise().public_fresh());
+        }
     }
 }
 
@@ -31,7 +65,7 @@ fn doubling_is_right_until_it_is_refused() {
             Ok(sum) => (x, a, doublings) = (bench.field().add(&x, &x), sum, doublings + 1),
             Err(error) => break error,
         }
-        assert_eq!(bench.decrypt(&a), x);
+        assert_eq!(bench.decrypt(&a).reveal(), x.reveal());
     };
     assert!(doublings > 200 && matches!(error, Error::NoiseOverflow { .. }));
 }
@@ -42,7 +76,7 @@ fn a_sum_of_a_million_terms_counts_them_all() {
     let (x, a) = bench.fresh();
     let sum = (1..1 << 20).fold(a.clone(), |sum, _| bench.evaluator.add(&sum, &a).unwrap());
     let count = bench.field().poly(vec![[(1 << 20) % 97]; 16]).unwrap();
-    assert_eq!(bench.decrypt(&sum), bench.field().mul_each(&x, &count));
+    assert_eq!(bench.decrypt(&sum).reveal(), bench.field().mul_each(&x, &count).reveal());
 }
 
 #[test]
@@ -53,7 +87,7 @@ fn levels_and_factors_are_reconciled() {
     for level in 0..4 {
         let sum =
             bench.evaluator.add(&b, &bench.evaluator.switch_to(&product, level).unwrap()).unwrap();
-        assert_eq!(bench.decrypt(&sum), field.add(&y, &field.mul_each(&x, &x)));
+        assert_eq!(bench.decrypt(&sum).reveal(), field.add(&y, &field.mul_each(&x, &x)).reveal());
     }
     let upwards = bench.evaluator.switch_to(&product, 4);
     assert_eq!(upwards.unwrap_err(), Error::Level { level: 4, highest: 3 });
@@ -113,6 +147,7 @@ fn foreign_operands_are_refused() {
             e.add_plain(&foreign, &plaintext),
             e.mul_plain(&foreign, &plaintext),
             e.rotate(&foreign, 0),
+            e.sum_slots(&foreign),
             e.switch_to(&foreign, 0),
         ] {
             assert_eq!(result.unwrap_err(), error);
@@ -162,7 +197,7 @@ fn half_the_slots_one_more_and_all_are_right_in_every_slot() {
         let x = bench.random().slice(0..used);
         let a = bench.encrypt(&x);
         let square = bench.decrypt(&bench.evaluator.multiply(&a, &a).unwrap());
-        assert_eq!(square, bench.field().mul_each(&x, &x).slice(0..64));
+        assert_eq!(square.reveal(), bench.field().mul_each(&x, &x).slice(0..64).reveal());
     }
     let too_many = bench.context.encode(&bench.field().zeros(65));
     assert_eq!(too_many.unwrap_err(), Error::TooManyValues { given: 65, capacity: 64 });

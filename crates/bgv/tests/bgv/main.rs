@@ -1,9 +1,13 @@
 //! BGV against arithmetic in the clear.
 
 mod circuits;
+mod compact;
+mod distributions;
 mod faults;
 mod formats;
+mod parameters;
 mod polynomials;
+mod slots;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -36,8 +40,27 @@ fn config(cases: u32) -> ProptestConfig {
     ProptestConfig { failure_persistence: None, ..seeded }
 }
 
+fn rings() -> [Ring; 12] {
+    RINGS.map(|(n, t, d)| Ring::new(n, t, d).unwrap())
+}
+
 fn any_ring() -> impl Strategy<Value = Ring> {
-    prop::sample::select(RINGS.map(|(n, t, d)| Ring::new(n, t, d).unwrap()).to_vec())
+    prop::sample::select(rings().to_vec())
+}
+
+/// Any ring with any secret and error. The default ones are common.
+fn any_distributions() -> impl Strategy<Value = Ring> {
+    let any = |default| {
+        prop_oneof![
+            3 => Just(default),
+            1 => Just(Distribution::Ternary),
+            2 => (1..=32usize).prop_map(|weight| Distribution::SparseTernary { weight }),
+            1 => (1..=32u32).prop_map(|pairs| Distribution::Binomial { pairs }),
+            2 => (50..=6400u32).prop_map(|hundredths| Distribution::Gaussian { hundredths }),
+        ]
+    };
+    (any_ring(), any(Distribution::DEFAULT_SECRET), any(Distribution::DEFAULT_ERROR))
+        .prop_map(|(ring, secret, error)| ring.with_distributions(secret, error).unwrap())
 }
 
 fn any_backend() -> impl Strategy<Value = Backend> {
@@ -97,9 +120,22 @@ impl Bench {
         (values.clone(), self.encrypt(&values))
     }
 
+    fn fresh_public(&mut self) -> (Poly, Ciphertext) {
+        let values = self.random();
+        let plaintext = self.context.encode(&values).unwrap();
+        (values, self.evaluator.public_key().encrypt(&plaintext, &mut self.rng).unwrap())
+    }
+
+    fn flood_and_decrypt(&mut self, ciphertext: &Ciphertext) -> Result<Poly, Error> {
+        let flooded = self.evaluator.flood(ciphertext, &mut self.rng)?;
+        self.context.decode(&self.secret.decrypt_flooded(&flooded)?)
+    }
+
     /// Also holds the true noise to the tracked bound.
     fn decrypt(&self, ciphertext: &Ciphertext) -> Poly {
-        assert!(self.secret.measure_noise(ciphertext).unwrap() <= ciphertext.noise_bound());
+        let (noise, bound) =
+            (self.secret.measure_noise(ciphertext).unwrap(), ciphertext.noise_bound());
+        assert!(noise <= bound, "the noise {noise:.3e} is above its bound {bound:.3e}");
         self.context.decode(&self.secret.decrypt(ciphertext).unwrap()).unwrap()
     }
 }

@@ -53,7 +53,7 @@ proptest! {
         for product in [bench.evaluator.mul_polys(&a, &b, wanted.clone()), bench.evaluator.mul_clear(&x, &b, wanted)] {
             let product = product.unwrap();
             prop_assert!(bench.evaluator.coefficients(&product).unwrap().iter().all(|c| c.level() == 17));
-            prop_assert_eq!(&bench.decrypt_polys(&[product]), &expected);
+            prop_assert_eq!(bench.decrypt_polys(&[product]).reveal(), expected.reveal());
         }
     }
 
@@ -76,12 +76,12 @@ proptest! {
         let (e, hint, values) = (&bench.evaluator, hinted.0.then_some(&u), naive::evaluate(&field, &a, &points));
 
         let r = remainder(e, &a, &encrypted_b, hint).unwrap();
-        prop_assert_eq!(bench.decrypt_polys(&[r]), naive::remainder(&field, &a, &b));
+        prop_assert_eq!(bench.decrypt_polys(&[r]).reveal(), naive::remainder(&field, &a, &b).reveal());
 
         let hints = Hints::new(hinted.1.then_some(&encrypted_b), hint);
-        prop_assert_eq!(&bench.decrypt_polys(&evaluate_by_remainders(e, &a, &ys.constants(), hints).unwrap()), &values);
+        prop_assert_eq!(bench.decrypt_polys(&evaluate_by_remainders(e, &a, &ys.constants(), hints).unwrap()).reveal(), values.reveal());
 
         let Ok(prepared) = Points::new(&field, &points.constants(), len);
-        prop_assert_eq!(bench.decrypt_polys(&evaluate_transposed(e, &encrypted_a, &prepared).unwrap()), values);
+        prop_assert_eq!(bench.decrypt_polys(&evaluate_transposed(e, &encrypted_a, &prepared).unwrap()).reveal(), values.reveal());
     }
 }
