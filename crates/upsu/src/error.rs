@@ -1,6 +1,6 @@
 //! Everything that planning and running a union can refuse.
 
-use crate::Protocol;
+use crate::{Protocol, Schedule};
 
 /// Why a union cannot be planned or completed. No variant holds a secret.
 #[derive(Debug, thiserror::Error)]
@@ -86,6 +86,34 @@ pub enum Error {
     /// A scheme from outside this crate refused.
     #[error(transparent)]
     Scheme(Box<dyn std::error::Error + Send + Sync>),
+    /// The protocol does not have the schedule.
+    #[error("Protocol {protocol} has no {schedule} schedule")]
+    NoSchedule {
+        /// The protocol.
+        protocol: Protocol,
+        /// The schedule.
+        schedule: Schedule,
+    },
+    /// No chain of primes holds a counted computation.
+    #[error("the computation does not fit its ring: {0}")]
+    Unfit(String),
+    /// A saved or announced plan is damaged, or breaks a rule that the planner keeps.
+    #[error("the plan cannot be used: {0}")]
+    Plan(String),
+    /// Some bytes are not the saved party that is to be restored.
+    #[error("bad saved party: {0}")]
+    Saved(&'static str),
+}
+
+/// How the reason of an [`Error::TooLarge`] ends if [`Error::fits_in_slots`].
+pub(crate) const FITS_IN_SLOTS: &str = ", but its slots schedule takes them";
+
+impl Error {
+    /// Whether the sizes are too large for the paper's schedule, and the same protocol takes them
+    /// with [`Schedule::Slots`].
+    pub fn fits_in_slots(&self) -> bool {
+        matches!(self, Self::TooLarge { reason, .. } if reason.ends_with(FITS_IN_SLOTS))
+    }
 }
 
 fn advice(largest: Option<(usize, usize)>, instead: Option<Protocol>) -> String {

@@ -16,7 +16,8 @@
 //!
 //! The three [`Protocol`]s differ in how Reduce evaluates. A [`Config`] says what is wanted, a
 //! [`Plan`] picks the parameters, and a [`Session`] makes the two parties, which share nothing but
-//! byte strings. [`scheme`] has the traits for other encryption schemes.
+//! byte strings. [`circuit`] has the trait for other schedules, [`scheme`] those for other encryption
+//! schemes, and [`counting`] sizes any computation.
 //!
 //! ```
 //! use upsu::{Config, Plan};
@@ -27,27 +28,34 @@
 //! # Ok::<(), upsu::Error>(())
 //! ```
 
-mod circuit;
+pub mod circuit;
 mod config;
+pub mod counting;
 mod error;
+mod evaluator;
 mod items;
+mod layout;
 pub mod leak;
+mod link;
 mod message;
 mod parallel;
 mod party;
 mod plan;
-#[cfg(test)]
-mod privacy;
+mod psi;
 mod report;
 mod rng;
 pub mod scheme;
+#[cfg(test)]
+mod tests;
 
-pub use config::{Config, FieldSize, LheKind, Protocol, Schedule, Security};
+pub use config::{Config, Distributions, FieldSize, LheKind, Protocol, Schedule, Security};
 pub use error::Error;
+pub use link::Link;
 pub use party::{
-    EncodedSender, Outcome, PreparedReceiver, Receiver, ReducedReceiver, Sender, Session, Step, run,
+    EncodedSender, Outcome, PreparedReceiver, Receiver, ReducedReceiver, Salvage, Sender, Session,
+    Step, run,
 };
-pub use plan::{Comparison, Operations, Plan, compare};
+pub use plan::{Comparison, Operations, Plan, compare, compare_with};
 pub use report::{Bytes, Report, RingSize, Seconds};
 pub use rng::SecretRng;
 pub use {upsu_bgv as bgv, upsu_ntt as ntt, upsu_paillier as paillier, upsu_polyalg as polyalg};

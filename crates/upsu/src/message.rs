@@ -1,4 +1,4 @@
-//! The envelope of every message: a header, then parts that each start with their length.
+//! The envelope of every message: a header, then sections that each start with their length.
 
 use crate::Error;
 
@@ -18,26 +18,26 @@ pub(crate) enum Kind {
     Map = 5,
 }
 
-/// The length of a message whose parts have the given lengths, `times` over.
-pub(crate) fn len(parts: impl IntoIterator<Item = usize>, times: usize) -> u64 {
-    HEADER_LEN as u64 + times as u64 * parts.into_iter().map(part_len).sum::<u64>()
+/// The length of a message whose sections have the given lengths, `times` over.
+pub(crate) fn len(sections: impl IntoIterator<Item = usize>, times: usize) -> u64 {
+    HEADER_LEN as u64 + times as u64 * sections.into_iter().map(section_len).sum::<u64>()
 }
 
-pub(crate) fn part_len(len: usize) -> u64 {
+pub(crate) fn section_len(len: usize) -> u64 {
     (size_of::<u64>() + len) as u64
 }
 
-pub(crate) fn write(kind: Kind, digest: Digest, parts: Vec<Vec<u8>>) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(len(parts.iter().map(Vec::len), 1) as usize);
+pub(crate) fn write(kind: Kind, digest: Digest, sections: Vec<Vec<u8>>) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(len(sections.iter().map(Vec::len), 1) as usize);
     bytes.extend(MAGIC.into_iter().chain([VERSION, kind as u8]).chain(digest));
-    for part in parts {
-        bytes.extend((part.len() as u64).to_le_bytes());
-        bytes.extend_from_slice(&part);
+    for section in sections {
+        bytes.extend((section.len() as u64).to_le_bytes());
+        bytes.extend_from_slice(&section);
     }
     bytes
 }
 
-/// The parts, of which there must be `count`. They are borrowed: no length field allocates.
+/// The sections, of which there must be `count`. They are borrowed: no length field allocates.
 pub(crate) fn read(
     bytes: &[u8],
     kind: Kind,
@@ -55,15 +55,16 @@ pub(crate) fn read(
     }
     let mut rest =
         rest.strip_prefix(&digest).ok_or(Error::Message("it was made for other parameters"))?;
-    let mut part = || {
+    let mut section = || {
         let (len, after) = rest.split_first_chunk()?;
-        let part;
-        (part, rest) = after.split_at_checked(u64::from_le_bytes(*len).try_into().ok()?)?;
-        Some(part)
+        let section;
+        (section, rest) = after.split_at_checked(u64::from_le_bytes(*len).try_into().ok()?)?;
+        Some(section)
     };
-    let parts = (0..count).map(|_| part()).collect::<Option<_>>();
-    let parts = parts.ok_or(Error::Message("a part is missing, or longer than the message"))?;
-    if rest.is_empty() { Ok(parts) } else { Err(Error::Message("bytes follow its end")) }
+    let sections = (0..count).map(|_| section()).collect::<Option<_>>();
+    let sections =
+        sections.ok_or(Error::Message("a part is missing, or longer than the message"))?;
+    if rest.is_empty() { Ok(sections) } else { Err(Error::Message("bytes follow its end")) }
 }
 
 #[cfg(test)]

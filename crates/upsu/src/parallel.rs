@@ -37,3 +37,27 @@ pub(crate) fn each_with_rng<T: Send, U: Send>(
         work(item, &mut rng)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use rand_chacha::rand_core::Rng;
+
+    use super::*;
+
+    #[test]
+    fn each_task_has_a_random_stream_of_its_own() {
+        let mut words = Vec::new();
+        for seed in [1, 2] {
+            let rng = &mut SecretRng::insecure_from_seed(seed);
+            for _ in 0..2 {
+                let draw = |_, rng: &mut SecretRng| Ok([(); 16].map(|()| rng.next_u64()));
+                words.extend(each_with_rng(0..8, rng, draw).unwrap().concat());
+                words.push(rng.next_u64());
+            }
+        }
+        let distinct = HashSet::<_>::from_iter(&words).len();
+        assert_eq!(distinct, words.len(), "each task needs a random stream of its own");
+    }
+}

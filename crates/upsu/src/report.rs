@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{FieldSize, LheKind, Protocol, Schedule, Security};
+use crate::{Distributions, FieldSize, LheKind, Protocol, Schedule, Security};
 
 /// The parameters and costs of a union. It is meant to be stored, as JSON.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,10 +16,16 @@ pub struct Report {
     pub protocol: Protocol,
     /// The schedule that runs, which may not be the one asked for.
     pub schedule: Schedule,
+    /// The circuit's name, if the schedule is [custom](Schedule::Custom).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub circuit: Option<String>,
     /// The linear scheme.
     pub lhe: LheKind,
     /// The level of security.
     pub security: Security,
+    /// BGV's distributions. JSON has them only if they are not the default.
+    #[serde(default, skip_serializing_if = "Distributions::are_default")]
+    pub distributions: Distributions,
     /// The instruction set.
     pub backend: String,
     /// The public bound on the receiver's set.
@@ -63,6 +69,9 @@ pub struct RingSize {
     pub modulus_bits: u32,
     /// The multiplicative depth of its circuit. As in the paper, a product by something clear counts.
     pub depth: usize,
+    /// The levels that the circuit spends, which may be fewer. The first release did not store them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub levels: Option<usize>,
 }
 
 /// Wall-clock times.
@@ -95,6 +104,11 @@ impl Seconds {
     pub fn sender(&self) -> f64 {
         self.encode + self.map
     }
+
+    /// All steps of both parties, keys included.
+    pub fn total(&self) -> f64 {
+        self.receiver_setup + self.sender_setup + self.receiver() + self.sender()
+    }
 }
 
 /// The lengths of the encoded messages.
@@ -112,6 +126,11 @@ pub struct Bytes {
 }
 
 impl Bytes {
+    /// All messages, keys included.
+    pub fn total(&self) -> u64 {
+        self.setup + self.online()
+    }
+
     /// All but Setup.
     pub fn online(&self) -> u64 {
         self.encode + self.reduce + self.map

@@ -30,12 +30,16 @@ impl SecretRng {
         Self(Box::new(ChaCha20Rng::from_rng(self)))
     }
 
-    /// Fisher and Yates's shuffle, with exactly uniform draws.
+    /// Exactly uniform below a positive bound.
+    pub(crate) fn below(&mut self, bound: u64) -> u64 {
+        let mask = bound.next_power_of_two() - 1;
+        std::iter::repeat_with(|| self.next_u64() & mask).find(|&draw| draw < bound).unwrap_or(0)
+    }
+
+    /// Fisher and Yates's shuffle.
     pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
-            let mask = (last as u64 + 1).next_power_of_two() - 1;
-            let mut draws = std::iter::repeat_with(|| (self.next_u64() & mask) as usize);
-            items.swap(last, draws.find(|&draw| draw <= last).unwrap_or(last));
+            items.swap(last, self.below(last as u64 + 1) as usize);
         }
     }
 }

@@ -1,7 +1,12 @@
 //! Many consecutive powers of an encrypted value, from a few that its owner sends.
 
-use super::ceil_log2;
-use crate::scheme::Evaluator;
+use serde::{Deserialize, Serialize};
+
+use super::step::ceil_log2;
+use crate::evaluator::Evaluator;
+
+/// The tables of powers end at a stage below this.
+pub(super) const STAGES: usize = 8;
 
 /// `y^0, ..., y^(count - 1)` for `count >= 2`, from `y` at stage `from`. They all end at stage
 /// `from + ceil(log(count - 1))`, which is the least possible.
@@ -28,55 +33,68 @@ pub(super) fn by_doubling<E: Evaluator>(
 
 /// How to get a table of powers to a given stage.
 ///
-/// A position in the table is written in a mixed radix, lowest digit first, and the owner sends one
-/// ciphertext `z_i` for each digit. The entry with digits `d_i` is the product of the `z_i^(d_i)`,
-/// multiplied from the left, so each further ciphertext divides the depth. Each is sent as deep as
-/// its use allows, where ciphertexts are smallest.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A position in the table is written in a mixed radix, lowest *place* first, and the owner sends one
+/// ciphertext `z_i` for each place. The entry with the values `d_i` in its places is the product of
+/// the `z_i^(d_i)`, multiplied from the left, so each further ciphertext divides the levels. Each is
+/// sent at the latest stage that its use allows, where ciphertexts are smallest.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct Powers {
     pub(super) stage: usize,
     pub(super) radices: Vec<usize>,
 }
 
 impl Powers {
-    /// Tables with the given numbers of digits and stages, and small, even radices for which
+    /// Tables with the given numbers of places and stages, and small, even radices for which
     /// `enough` holds. `None` if those are out of reach.
     pub(super) fn fit<const TABLES: usize>(
         tables: [(usize, usize); TABLES],
         enough: impl Fn(&[usize]) -> bool,
     ) -> Option<[Self; TABLES]> {
-        // A digit with `depth` levels to itself has the exponents 0..=2^depth.
-        let grow = |depths: &[usize]| {
-            let mut radices = vec![2; depths.len()];
+        // A place with `k` levels to itself has the exponents 0..=2^k.
+        let grow = |levels: &[usize]| {
+            let mut radices = vec![2; levels.len()];
             while !enough(&radices) {
-                let growing = (0..radices.len()).filter(|&i| radices[i] <= 1 << depths[i]);
+                let growing = (0..radices.len()).filter(|&i| radices[i] <= 1 << levels[i]);
                 let smallest = growing.min_by_key(|&i| radices[i])?;
                 radices[smallest] += 1;
             }
             Some(radices)
         };
-        let mut depths: Vec<_> = tables
+        let mut levels: Vec<_> = tables
             .iter()
-            .flat_map(|&(digits, stage)| joining_stages(digits, stage))
+            .flat_map(|&(places, stage)| joining_stages(places, stage))
             .collect::<Option<_>>()?;
-        let mut radices = grow(&depths)?;
-        // Where the others can make up for it, a digit gives up a level and is sent smaller.
-        for i in 0..depths.len() {
-            let mut fewer = depths.clone();
+        let mut radices = grow(&levels)?;
+        // Where the others can make up for it, a place gives up a level and is sent smaller.
+        for i in 0..levels.len() {
+            let mut fewer = levels.clone();
             fewer[i] = ceil_log2(radices[i] - 1).saturating_sub(1);
             if let Some(regrown) = grow(&fewer) {
-                (depths, radices) = (fewer, regrown);
+                (levels, radices) = (fewer, regrown);
             }
         }
         Some(
             tables
-                .map(|(digits, stage)| Self { stage, radices: radices.drain(..digits).collect() }),
+                .map(|(places, stage)| Self { stage, radices: radices.drain(..places).collect() }),
         )
     }
 
     /// The entries of the table.
     pub(super) fn count(&self) -> usize {
-        self.radices.iter().product()
+        self.radices.iter().fold(1, |count, &radix| count.saturating_mul(radix))
+    }
+
+    /// Whether a table from a saved plan can be built, and has at most so many entries.
+    pub(super) fn check(&self, most: usize) -> Result<(), &'static str> {
+        if self.radices.iter().any(|&radix| radix < 2) || self.count() > most || self.stage > STAGES
+        {
+            return Err("a radix is below 2, or a table is too large or too deep");
+        }
+        let in_time = |(stage, radix): (Option<usize>, &usize)| stage >= Some(ceil_log2(radix - 1));
+        let reached =
+            joining_stages(self.radices.len(), self.stage).zip(&self.radices).all(in_time);
+        reached.then_some(()).ok_or("a table's stage is too early for its radices")
     }
 
     pub(super) fn input_stages(&self) -> impl Iterator<Item = usize> {
@@ -84,17 +102,17 @@ impl Powers {
         stages.zip(&self.radices).map(|(stage, radix)| stage - ceil_log2(radix - 1))
     }
 
-    /// The entries, from the ciphertexts of the digits.
+    /// The entries, from the ciphertexts of the places.
     pub(super) fn table<E: Evaluator>(
         &self,
         e: &E,
         inputs: &[E::Ciphertext],
     ) -> Result<Vec<E::Ciphertext>, E::Error> {
-        let digits = inputs.iter().zip(self.input_stages()).zip(&self.radices);
-        let mut digits =
-            e.each(digits, |((z, stage), &radix)| by_doubling(e, z, stage, radix))?.into_iter();
-        let lowest = digits.next().map_or_else(|| e.unit(self.stage).map(|one| vec![one]), Ok)?;
-        digits.try_fold(lowest, |low, high| {
+        let places = inputs.iter().zip(self.input_stages()).zip(&self.radices);
+        let mut places =
+            e.each(places, |((z, stage), &radix)| by_doubling(e, z, stage, radix))?.into_iter();
+        let lowest = places.next().map_or_else(|| e.unit(self.stage).map(|one| vec![one]), Ok)?;
+        places.try_fold(lowest, |low, high| {
             e.each(0..low.len() * high.len(), |i| {
                 e.multiply(&low[i % low.len()], &high[i / low.len()])
             })
@@ -102,7 +120,7 @@ impl Powers {
     }
 }
 
-/// The stage at which the powers of each digit are multiplied in.
-fn joining_stages(digits: usize, stage: usize) -> impl Iterator<Item = Option<usize>> {
-    (0..digits).map(move |i| (stage + i.max(1)).checked_sub(digits))
+/// The stage at which the powers of each place are multiplied in.
+fn joining_stages(places: usize, stage: usize) -> impl Iterator<Item = Option<usize>> {
+    (0..places).map(move |i| (stage + i.max(1)).checked_sub(places))
 }

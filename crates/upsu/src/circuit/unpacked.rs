@@ -1,76 +1,66 @@
-//! Protocols 2 and 3 as in the paper, with one ciphertext per field element.
+//! What the paper's Protocols 2 and 3 share: one ciphertext for each field element, and the hints.
 //!
-//! Both start from the same hints: `P_S` without its leading 1, and `U`, the inverse of its reverse
-//! to precision `2^ceil(log m)`. The paper's figure of Protocol 3 leaves `P_S` out, but its prose
-//! and its depth need it.
+//! The hints are `P_S` without its leading 1, and `U`, the inverse of its reverse to precision
+//! `2^ceil(log m)`.
 
-use upsu_polyalg::{
-    Field, Hints, Poly, Sequence, evaluate_by_remainders, inverse_series, remainder,
-};
+use upsu_polyalg::{Field, Poly, Sequence};
 
-use crate::scheme::Evaluator;
+use super::divisor::Divisor;
+use super::outline::{Needs, Outline};
+use super::step::ceil_log2;
+use crate::Config;
+use crate::evaluator::Evaluator;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Unpacked {
-    pub(crate) m: usize,
-    /// False only to count what the hints save.
-    pub(crate) use_hints: bool,
+/// More of the sender's items than this make terabytes of messages.
+pub(super) const MAX_BATCH: usize = 1 << 16;
+
+/// One slot is used, so a larger ring only costs more.
+pub(super) fn needs() -> Needs {
+    Needs { larger_rings: 0, ..Needs::slots(1..=1) }
 }
 
-impl Unpacked {
-    pub(super) fn hint_len(&self) -> usize {
-        self.m + self.m.next_power_of_two()
-    }
+/// All of the sender's items are one batch.
+pub(super) fn batch(config: &Config) -> Option<usize> {
+    Some(config.sender_bound).filter(|&m| m <= MAX_BATCH)
+}
 
-    pub(super) fn hints(&self, field: &Field, points: &Poly) -> Vec<Poly> {
-        let product = field.from_roots(points);
-        let Ok(inverse) =
-            inverse_series(field, &product.reversed(self.m + 1), None, self.m.next_power_of_two());
-        [product.slice(0..self.m).constants(), inverse.constants()].concat()
+pub(super) fn outline(config: &Config, inputs: usize) -> Outline {
+    Outline {
+        elements_per_input: 1,
+        elements_per_reply: 1,
+        reserved_transform: 4 * config.sender_bound.max(config.receiver_bound),
+        digest_words: Some(Vec::new()),
+        ..Outline::new(config, config.sender_bound, vec![0; inputs])
     }
+}
 
-    /// `P_S` and `U`.
-    fn read_hints<E: Evaluator>(
-        &self,
-        e: &E,
-        mut hints: Vec<E::Ciphertext>,
-    ) -> Result<[E::Poly; 2], E::Error> {
-        let inverse = e.polynomial(hints.split_off(self.m));
-        hints.push(e.unit(0)?);
-        Ok([e.polynomial(hints), inverse])
-    }
+/// The `ceil(log(n - m + 1))` and `ceil(log m)` of the paper's tables, which assume `n > m`.
+pub(super) fn logarithms(config: &Config) -> Option<(usize, usize)> {
+    let (n, m) = (config.receiver_bound, config.sender_bound);
+    (n > m).then(|| (ceil_log2(n - m + 1), ceil_log2(m)))
+}
 
-    /// Protocol 2: the coefficients of `P_R mod P_S`.
-    pub(super) fn remainder<E: Evaluator>(
-        &self,
-        e: &E,
-        receiver_polynomial: &E::Clear,
-        inputs: Vec<E::Ciphertext>,
-    ) -> Result<Vec<E::Ciphertext>, E::Error> {
-        let [product, inverse] = self.read_hints(e, inputs)?;
-        e.coefficients(&remainder(
-            e,
-            receiver_polynomial,
-            &product,
-            self.use_hints.then_some(&inverse),
-        )?)
-    }
+pub(super) fn hints_len(m: usize) -> usize {
+    m + m.next_power_of_two()
+}
 
-    /// Protocol 3: the values of `P_R` at the points, which follow the hints.
-    pub(super) fn evaluate<E: Evaluator>(
-        &self,
-        e: &E,
-        receiver_polynomial: &E::Clear,
-        mut inputs: Vec<E::Ciphertext>,
-    ) -> Result<Vec<E::Ciphertext>, E::Error> {
-        let points = e.polynomial(inputs.split_off(self.hint_len())).constants();
-        let [product, inverse] = self.read_hints(e, inputs)?;
-        let hints = if self.use_hints {
-            Hints::new(Some(&product), Some(&inverse))
-        } else {
-            Hints::default()
-        };
-        let values = evaluate_by_remainders(e, receiver_polynomial, &points, hints)?;
-        Ok(e.each(&values, |value| e.coefficients(value))?.concat())
-    }
+pub(super) fn hints(field: &Field, points: &Poly) -> Vec<Poly> {
+    let Divisor { polynomial, inverse, .. } = Divisor::new(field, points);
+    [polynomial.slice(0..points.len()).constants(), inverse.constants()].concat()
+}
+
+/// `P_S` and `U`, from the ciphertexts of the hints.
+pub(super) fn read_hints<E: Evaluator>(
+    e: &E,
+    m: usize,
+    mut hints: Vec<E::Ciphertext>,
+) -> Result<[E::Poly; 2], E::Error> {
+    let inverse = e.polynomial(hints.split_off(m));
+    hints.push(e.unit(0)?);
+    Ok([e.polynomial(hints), inverse])
+}
+
+/// The first slot of each reply.
+pub(super) fn fold(field: &Field, replies: &[Poly]) -> Poly {
+    field.concat(&replies.iter().map(|reply| reply.slice(0..1)).collect::<Vec<_>>())
 }

@@ -1,21 +1,29 @@
 //! The two parties. Each step consumes a party and returns it in its next state, so steps out of
 //! order do not compile.
 
+mod progress;
 mod receiver;
 mod run;
+mod saved;
 mod sender;
+mod vector;
 
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::any::TypeId;
+use std::sync::Arc;
 
-pub use receiver::{PreparedReceiver, Receiver, ReducedReceiver};
+use progress::Progress;
+pub use receiver::{PreparedReceiver, Receiver, ReducedReceiver, Salvage};
 pub use run::{Outcome, Step, run};
 pub use sender::{EncodedSender, Sender};
-use upsu_bgv::Counts;
 use upsu_polyalg::Field;
 
+use crate::circuit::{Circuit, Reducer, builtin, reducer};
 use crate::message::{self, Kind};
-use crate::scheme::{Bgv, BgvLhe, Evaluator, Fhe, Lhe, Paillier};
+use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe, Paillier};
 use crate::{Error, Plan};
+
+const NOT_AS_OUTLINED: Error =
+    Error::Unsupported("a step of the circuit does not keep to its outline");
 
 /// A plan with its two schemes. It holds no secret; each party builds its own, and may use it for
 /// any number of unions. Clones share the tables.
@@ -40,35 +48,51 @@ struct Shared<F: Fhe, L> {
     field: Field,
     fhe: F,
     lhe: L,
-    /// The evaluator of the latest Reduce, while that runs.
-    reducing: Mutex<Weak<F::Evaluator>>,
+    /// The circuit's Reduce on this FHE.
+    reduce: Reducer<F::Evaluator>,
+    progress: Progress<F::Evaluator>,
 }
 
 impl Session<Bgv, BgvLhe> {
     /// BGV as both schemes.
     pub fn bgv(plan: &Plan) -> Result<Self, Error> {
-        Self::new(plan, Bgv::new(plan)?, BgvLhe::new(plan)?)
+        Self::reducing_by(plan.kind().on_bgv, plan, Bgv::new(plan)?, BgvLhe::new(plan)?)
     }
 }
 
 impl Session<Bgv, Paillier> {
     /// BGV and Paillier.
     pub fn paillier(plan: &Plan) -> Result<Self, Error> {
-        Self::new(plan, Bgv::new(plan)?, Paillier::new(plan)?)
+        Self::reducing_by(plan.kind().on_bgv, plan, Bgv::new(plan)?, Paillier::new(plan)?)
     }
 }
 
 impl<F: Fhe, L: Lhe> Session<F, L> {
-    /// Any two schemes that were made for the plan. Its predicted lengths hold for ours only.
+    /// Any two schemes that were made for the plan, with one of our circuits. Its predicted lengths
+    /// hold for our schemes only.
     pub fn new(plan: &Plan, fhe: F, lhe: L) -> Result<Self, Error> {
+        let row = builtin::rows().into_iter().find(|row| row.kind.id == plan.kind().id);
+        let unknown = Error::Unsupported("a custom circuit needs Session::with_circuit");
+        Self::reducing_by(row.ok_or(unknown)?.reduce, plan, fhe, lhe)
+    }
+
+    /// The same with a circuit of your own, for which the plan was made.
+    pub fn with_circuit<C: Circuit>(plan: &Plan, fhe: F, lhe: L) -> Result<Self, Error> {
+        if plan.kind().id != TypeId::of::<C>() {
+            return Err(Error::Unsupported("the plan is for another circuit"));
+        }
+        Self::reducing_by(reducer::<C, _>(), plan, fhe, lhe)
+    }
+
+    fn reducing_by(
+        reduce: Reducer<F::Evaluator>,
+        plan: &Plan,
+        fhe: F,
+        lhe: L,
+    ) -> Result<Self, Error> {
         let field = Field::new(plan.field().characteristic, plan.field().degree)?;
-        Ok(Self(Arc::new(Shared {
-            plan: plan.clone(),
-            field,
-            fhe,
-            lhe,
-            reducing: Mutex::default(),
-        })))
+        let (plan, progress) = (plan.clone(), Progress::new());
+        Ok(Self(Arc::new(Shared { plan, field, fhe, lhe, reduce, progress })))
     }
 
     /// The plan.
@@ -78,15 +102,7 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
 
     /// While another thread is in Reduce, roughly how much of it is done, from 0 to 1.
     pub fn reduce_progress(&self) -> Option<f64> {
-        let done =
-            self.0.reducing.lock().unwrap_or_else(PoisonError::into_inner).upgrade()?.counts();
-        // A key switch takes about as long as this many scalar products.
-        let work = |counts: Counts| (500 * counts.key_switches + counts.scalar_products) as f64;
-        Some(
-            work(done)
-                / work(self.plan().reduce_counts()).max(1.0)
-                / self.plan().instances() as f64,
-        )
+        self.0.progress.share(self.plan())
     }
 }
 
@@ -97,8 +113,8 @@ impl<F: Fhe, L: Lhe> Clone for Session<F, L> {
 }
 
 impl<F: Fhe, L> Shared<F, L> {
-    fn write(&self, kind: Kind, parts: Vec<Vec<u8>>) -> Vec<u8> {
-        message::write(kind, self.plan.digest(), parts)
+    fn write(&self, kind: Kind, sections: Vec<Vec<u8>>) -> Vec<u8> {
+        message::write(kind, self.plan.digest(), sections)
     }
 
     fn read<'a>(&self, bytes: &'a [u8], kind: Kind, count: usize) -> Result<Vec<&'a [u8]>, Error> {

@@ -1,11 +1,11 @@
 //! The receiver: Setup, its work on its own set, Reduce and Union.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use rand_chacha::rand_core::Rng;
 use upsu_polyalg::{Poly, Sequence};
 
-use super::{Session, Shared, distinct};
+use super::{NOT_AS_OUTLINED, Session, Shared, distinct};
 use crate::items::Salt;
 use crate::message::Kind;
 use crate::parallel::{each_with_rng, in_parallel};
@@ -14,10 +14,10 @@ use crate::{Error, SecretRng};
 
 /// The party with the large set, after Setup. It serves one sender, as its salt must be fresh.
 pub struct Receiver<F: Fhe, L: Lhe> {
-    shared: Arc<Shared<F, L>>,
-    key: L::SecretKey,
-    salt: Salt,
-    rng: SecretRng,
+    pub(super) shared: Arc<Shared<F, L>>,
+    pub(super) key: L::SecretKey,
+    pub(super) salt: Salt,
+    pub(super) rng: SecretRng,
 }
 
 /// The receiver once it has its polynomial `P_R`.
@@ -28,7 +28,7 @@ pub struct PreparedReceiver<F: Fhe, L: Lhe> {
 }
 
 /// The receiver after Reduce.
-pub struct ReducedReceiver<F: Fhe, L: Lhe>(Receiver<F, L>);
+pub struct ReducedReceiver<F: Fhe, L: Lhe>(pub(super) Receiver<F, L>);
 
 impl<F: Fhe, L: Lhe> Receiver<F, L> {
     /// Setup: makes fresh LHE keys and a salt. The message holds the salt and the public key.
@@ -56,7 +56,9 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
         items.resize(bound, &[]);
         let polynomial = |which| {
             let points = codec.points(field, &items, &self.salt, which).slice(0..len);
-            Ok::<_, Error>(plan.circuit().prepare(field, &points, bound))
+            let prepared = plan.circuit().prepare(field, points, bound);
+            let as_outlined = prepared.len() == plan.outline().prepared_len;
+            as_outlined.then_some(prepared).ok_or(NOT_AS_OUTLINED)
         };
         let polynomials = in_parallel(0..codec.points_each(), polynomial)?;
         Ok(PreparedReceiver { receiver: self, polynomials })
@@ -71,46 +73,77 @@ impl<F: Fhe, L: Lhe> PreparedReceiver<F, L> {
         encoded: &[u8],
     ) -> Result<(ReducedReceiver<F, L>, Vec<u8>), Error> {
         let Self { mut receiver, polynomials } = self;
-        let (shared, rng) = (&receiver.shared, &mut receiver.rng);
-        let Shared { plan, field, fhe, lhe, reducing } = &**shared;
-        let (circuit, stages) = (plan.circuit(), plan.circuit().input_stages());
-        let received = shared.read(encoded, Kind::Encode, plan.instances() * stages.len())?;
-        let evaluator =
-            Arc::new(fhe.read_public_key(shared.read(sender_setup, Kind::SenderSetup, 1)?[0])?);
-        *reducing.lock().unwrap_or_else(PoisonError::into_inner) = Arc::downgrade(&evaluator);
+        let shared = receiver.shared.clone();
+        let Shared { plan, fhe, progress, .. } = &*shared;
+        let inputs = plan.outline().input_stages.len();
+        let encoded = shared.read(encoded, Kind::Encode, plan.instances() * inputs)?;
+        let public_key = shared.read(sender_setup, Kind::SenderSetup, 1)?[0];
+        let evaluator = progress.watch(fhe.read_public_key(public_key)?);
 
-        let (blind_len, mask_len) = circuit.randomness_lens(plan.fhe().ring().slots());
-        let mut parts = Vec::new();
-        for (received, polynomial) in received.chunks(stages.len()).zip(polynomials.iter().cycle())
-        {
-            let inputs = in_parallel(received.iter().zip(&stages), |(bytes, &stage)| {
-                fhe.read(bytes, stage)
-            })?;
-            let blind = field.random(blind_len, rng);
-            let replies =
-                circuit.reduce(&*evaluator, polynomial, inputs, blind).map_err(Into::into)?;
-
-            // Every slot gets a mask: an unused one would hold P_R(0).
-            let masks: Vec<_> = replies.iter().map(|_| field.random(mask_len, rng)).collect();
-            parts.extend(each_with_rng(replies.iter().zip(&masks), rng, |(reply, mask), rng| {
-                fhe.mask_and_flood(&evaluator, reply, mask, circuit.packing(), rng)
-            })?);
-            parts.push(lhe.encrypt(&receiver.key, &circuit.fold(field, &masks), rng)?);
+        let mut sections = Vec::new();
+        for (inputs, polynomial) in encoded.chunks(inputs).zip(polynomials.iter().cycle()) {
+            sections.extend(receiver.answer(&evaluator, polynomial, inputs)?);
         }
-        let message = shared.write(Kind::Reduce, parts);
-        Ok((ReducedReceiver(receiver), message))
+        Ok((ReducedReceiver(receiver), shared.write(Kind::Reduce, sections)))
     }
+}
+
+impl<F: Fhe, L: Lhe> Receiver<F, L> {
+    /// Reduce for one batch and fingerprint: the masked replies, and the masks under the LHE.
+    fn answer(
+        &mut self,
+        evaluator: &F::Evaluator,
+        polynomial: &Poly,
+        inputs: &[&[u8]],
+    ) -> Result<Vec<Vec<u8>>, Error> {
+        let (Shared { plan, field, fhe, lhe, reduce, .. }, rng) = (&*self.shared, &mut self.rng);
+        let (circuit, outline) = (plan.circuit(), plan.outline());
+        let inputs = inputs.iter().zip(&outline.input_stages);
+        let inputs = in_parallel(inputs, |(bytes, &stage)| fhe.read(bytes, stage))?;
+
+        let blind = field.random(outline.blind_len, rng);
+        let replies = reduce(circuit, evaluator, polynomial, inputs, blind).map_err(Into::into)?;
+
+        let (masks, folded) = circuit.masks(field, replies.len(), plan.capacity(), rng);
+        if [replies.len(), masks.len()] != [plan.replies(); 2] || folded.len() != plan.batch_len() {
+            return Err(NOT_AS_OUTLINED);
+        }
+        let mut sections =
+            each_with_rng(replies.into_iter().zip(masks), rng, |(reply, mask), rng| {
+                fhe.mask_and_flood(evaluator, &reply, &mask, plan.packing(), rng)
+            })?;
+        sections.push(lhe.encrypt(&self.key, &folded, rng)?);
+        Ok(sections)
+    }
+}
+
+/// What could be made of a Map, which may come from a sender that cheats.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Salvage {
+    /// The new items that opened, sorted, and no more than the sender's bound.
+    pub new_items: Vec<Vec<u8>>,
+    /// Why others were dropped. Only a new item can be at fault, so never let the sender know.
+    pub faults: Vec<Error>,
 }
 
 impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
     /// Union: the sender's items that are not in the receiver's set, sorted.
     ///
-    /// Its time grows with their number, so do not let the sender see when it ends.
+    /// Its time, and whether it fails, depend on which items are new. If the sender can see what you
+    /// do next, call [`salvage`](Self::salvage) instead, and answer at a fixed time.
     pub fn union(self, mapped: &[u8]) -> Result<Vec<Vec<u8>>, Error> {
-        let Receiver { shared, key, salt, .. } = &self.0;
+        let Salvage { new_items, faults } = self.salvage(mapped)?;
+        faults.into_iter().next().map_or(Ok(new_items), Err)
+    }
+
+    /// Union that fails only on the form of the message, and never on what it decrypts to. What does
+    /// not open is dropped.
+    pub fn salvage(mut self, mapped: &[u8]) -> Result<Salvage, Error> {
+        let Receiver { shared, key, salt, rng } = &mut self.0;
         let Shared { plan, field, lhe, .. } = &**shared;
         let (codec, len) = (plan.items(), plan.batch_len());
-        let mut new_items = Vec::new();
+        let Salvage { mut new_items, mut faults } = Salvage::default();
         let received = shared.read(mapped, Kind::Map, plan.instances() + plan.batches())?;
         for (number, batch) in received.chunks(codec.points_each() + 1).enumerate() {
             let sealed = batch[codec.points_each()];
@@ -120,24 +153,29 @@ impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
             // An item is new if any of its fingerprints says so.
             for products in &batch[..codec.points_each()] {
                 let columns = lhe.decrypt(key, products)?;
-                if columns.len() != plan.columns()
-                    || columns.iter().any(|c| (c.len(), c.field_degree()) != (len, field.degree()))
+                if !columns.iter().map(Poly::len).eq(plan.layout().column_lens())
+                    || columns.iter().any(|column| column.field_degree() != field.degree())
                 {
                     return Err(Error::Unsupported("the LHE returned vectors of the wrong size"));
                 }
-                let inverses = field.invert_each(&columns[0]);
-                let payloads: Vec<_> =
-                    columns[1..].iter().map(|column| field.mul_each(column, &inverses)).collect();
-                for i in (0..len).filter(|&i| inverses.get(i).iter().any(|&c| c != 0)) {
-                    new_items.push(codec.open(&payloads, sealed, (salt, number), i)?);
+                let found = plan.circuit().union(field, &columns, rng);
+                if !found.is_whole {
+                    faults.push(Error::Message("it is not made from any set of items"));
+                }
+                for i in found.indices {
+                    match codec.open(&found.payloads, sealed, (salt, number), i) {
+                        Ok(item) => new_items.push(item),
+                        Err(fault) => faults.push(fault),
+                    }
                 }
             }
         }
         new_items.sort_unstable();
         new_items.dedup();
         if new_items.len() > plan.config().sender_bound {
-            return Err(Error::Message("it holds more items than the sender's bound"));
+            new_items.truncate(plan.config().sender_bound);
+            faults.push(Error::Message("it holds more items than the sender's bound"));
         }
-        Ok(new_items)
+        Ok(Salvage { new_items, faults })
     }
 }

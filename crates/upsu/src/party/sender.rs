@@ -2,36 +2,40 @@
 
 use std::sync::Arc;
 
-use upsu_polyalg::{Poly, Sequence};
+use upsu_polyalg::Poly;
 
-use super::{Session, Shared, distinct};
+use super::vector::LheVector;
+use super::{NOT_AS_OUTLINED, Session, Shared, distinct};
+use crate::circuit::{Batch, EncryptedVector};
 use crate::items::Salt;
 use crate::message::Kind;
-use crate::parallel::each_with_rng;
+use crate::parallel::{each_with_rng, in_parallel};
 use crate::scheme::{Fhe, Lhe};
 use crate::{Error, SecretRng};
 
 /// The party with the small set, after Setup.
 pub struct Sender<F: Fhe, L: Lhe> {
-    shared: Arc<Shared<F, L>>,
-    key: F::SecretKey,
-    rng: SecretRng,
+    pub(super) shared: Arc<Shared<F, L>>,
+    pub(super) key: F::SecretKey,
+    pub(super) rng: SecretRng,
 }
 
 /// The sender after Encode.
 pub struct EncodedSender<F: Fhe, L: Lhe> {
-    sender: Sender<F, L>,
-    receiver_key: L::PublicKey,
-    batches: Vec<Batch>,
+    pub(super) sender: Sender<F, L>,
+    pub(super) receiver_key: L::PublicKey,
+    /// The same as it arrived, for saving.
+    pub(super) receiver_key_bytes: Vec<u8>,
+    pub(super) batches: Vec<KeptBatch>,
 }
 
 /// What the sender keeps of one batch of its entries.
-struct Batch {
+pub(super) struct KeptBatch {
     /// One vector for each fingerprint.
-    points: Vec<Poly>,
+    pub(super) points: Vec<Poly>,
     /// What Map multiplies by: 1 and the payload for an item, and zeros for padding.
-    columns: Vec<Poly>,
-    sealed: Vec<u8>,
+    pub(super) columns: Vec<Poly>,
+    pub(super) sealed: Vec<u8>,
 }
 
 impl<F: Fhe, L: Lhe> Sender<F, L> {
@@ -82,61 +86,76 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
             .enumerate()
             .map(|(i, entries)| self.batch(entries, &salt, i))
             .collect();
-        let (circuit, mut parts) = (plan.circuit(), Vec::new());
+        let (stages, mut sections) = (&plan.outline().input_stages, Vec::new());
         for points in batches.iter().flat_map(|batch| &batch.points) {
-            let inputs = circuit.inputs(field, points).into_iter().zip(circuit.input_stages());
-            parts.extend(each_with_rng(inputs, &mut self.rng, |(values, stage), rng| {
-                fhe.encrypt(&self.key, &values, circuit.packing(), stage, rng)
+            let inputs = plan.circuit().encode(field, points);
+            if inputs.len() != stages.len() {
+                return Err(NOT_AS_OUTLINED);
+            }
+            let inputs = inputs.iter().zip(stages);
+            sections.extend(each_with_rng(inputs, &mut self.rng, |(values, &stage), rng| {
+                fhe.encrypt(&self.key, values, plan.packing(), stage, rng)
             })?);
         }
         Ok((
-            EncodedSender { sender: self, receiver_key, batches },
-            shared.write(Kind::Encode, parts),
+            EncodedSender {
+                sender: self,
+                receiver_key,
+                receiver_key_bytes: setup[1].to_vec(),
+                batches,
+            },
+            shared.write(Kind::Encode, sections),
         ))
     }
 
     /// Padding is treated as the empty item, with the same work, and then multiplied by zero: the
     /// receiver cannot tell it from a shared item.
-    fn batch(&mut self, entries: &[Option<&[u8]>], salt: &Salt, number: usize) -> Batch {
+    fn batch(&mut self, entries: &[Option<&[u8]>], salt: &Salt, number: usize) -> KeptBatch {
         let (field, codec) = (&self.shared.field, self.shared.plan.items());
         let items: Vec<_> = entries.iter().map(|entry| entry.unwrap_or_default()).collect();
         let points: Vec<_> = (0..codec.points_each())
             .map(|which| codec.points(field, &items, salt, which))
             .collect();
-        let (payloads, sealed) =
-            codec.seal(field, &items, &points[0], (salt, number), &mut self.rng);
+        let (payloads, sealed) = codec.seal(field, &items, (salt, number), &mut self.rng);
         let real = field.ones(1).gather(entries.len(), |i| entries[i].map(|_| 0));
         let payloads = payloads.iter().map(|payload| field.mul_each(payload, &real));
-        Batch { points, columns: [real.clone()].into_iter().chain(payloads).collect(), sealed }
+        KeptBatch { points, columns: [real.clone()].into_iter().chain(payloads).collect(), sealed }
     }
 }
 
 impl<F: Fhe, L: Lhe> EncodedSender<F, L> {
     /// Map: turns the receiver's reply into the last message.
     pub fn map(self, reply: &[u8]) -> Result<Vec<u8>, Error> {
-        let Self { sender: Sender { shared, key, mut rng }, receiver_key, batches } = self;
-        let Shared { plan, field, fhe, lhe, .. } = &*shared;
-        let (circuit, replies) = (plan.circuit(), plan.replies());
-        let received = shared.read(reply, Kind::Reduce, plan.instances() * (replies + 1))?;
-        let (mut received, mut parts) = (received.chunks(replies + 1), Vec::new());
-        for batch in batches {
-            for (points, received) in batch.points.iter().zip(&mut received) {
-                let decrypted = received[..replies]
-                    .iter()
-                    .map(|bytes| fhe.decrypt(&key, bytes, circuit.packing()));
-                let mut masked = circuit.fold(field, &decrypted.collect::<Result<Vec<_>, _>>()?);
-                let mut masks = lhe.read(&receiver_key, received[replies])?;
-                if circuit.sender_evaluates() {
-                    masked = field.evaluate(&masked, points);
-                    masks = lhe.evaluate(&receiver_key, masks, points)?;
-                }
-                debug_assert_eq!(masked.len(), points.len());
-                let e = lhe.subtract_from(&receiver_key, &masked, masks)?;
-                let products = lhe.multiply(&receiver_key, &e, &batch.columns)?;
-                parts.push(lhe.rerandomise(&receiver_key, products, &mut rng)?);
+        let Self { mut sender, receiver_key, batches, .. } = self;
+        let shared = sender.shared.clone();
+        let each = shared.plan.replies() + 1;
+        let reply = shared.read(reply, Kind::Reduce, shared.plan.instances() * each)?;
+        let (mut instances, mut sections) = (reply.chunks(each), Vec::new());
+        for KeptBatch { points, columns, sealed } in batches {
+            for (points, reply) in points.iter().zip(&mut instances) {
+                let batch = Batch { points, columns: &columns };
+                sections.push(sender.unmask(&receiver_key, reply, batch)?);
             }
-            parts.push(batch.sealed);
+            sections.push(sealed);
         }
-        Ok(shared.write(Kind::Map, parts))
+        Ok(shared.write(Kind::Map, sections))
+    }
+}
+
+impl<F: Fhe, L: Lhe> Sender<F, L> {
+    /// Map for one batch and fingerprint.
+    fn unmask(
+        &mut self,
+        receiver_key: &L::PublicKey,
+        reply: &[&[u8]],
+        batch: Batch<'_>,
+    ) -> Result<Vec<u8>, Error> {
+        let Shared { plan, field, fhe, lhe, .. } = &*self.shared;
+        let (replies, masks) = reply.split_at(plan.replies());
+        let replies = in_parallel(replies, |bytes| fhe.decrypt(&self.key, bytes, plan.packing()))?;
+        let masked = plan.circuit().fold(field, &replies);
+        let mut masks = LheVector::read(lhe, receiver_key, masks[0])?;
+        plan.circuit().map(field, &masked, EncryptedVector(&mut masks), batch)?;
+        masks.send(&mut self.rng)
     }
 }

@@ -3,12 +3,19 @@
 use rayon::prelude::*;
 use serde::Serialize;
 use upsu_bgv::Ring;
+use upsu_polyalg::Field;
 
-use super::chain::Work;
-use super::design::operations;
-use super::{Plan, candidates, search};
-use crate::circuit::{Circuit, Unpacked, ceil_log2};
-use crate::{Config, Error, LheKind, Protocol, Report, Schedule};
+use super::design::Choice;
+use super::{Plan, count};
+use crate::circuit::{CircuitKind, Fields, builtin};
+use crate::config::LARGEST_DIMENSION;
+use crate::counting::{Counting, Record};
+use crate::items::Items;
+use crate::layout::Layout;
+use crate::{Config, Error, FieldSize, LheKind, Protocol, Report, Schedule, Seconds};
+
+/// Counts do not depend on the field, so a circuit that fits no ring is counted in the paper's.
+const PAPERS_FIELD: FieldSize = FieldSize { characteristic: 6143, degree: 32 };
 
 /// What one step does, counted by running its algorithm on ciphertexts without data.
 ///
@@ -37,12 +44,15 @@ pub struct Comparison {
     pub protocol: Protocol,
     /// The schedule.
     pub schedule: Schedule,
+    /// The circuit's name, if the schedule is [custom](Schedule::Custom).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub circuit: Option<&'static str>,
     /// The linear scheme.
     pub lhe: LheKind,
     /// The receiver's Reduce. In JSON its keys stand in the row itself.
     #[serde(flatten)]
     pub reduce: Operations,
-    /// The depth that the paper claims, for its own schedule.
+    /// The depth that the circuit's source claims, as the paper does for its own schedule.
     pub claimed_depth: Option<usize>,
     /// The counted depth if the sender gave no hints, where it gives any.
     pub depth_without_hint: Option<usize>,
@@ -54,6 +64,8 @@ pub struct Comparison {
     pub map: Operations,
     /// The planner's choice, or `None` if it fits no ring or not the memory.
     pub plan: Option<Report>,
+    /// That plan's [expected times](Plan::expected_seconds) on this machine.
+    pub expected_seconds: Option<Seconds>,
 }
 
 /// Each protocol, schedule and LHE at the bounds of the configuration, with so many bytes of memory.
@@ -61,82 +73,85 @@ pub struct Comparison {
 /// A row is left out if it has no circuit to count: a fast schedule that fits no ring, or one
 /// ciphertext per element for more than 65536 of the sender's items.
 pub fn compare(config: &Config, memory_bytes: u64) -> Result<Vec<Comparison>, Error> {
-    use {LheKind::*, Protocol::*, Schedule::*};
-    let rows = [
-        (One, Fast, Bgv),
-        (One, Paper, Bgv),
-        (Two, Fast, Bgv),
-        (Two, Paper, Bgv),
-        (Three, Paper, Bgv),
-        (One, Fast, Paillier),
-        (One, Paper, Paillier),
-        (Three, Paper, Paillier),
-    ];
-    let row = |(protocol, schedule, lhe)| {
-        row(&Config { protocol, schedule, lhe, ..config.clone() }, memory_bytes)
-    };
-    let rows: Vec<_> = rows.into_par_iter().map(row).collect();
+    compare_with(config, memory_bytes, &[])
+}
+
+/// The same, followed by a row for each circuit of your own, under the configuration's LHE.
+pub fn compare_with(
+    config: &Config,
+    memory_bytes: u64,
+    circuits: &[CircuitKind],
+) -> Result<Vec<Comparison>, Error> {
+    let mut cases = Vec::new();
+    for variant in builtin::variants(config) {
+        cases.push((builtin::kind(&variant)?, variant));
+    }
+    let custom = Config { schedule: Schedule::Custom, ..config.clone() };
+    cases.extend(circuits.iter().map(|&kind| (kind, custom.clone())));
+    let rows: Vec<_> =
+        cases.par_iter().map(|(kind, config)| row(config, *kind, memory_bytes)).collect();
     // A chosen field may suit some rows only. If it suits none, say why.
     let some_suit = rows.iter().any(Result::is_ok);
     let suits = |row: &Result<_, _>| !(some_suit && matches!(row, Err(Error::Field { .. })));
     rows.into_iter().filter(suits).filter_map(Result::transpose).collect()
 }
 
-fn row(config: &Config, memory_bytes: u64) -> Result<Option<Comparison>, Error> {
-    let (plan, n) = (Plan::unlimited(config)?, config.receiver_bound);
-    // Counts do not depend on the ring, so the paper's circuits are counted even if none holds them.
-    let any_ring = Ring::new(search::LARGEST_DIMENSION, 6143, 32)?;
-    let count = |circuit: &Circuit| Work::Reduce(circuit.clone(), n).count(any_ring, Vec::new());
-    let (circuit, [encode, reduce, map]) = match (&plan, config.schedule) {
-        (Some(plan), _) => (plan.circuit().clone(), plan.design.operations()),
-        (None, Schedule::Fast) => return Ok(None),
-        (None, Schedule::Paper) => {
-            let Some(circuit) = candidates::circuits(config, any_ring).pop() else {
-                return Ok(None);
-            };
-            let layout = search::unpacked_layout(&circuit, 2);
-            let map = Work::Map(layout).count(any_ring, Vec::new());
-            let steps = operations(
-                &circuit,
-                layout,
-                &count(&circuit),
-                &map,
-                config.sender_bound.div_ceil(layout.len),
-            );
-            (circuit, steps)
-        }
+fn row(config: &Config, kind: CircuitKind, memory_bytes: u64) -> Result<Option<Comparison>, Error> {
+    let plan = Plan::search(config, kind)?;
+    let (choice, layout, ring) = match &plan {
+        Some(plan) => (plan.choice().clone(), plan.layout(), plan.fhe().ring()),
+        None => match unplanned(config, kind) {
+            Some((choice, ring)) => (choice.clone(), Layout::Slots(choice.unpacked_layout()), ring),
+            None => return Ok(None),
+        },
     };
-    let unhinted = Unpacked { m: config.sender_bound, use_hints: false };
-    let without_hint = match circuit {
-        Circuit::Remainder(_) => Some(Circuit::Remainder(unhinted)),
-        Circuit::RemainderTree(_) => Some(Circuit::RemainderTree(unhinted)),
-        _ => None,
-    };
-    let (claimed_depth, claimed_depth_without_hint) = claims(config);
+    let [encode, reduce, map] = operations(&choice, layout, ring)?;
+    let unhinted = (kind.without_hints)(&*choice.circuit);
+    let depth = |circuit| count::reduce(Counting::new(ring), kind, circuit, &choice.outline).depth;
+    let plan = plan.filter(|plan| plan.memory.both <= memory_bytes);
     Ok(Some(Comparison {
         protocol: config.protocol,
         schedule: config.schedule,
+        circuit: (config.schedule == Schedule::Custom).then_some(kind.name),
         lhe: config.lhe,
         reduce,
-        claimed_depth,
-        depth_without_hint: without_hint.map(|circuit| count(&circuit).depth),
-        claimed_depth_without_hint,
+        claimed_depth: choice.circuit.claimed_depth(config),
+        depth_without_hint: unhinted.as_deref().map(depth),
+        claimed_depth_without_hint: unhinted
+            .as_ref()
+            .and_then(|circuit| circuit.claimed_depth(config)),
         encode,
         map,
-        plan: plan.filter(|plan| plan.memory_bytes <= memory_bytes).map(|plan| plan.report()),
+        plan: plan.as_ref().map(Plan::report),
+        expected_seconds: plan.as_ref().map(Plan::expected_seconds),
     }))
 }
 
-/// The depths in the paper's tables, with and without the hint. They assume `n > m`.
-fn claims(config: &Config) -> (Option<usize>, Option<usize>) {
-    let (n, m) = (config.receiver_bound, config.sender_bound);
-    let (c, l) = ((n > m).then(|| ceil_log2(n - m + 1)), ceil_log2(m));
-    match (config.protocol, config.schedule) {
-        (_, Schedule::Fast) => (None, None),
-        (Protocol::One, _) => (Some(ceil_log2(n) + 1), None),
-        (Protocol::Two, _) => {
-            (c.and_then(|c| c.checked_sub(l)).map(|d| 2 * d + 1), c.map(|c| 2 * c + 1))
-        }
-        (Protocol::Three, _) => (c.map(|c| 2 * c), c.map(|c| 2 * (c + l))),
-    }
+/// What to count where there is no plan: the circuit, if the planner would have had no choice.
+fn unplanned(config: &Config, kind: CircuitKind) -> Option<(Choice, Ring)> {
+    let ring = config.ring(LARGEST_DIMENSION, PAPERS_FIELD).ok()?;
+    let Fields::Slots(_) = (kind.needs)(config).fields else { return None };
+    let [circuit] = (kind.candidates)(config, ring).try_into().ok()?;
+    Some((Choice::new(config, kind, Items::new(PAPERS_FIELD, 1, 1), circuit), ring))
+}
+
+/// The operations of Encode, Reduce and Map, over all instances.
+fn operations(choice: &Choice, layout: Layout, ring: Ring) -> Result<[Operations; 3], Error> {
+    let (outline, times) = (&choice.outline, choice.instances() as u64);
+    let field = Field::new(ring.characteristic(), ring.degree())?;
+    let reduce = count::reduce(Counting::new(ring), choice.kind, &*choice.circuit, outline);
+    let map = count::map(Counting::linear(ring), &field, &*choice.circuit, layout)?;
+    let step = |record: &Record, sent: usize| Operations {
+        depth: record.depth,
+        ciphertext_products: record.counts.ciphertext_products * times,
+        scalar_products: record.counts.scalar_products * times,
+        key_switches: record.counts.key_switches * times,
+        field_elements_sent: sent as u64 * times,
+    };
+    let encoded = (reduce.inputs * outline.elements_per_input) as u64 * times;
+    Ok([
+        Operations { field_elements_sent: encoded, ..Operations::default() },
+        step(&reduce, reduce.outputs * outline.elements_per_reply + outline.batch_len),
+        step(&map, layout.column_lens().iter().sum()),
+    ])
 }

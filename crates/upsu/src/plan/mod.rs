@@ -1,37 +1,46 @@
 //! The planner: from a [`Config`] to a field, a circuit and two chains of primes.
 //!
-//! `candidates` lists fields and circuits, `chain` runs each on the counting back end and fits primes
-//! to its noise, and `design` adds up what the whole would cost. The choice depends on the
-//! configuration alone, never on the machine, so both parties make the same.
+//! `fields` lists the fields, and the circuit its own candidates. `count` runs each on the counting
+//! back end, which fits primes to its noise, and `search` keeps the one with the best `score`. The
+//! choice depends on the configuration alone, never on the machine. Only [`Plan::auto`], which picks
+//! among the schedules, goes by the `estimate` of their times.
 
-mod candidates;
-mod chain;
 mod compare;
+mod count;
 mod design;
+mod estimate;
+mod fields;
+mod file;
+mod memory;
+mod refusal;
+mod score;
 mod search;
-#[cfg(test)]
-mod tests;
 
 use std::sync::Arc;
 
-pub use compare::{Comparison, Operations, compare};
-use design::{Design, Linear};
+pub use compare::{Comparison, Operations, compare, compare_with};
+use design::{Chain, Choice, Design, Linear};
+use memory::Memory;
+use rayon::prelude::*;
 use upsu_bgv::{Counts, Parameters};
 use upsu_ntt::Backend;
 
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, CircuitKind, Outline, builtin};
+use crate::evaluator::Packing;
 use crate::items::Items;
+use crate::layout::Layout;
 use crate::message::Digest;
-use crate::scheme::layout::Layout;
-use crate::{Config, Error, FieldSize, Protocol, Report, Schedule};
+use crate::{Config, Error, FieldSize, Link, Report, Schedule, Seconds};
 
 /// All parameters of a union. Making one takes a fraction of a second, and builds no tables.
 #[derive(Clone, Debug)]
 pub struct Plan {
     design: Arc<Design>,
     digest: Digest,
-    memory_bytes: u64,
+    memory: Memory,
     backend: Backend,
+    /// Whether the search found it, rather than a file giving it.
+    searched: bool,
 }
 
 impl Plan {
@@ -43,54 +52,101 @@ impl Plan {
 
     /// The same plan, or an error if it would need more than so many bytes of memory.
     pub fn within_memory(config: &Config, bytes: u64) -> Result<Self, Error> {
-        let reason = match Self::unlimited(config)? {
-            Some(plan) if plan.memory_bytes <= bytes => return Ok(plan),
-            Some(plan) => {
-                let [needed, limit] = [plan.memory_bytes, bytes].map(|bytes| bytes as f64 / 1e9);
-                format!("it needs about {needed:.1} GB of memory and may use {limit:.1} GB")
-            }
-            None => "no ring is large enough".into(),
+        Self::or_refusal(config, builtin::kind(config)?, bytes)
+    }
+
+    /// The protocol and schedule with the least modelled time for both parties and the link together,
+    /// of those that fit so many bytes of memory. All other options are the configuration's.
+    ///
+    /// The choice goes by this machine's back end and threads, so the other party needs the plan
+    /// [as JSON](Self::to_json). It is often Protocol 2, whose [linear](Schedule::Linear) and fast
+    /// schedules show the receiver's set to a sender that cheats.
+    pub fn auto(config: &Config, link: Link, memory_bytes: u64) -> Result<Self, Error> {
+        let mut variants = builtin::variants(config);
+        variants.retain(|variant| variant.lhe == config.lhe);
+        let search = |variant: &Config| Self::search(variant, builtin::kind(variant).ok()?).ok()?;
+        let plans: Vec<_> = variants.par_iter().filter_map(search).collect();
+        let time = |plan: &Self| {
+            let work = estimate::nominal(&plan.design, plan.backend).total();
+            work + link.seconds(plan.design.bytes().total())
         };
-        let fits = |config: &Config| matches!(Self::unlimited(config), Ok(Some(plan)) if plan.memory_bytes <= bytes);
-        // Halve the receiver's bound, and the sender's once it is the larger.
-        let bounds = (config.receiver_bound, config.sender_bound);
-        let halved = |&(n, m): &(usize, usize)| {
-            (n.max(m) > 1).then_some(if n > m { (n / 2, m) } else { (n, m / 2) })
-        };
-        let smaller: Vec<_> = std::iter::successors(halved(&bounds), halved).collect();
-        let too_large = |&(receiver_bound, sender_bound): &_| {
-            !fits(&Config { receiver_bound, sender_bound, ..config.clone() })
-        };
-        let largest = smaller.get(smaller.partition_point(too_large)).copied();
-        let others = [Protocol::One, Protocol::Two].map(|protocol| Config {
-            protocol,
-            schedule: Schedule::Fast,
-            ..config.clone()
-        });
-        let instead =
-            others.iter().find(|&other| other != config && fits(other)).map(|other| other.protocol);
-        Err(Error::TooLarge { protocol: config.protocol, bounds, reason, largest, instead })
+        let fitting = plans.into_iter().filter(|plan| plan.memory.both <= memory_bytes);
+        match fitting.min_by(|a, b| time(a).total_cmp(&time(b))) {
+            Some(plan) => Ok(plan),
+            // The default's refusal says why.
+            None => Self::within_memory(&variants[0], memory_bytes),
+        }
+    }
+
+    /// [`new`](Self::new) for a circuit of your own. The plan's schedule becomes
+    /// [`Schedule::Custom`], and its protocol is only a label.
+    pub fn with_circuit(config: &Config, circuit: CircuitKind) -> Result<Self, Error> {
+        Self::or_refusal(
+            &Config { schedule: Schedule::Custom, ..config.clone() },
+            circuit,
+            u64::MAX,
+        )
+    }
+
+    /// The plan as JSON, which a person may edit.
+    pub fn to_json(&self) -> String {
+        file::write(&self.design)
+    }
+
+    /// A saved plan, if it keeps the planner's rules: the security table, the noise, the floods and
+    /// the chance of failure. Whoever takes it from the other party must check its
+    /// [`security`](Config::security), and that they can afford it.
+    pub fn from_json(json: &str) -> Result<Self, Error> {
+        Self::of(file::read(json, None)?, false)
+    }
+
+    /// The same for a circuit of your own.
+    pub fn from_json_with_circuit(json: &str, circuit: CircuitKind) -> Result<Self, Error> {
+        Self::of(file::read(json, Some(circuit))?, false)
+    }
+
+    /// Whether the first release makes this very plan from its configuration. If not, the other party
+    /// needs the plan [as JSON](Self::to_json).
+    pub fn is_of_first_release(&self) -> bool {
+        let found =
+            || Self::new(self.config()).is_ok_and(|found| found.to_json() == self.to_json());
+        self.config().is_of_first_release() && (self.searched || found())
     }
 
     /// `None` if no ring is large enough.
-    fn unlimited(config: &Config) -> Result<Option<Self>, Error> {
-        let backend = Backend::selected()?;
-        Ok(search::best(config)?.map(|design| Self {
-            digest: design.digest(),
-            memory_bytes: design.memory_bytes(),
-            design: Arc::new(design),
-            backend,
-        }))
+    fn search(config: &Config, kind: CircuitKind) -> Result<Option<Self>, Error> {
+        Backend::selected()?;
+        search::best(config, kind)?.map(|design| Self::of(design, true)).transpose()
+    }
+
+    fn of(design: Design, searched: bool) -> Result<Self, Error> {
+        let (digest, memory, backend) =
+            (design.digest(), Memory::of(&design)?, Backend::selected()?);
+        Ok(Self { design: Arc::new(design), digest, memory, backend, searched })
+    }
+
+    fn or_refusal(config: &Config, kind: CircuitKind, bytes: u64) -> Result<Self, Error> {
+        let memory = |config: &Config, kind| Some(Self::search(config, kind).ok()??.memory.both);
+        match Self::search(config, kind)? {
+            Some(plan) if plan.memory.both <= bytes => Ok(plan),
+            plan => Err(refusal::too_large(
+                config,
+                kind,
+                plan.map(|plan| plan.memory.both),
+                bytes,
+                memory,
+            )),
+        }
     }
 
     /// What was asked for.
     pub fn config(&self) -> &Config {
-        &self.design.config
+        &self.choice().config
     }
 
     /// The plaintext field.
     pub fn field(&self) -> FieldSize {
-        self.design.items.field
+        self.items().field
     }
 
     /// The parameters of the FHE.
@@ -105,12 +161,22 @@ impl Plan {
 
     /// The sender's set is padded to whole batches of this many items.
     pub fn batch_len(&self) -> usize {
-        self.layout().len
+        self.outline().batch_len
     }
 
     /// How many vectors Map returns for a batch: `e`, and its product with each element of a payload.
     pub fn columns(&self) -> usize {
-        self.layout().columns
+        1 + self.items().payload_len()
+    }
+
+    /// An estimate of the memory that the sender needs alone, its set aside.
+    pub fn sender_memory_bytes(&self) -> u64 {
+        self.memory.sender
+    }
+
+    /// An estimate of each step's time on this machine, if it is otherwise idle.
+    pub fn expected_seconds(&self) -> Seconds {
+        estimate::here(&self.design, self.backend)
     }
 
     /// The parameters and the predicted costs. The lengths of the messages are exact.
@@ -121,28 +187,39 @@ impl Plan {
             version: 1,
             protocol: config.protocol,
             schedule: config.effective_schedule(),
+            circuit: (config.schedule == Schedule::Custom).then(|| self.kind().name.into()),
             lhe: config.lhe,
             security: config.security,
+            distributions: config.distributions,
             backend: self.backend.to_string(),
             receiver_bound: config.receiver_bound,
             sender_bound: config.sender_bound,
             max_item_bytes: config.max_item_bytes,
             new_items: None,
             field: self.field(),
-            fingerprints: design.items.fingerprints,
+            fingerprints: self.items().fingerprints,
             batches: self.batches(),
             fhe: design.fhe.size(),
-            lhe_ring: design.lhe.chain().map(chain::Chain::size),
+            lhe_ring: design.lhe.chain().map(Chain::size),
             failure_log2: design.failure_log2(),
-            memory_bytes: self.memory_bytes,
+            memory_bytes: self.memory.both,
             seconds: None,
             bytes: design.bytes(),
         }
     }
 
-    /// The operations of one run of the circuit.
+    fn choice(&self) -> &Choice {
+        &self.design.choice
+    }
+
+    /// The operations of one run of Reduce.
     pub(crate) fn reduce_counts(&self) -> Counts {
         self.design.fhe.record.counts
+    }
+
+    /// The bytes of one of Map's outputs, if the LHE is BGV.
+    pub(crate) fn lhe_output_len(&self) -> Option<usize> {
+        self.design.lhe.chain().map(|chain| chain.output_len)
     }
 
     pub(crate) fn paillier_bits(&self) -> Option<usize> {
@@ -152,12 +229,33 @@ impl Plan {
         }
     }
 
-    pub(crate) fn circuit(&self) -> &Circuit {
-        &self.design.circuit
+    pub(crate) fn kind(&self) -> CircuitKind {
+        self.choice().kind
+    }
+
+    pub(crate) fn circuit(&self) -> &dyn Circuit {
+        &*self.choice().circuit
+    }
+
+    pub(crate) fn outline(&self) -> &Outline {
+        &self.choice().outline
+    }
+
+    /// How the FHE's plaintexts are packed.
+    pub(crate) fn packing(&self) -> Packing {
+        self.choice().needs.packing()
+    }
+
+    /// The elements of one of those plaintexts.
+    pub(crate) fn capacity(&self) -> usize {
+        let ring = self.fhe().ring();
+        ring.coefficients()
+            .filter(|_| self.packing() == Packing::Coefficients)
+            .unwrap_or(ring.slots())
     }
 
     pub(crate) fn items(&self) -> Items {
-        self.design.items
+        self.choice().items
     }
 
     pub(crate) fn layout(&self) -> Layout {
@@ -165,12 +263,12 @@ impl Plan {
     }
 
     pub(crate) fn batches(&self) -> usize {
-        self.design.batches()
+        self.choice().batches()
     }
 
     /// How often the circuit runs: once for each batch and fingerprint.
     pub(crate) fn instances(&self) -> usize {
-        self.design.instances()
+        self.choice().instances()
     }
 
     /// The FHE ciphertexts that each run returns.

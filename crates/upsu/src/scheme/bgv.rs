@@ -1,53 +1,61 @@
-//! BGV as the FHE. A stage is a level, counted from the top.
+//! BGV as the FHE.
 
-use upsu_bgv::{
-    Ciphertext, Context, Counts, EncryptedPoly, Flooded, Parameters, Plaintext, PublicKey,
-    SecretKey,
-};
+use upsu_bgv::{Ciphertext, Compact, Context, Flooded, Parameters, PublicKey, SecretKey};
 use upsu_polyalg::Poly;
+use zeroize::Zeroizing;
 
-use super::{Evaluator, Fhe, Packing};
+use super::{Fhe, Packing};
+use crate::evaluator::bgv::{encode, level};
 use crate::{Error, Plan, SecretRng};
 
 /// BGV as the fully homomorphic scheme.
+///
+/// A mask covers all `N` coefficients, though the slots may fill only a subring: a sender could
+/// encrypt outside it. The first release refuses to decrypt such a reply, so we mark our public keys.
+/// Under a plan of that release, a key without the mark gets masks on the slots alone, unless
+/// [`Config::full_masks`](crate::Config::full_masks) is set.
 #[derive(Clone, Debug)]
 pub struct Bgv {
     context: Context,
     rotations: Vec<usize>,
+    /// Whether the other party may be of the first release.
+    serves_first_release: bool,
+    /// Whether flooded ciphertexts are rounded.
+    compact: bool,
 }
 
 impl Bgv {
     /// The scheme that the plan calls for.
     pub fn new(plan: &Plan) -> Result<Self, Error> {
-        Self::with_rotations(plan.fhe(), Vec::new())
+        Self::with_rotations(plan, plan.fhe(), Vec::new())
     }
 
     pub(super) fn with_rotations(
+        plan: &Plan,
         parameters: &Parameters,
         rotations: Vec<usize>,
     ) -> Result<Self, Error> {
-        Ok(Self { context: Context::new(parameters.clone())?, rotations })
+        let serves_first_release = plan.is_of_first_release();
+        let (context, compact) = (Context::new(parameters.clone())?, plan.outline().compact);
+        Ok(Self { context, rotations, serves_first_release, compact })
     }
 
     /// The parameters and their tables.
     pub fn context(&self) -> &Context {
         &self.context
     }
-}
 
-fn level(context: &Context, stage: usize) -> Result<usize, upsu_bgv::Error> {
-    context.parameters().depth().checked_sub(stage).ok_or(upsu_bgv::Error::NoLevelLeft)
-}
-
-fn encode(
-    context: &Context,
-    values: &Poly,
-    packing: Packing,
-) -> Result<Plaintext, upsu_bgv::Error> {
-    match packing {
-        Packing::Slots => context.encode(values),
-        Packing::Repeated => context.encode_repeated(values),
-        Packing::Coefficients => context.encode_coefficients(values),
+    /// A ciphertext as it is sent to the owner of its key.
+    pub(super) fn flood(
+        &self,
+        evaluator: &upsu_bgv::Evaluator,
+        a: &Ciphertext,
+        rng: &mut SecretRng,
+    ) -> Result<Vec<u8>, Error> {
+        Ok(match self.compact {
+            true => evaluator.flood_compact(a, rng)?.to_bytes(),
+            false => evaluator.flood(a, rng)?.to_bytes(),
+        })
     }
 }
 
@@ -57,8 +65,16 @@ impl Fhe for Bgv {
 
     fn generate_keys(&self, rng: &mut SecretRng) -> Result<(SecretKey, Vec<u8>), Error> {
         let secret = SecretKey::generate(&self.context, rng);
-        let public = secret.public_key(0, &self.rotations, rng)?;
+        let public = secret.marked_public_key(0, &self.rotations, rng)?;
         Ok((secret, public.to_bytes()))
+    }
+
+    fn write_secret_key(&self, key: &SecretKey) -> Result<Zeroizing<Vec<u8>>, Error> {
+        Ok(key.to_bytes())
+    }
+
+    fn read_secret_key(&self, bytes: &[u8]) -> Result<SecretKey, Error> {
+        Ok(SecretKey::from_bytes(&self.context, bytes)?)
     }
 
     fn read_public_key(&self, bytes: &[u8]) -> Result<Self::Evaluator, Error> {
@@ -92,83 +108,23 @@ impl Fhe for Bgv {
         packing: Packing,
         rng: &mut SecretRng,
     ) -> Result<Vec<u8>, Error> {
-        let masked = evaluator.add_plain(a, &encode(&self.context, mask, packing)?)?;
-        Ok(evaluator.flood(&masked, rng)?.to_bytes())
+        let mask = match packing {
+            Packing::Slots if evaluator.public_key().is_marked() || !self.serves_first_release => {
+                self.context.encode_with_random_rest(mask, rng)?
+            }
+            _ => encode(&self.context, mask, packing)?,
+        };
+        self.flood(evaluator, &evaluator.add_plain(a, &mask)?, rng)
     }
 
     fn decrypt(&self, key: &SecretKey, bytes: &[u8], packing: Packing) -> Result<Poly, Error> {
-        let plaintext = key.decrypt_flooded(&Flooded::from_bytes(&self.context, bytes)?)?;
+        let plaintext = match self.compact {
+            true => key.decrypt_compact(&Compact::from_bytes(&self.context, bytes)?)?,
+            false => key.decrypt_flooded(&Flooded::from_bytes(&self.context, bytes)?)?,
+        };
         Ok(match packing {
-            Packing::Slots | Packing::Repeated => self.context.decode(&plaintext)?,
+            Packing::Slots | Packing::Repeated => self.context.decode_projected(&plaintext)?,
             Packing::Coefficients => self.context.decode_coefficients(&plaintext)?,
         })
-    }
-}
-
-// Where a body calls a method of its own name, that is the inherent one of `upsu_bgv`.
-impl Evaluator for upsu_bgv::Evaluator {
-    type Ciphertext = Ciphertext;
-
-    fn unit(&self, stage: usize) -> Result<Ciphertext, Self::Error> {
-        self.unit(level(self.context(), stage)?)
-    }
-
-    fn lower(&self, a: &Ciphertext, stage: usize) -> Result<Ciphertext, Self::Error> {
-        self.switch_to(a, level(self.context(), stage)?)
-    }
-
-    fn add(&self, a: &Ciphertext, b: &Ciphertext) -> Result<Ciphertext, Self::Error> {
-        self.add(a, b)
-    }
-
-    fn sum_of_products(
-        &self,
-        a: &[Ciphertext],
-        b: &[Ciphertext],
-    ) -> Result<Ciphertext, Self::Error> {
-        self.sum_of_products(a, b)
-    }
-
-    fn sum_of_plain_products(
-        &self,
-        terms: &[Ciphertext],
-        factors: &[Poly],
-        packing: Packing,
-    ) -> Result<Ciphertext, Self::Error> {
-        let plaintexts = self.each(factors, |factor| encode(self.context(), factor, packing))?;
-        self.sum_of_plain_products(terms, &plaintexts)
-    }
-
-    fn linear_combinations(
-        &self,
-        terms: &[Ciphertext],
-        scalars: &Poly,
-    ) -> Result<Vec<Ciphertext>, Self::Error> {
-        self.linear_combinations(terms, scalars)
-    }
-
-    fn bilinear_form(
-        &self,
-        giants: &[Ciphertext],
-        lanes: &[Poly],
-        babies: &[Ciphertext],
-    ) -> Result<Vec<Ciphertext>, Self::Error> {
-        self.bilinear_form(giants, lanes, babies)
-    }
-
-    fn rotate(&self, a: &Ciphertext, by: usize) -> Result<Ciphertext, Self::Error> {
-        self.rotate(a, by)
-    }
-
-    fn polynomial(&self, coefficients: Vec<Ciphertext>) -> EncryptedPoly {
-        EncryptedPoly::new(coefficients)
-    }
-
-    fn coefficients(&self, a: &EncryptedPoly) -> Result<Vec<Ciphertext>, Self::Error> {
-        self.coefficients(a)
-    }
-
-    fn counts(&self) -> Counts {
-        self.counts()
     }
 }

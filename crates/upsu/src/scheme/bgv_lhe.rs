@@ -1,12 +1,16 @@
 //! BGV as the LHE, on a short chain of its own.
 
 use std::slice::Chunks;
+use std::sync::LazyLock;
 
 use upsu_bgv::{Ciphertext, Context, Evaluator, SecretKey};
-use upsu_polyalg::{Points, Poly, Sequence};
+use upsu_polyalg::{Field, Points, Poly, Sequence};
+use zeroize::Zeroizing;
 
-use super::layout::Layout;
-use super::{Bgv, Fhe, Lhe, Packing};
+use super::{Bgv, Fhe, Lhe};
+use crate::evaluator::bgv::encode;
+use crate::evaluator::in_slots::{ClearInSlots, InSlots, SlotPoly};
+use crate::layout::{Layout, SlotLayout};
 use crate::parallel::{each_with_rng, in_parallel};
 use crate::{Error, Plan, SecretRng};
 
@@ -15,26 +19,23 @@ use crate::{Error, Plan, SecretRng};
 pub struct BgvLhe {
     bgv: Bgv,
     layout: Layout,
+    /// The bytes of one of Map's outputs.
+    output_len: usize,
 }
 
 impl BgvLhe {
     /// The scheme that the plan calls for. The plan must be for [`LheKind::Bgv`](crate::LheKind::Bgv).
     pub fn new(plan: &Plan) -> Result<Self, Error> {
-        let parameters =
-            plan.lhe().ok_or(Error::Unsupported("the plan is not for BGV as the LHE"))?;
+        let (parameters, output_len) = (plan.lhe().zip(plan.lhe_output_len()))
+            .ok_or(Error::Unsupported("the plan is not for BGV as the LHE"))?;
         let layout = plan.layout();
-        Ok(Self { bgv: Bgv::with_rotations(parameters, layout.rotations())?, layout })
+        let bgv = Bgv::with_rotations(plan, parameters, layout.rotations())?;
+        Ok(Self { bgv, layout, output_len })
     }
 
     /// The parameters and their tables.
     pub fn context(&self) -> &Context {
         self.bgv.context()
-    }
-
-    /// The slots of ciphertext `c` of a vector.
-    fn spread(&self, values: &Poly, c: usize) -> Poly {
-        let Layout { width, lanes, .. } = self.layout;
-        values.gather(width * lanes, |slot| Some(c * width + self.layout.place(slot).0))
     }
 }
 
@@ -44,6 +45,13 @@ fn pieces(bytes: &[u8], count: usize, len: usize) -> Result<Chunks<'_, u8>, Erro
     whole
         .then(|| bytes.chunks(len))
         .ok_or(Error::Message("the LHE's ciphertexts have the wrong length"))
+}
+
+/// The powers of the points, column after column.
+fn vandermonde(field: &Field, points: &Poly) -> Poly {
+    let first = field.ones(points.len());
+    let powers = std::iter::successors(Some(first), |power| Some(field.mul_each(power, points)));
+    field.concat(&powers.take(points.len()).collect::<Vec<_>>())
 }
 
 impl Lhe for BgvLhe {
@@ -56,6 +64,14 @@ impl Lhe for BgvLhe {
         self.bgv.generate_keys(rng)
     }
 
+    fn write_secret_key(&self, key: &SecretKey) -> Result<Zeroizing<Vec<u8>>, Error> {
+        self.bgv.write_secret_key(key)
+    }
+
+    fn read_secret_key(&self, bytes: &[u8]) -> Result<SecretKey, Error> {
+        self.bgv.read_secret_key(bytes)
+    }
+
     fn read_public_key(&self, bytes: &[u8]) -> Result<Evaluator, Error> {
         self.bgv.read_public_key(bytes)
     }
@@ -66,8 +82,9 @@ impl Lhe for BgvLhe {
         values: &Poly,
         rng: &mut SecretRng,
     ) -> Result<Vec<u8>, Error> {
-        let encrypt =
-            |c, rng: &mut _| self.bgv.encrypt(key, &self.spread(values, c), Packing::Slots, 0, rng);
+        let encrypt = |c, rng: &mut _| {
+            self.bgv.encrypt(key, &self.layout.spread(values, c), self.layout.packing(), 0, rng)
+        };
         Ok(each_with_rng(0..self.layout.ciphertexts(), rng, encrypt)?.concat())
     }
 
@@ -83,21 +100,23 @@ impl Lhe for BgvLhe {
         coefficients: Vec<Ciphertext>,
         points: &Poly,
     ) -> Result<Vec<Ciphertext>, Error> {
-        let (field, m) = (self.context().field(), self.layout.len);
-        if self.layout.width == 1 {
-            let Ok(points) = Points::new(field, &points.constants(), m);
-            return Ok(Layout::by_tree(key, coefficients, &points)?);
+        let (field, layout) = (self.context().field(), self.layout.slots()?);
+        if coefficients.is_empty() {
+            return Err(Error::Unsupported("the vector is empty"));
         }
-        // The Vandermonde matrix, column after column.
-        let powers =
-            std::iter::successors(Some(field.ones(m)), |power| Some(field.mul_each(power, points)));
-        let matrix = field.concat(&powers.take(m).collect::<Vec<_>>());
-        let diagonal = |shift: usize, j: usize| {
-            let entry = |i: usize| (i + j) % m * m + (i + m - shift) % m;
-            matrix.gather(m * self.layout.stride(), |slot| Some(entry(slot / self.layout.stride())))
+        if layout.by_position {
+            let rows = (0..layout.ciphertexts()).map(|c| layout.spread(points, c)).collect();
+            let rows = SlotPoly::new(rows).constants();
+            let Ok(trees) = Points::new(&ClearInSlots(field), &rows, rows.len());
+            return Ok(SlotLayout::by_tree(key, &InSlots(key), coefficients, &trees)?);
+        }
+        let tree = || {
+            let Ok(tree) = Points::new(field, &points.constants(), layout.len);
+            tree
         };
-        let vector = coefficients.first().ok_or(Error::Unsupported("the vector is empty"))?;
-        Ok(vec![self.layout.by_diagonals(key, vector, diagonal)?])
+        let matrix = LazyLock::new(|| vandermonde(field, points));
+        let diagonal = |shift, j| layout.diagonal(&matrix, shift, j);
+        Ok(layout.evaluate(key, coefficients, tree, diagonal)?)
     }
 
     fn subtract_from(
@@ -107,7 +126,9 @@ impl Lhe for BgvLhe {
         encrypted: Vec<Ciphertext>,
     ) -> Result<Vec<Ciphertext>, Error> {
         let difference = |(c, a): (usize, Ciphertext)| {
-            Ok(key.add_plain(&key.negate(&a)?, &self.context().encode(&self.spread(clear, c))?)?)
+            let clear =
+                encode(self.context(), &self.layout.spread(clear, c), self.layout.packing())?;
+            Ok(key.add_plain(&key.negate(&a)?, &clear)?)
         };
         in_parallel(encrypted.into_iter().enumerate(), difference)
     }
@@ -118,17 +139,21 @@ impl Lhe for BgvLhe {
         e: &Vec<Ciphertext>,
         columns: &[Poly],
     ) -> Result<Vec<Ciphertext>, Error> {
-        let (Layout { len, width, lanes, .. }, all) =
-            (self.layout, self.context().field().concat(columns));
-        // A slot that is no output is multiplied by zero.
-        let factors = |c: usize, group: usize| {
-            all.gather(width * lanes, |slot| {
-                let (position, lane) = self.layout.place(slot);
-                let (position, column) = (c * width + position, group * lanes + lane);
-                (position < len).then_some(column * len + position)
-            })
-        };
-        Ok(self.layout.multiply(key, e, factors)?)
+        let (columns, layout) = (self.context().field().concat(columns), self.layout.slots()?);
+        Ok(layout.multiply(key, e, |c, group| layout.factors(&columns, c, group))?)
+    }
+
+    fn correlate(
+        &self,
+        key: &Evaluator,
+        vector: &Vec<Ciphertext>,
+        series: &[Poly],
+    ) -> Result<Vec<Ciphertext>, Error> {
+        let (field, layout) = (self.context().field(), self.layout.windows()?);
+        if series.len() != self.layout.column_lens().len() {
+            return Err(Error::Unsupported("each column needs one series"));
+        }
+        Ok(layout.correlate(key, vector, |output| layout.factor(field, series, output))?)
     }
 
     fn rerandomise(
@@ -137,21 +162,19 @@ impl Lhe for BgvLhe {
         products: Vec<Ciphertext>,
         rng: &mut SecretRng,
     ) -> Result<Vec<u8>, Error> {
-        Ok(each_with_rng(products, rng, |a, rng| Ok(key.flood(&a, rng)?.to_bytes()))?.concat())
+        let (context, layout) = (self.context(), self.layout);
+        let send = |(output, mut a): (usize, Ciphertext), rng: &mut _| {
+            if let Some(mask) = layout.mask(context.field(), output, rng) {
+                a = key.add_plain(&a, &encode(context, &mask, layout.packing())?)?;
+            }
+            self.bgv.flood(key, &a, rng)
+        };
+        Ok(each_with_rng(products.into_iter().enumerate(), rng, send)?.concat())
     }
 
     fn decrypt(&self, key: &SecretKey, bytes: &[u8]) -> Result<Vec<Poly>, Error> {
-        let Layout { len, columns, width, lanes, .. } = self.layout;
-        let outputs =
-            pieces(bytes, self.layout.outputs(), self.context().parameters().flooded_len())?;
-        let slots = in_parallel(outputs, |bytes| self.bgv.decrypt(key, bytes, Packing::Slots))?;
-        let slots = self.context().field().concat(&slots);
-        let column = |column: usize| {
-            slots.gather(len, |position| {
-                let output = position / width * self.layout.groups() + column / lanes;
-                Some(output * width * lanes + self.layout.slot(position % width, column % lanes))
-            })
-        };
-        Ok((0..columns).map(column).collect())
+        let outputs = pieces(bytes, self.layout.outputs(), self.output_len)?;
+        let outputs = in_parallel(outputs, |a| self.bgv.decrypt(key, a, self.layout.packing()))?;
+        Ok(self.layout.columns(&self.context().field().concat(&outputs)))
     }
 }

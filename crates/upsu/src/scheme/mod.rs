@@ -6,118 +6,20 @@
 
 mod bgv;
 mod bgv_lhe;
-pub(crate) mod counting;
-pub(crate) mod layout;
 mod paillier;
 mod paillier_poly;
-mod psi;
 
 pub use bgv::Bgv;
 pub use bgv_lhe::BgvLhe;
 pub use paillier::Paillier;
 pub use paillier_poly::evaluate_under_paillier;
-pub(crate) use psi::Psi;
-use upsu_bgv::Counts;
-use upsu_polyalg::{Poly, PolyRing};
+use upsu_polyalg::Poly;
+use zeroize::Zeroizing;
 
-use crate::parallel::in_parallel;
+pub use crate::evaluator::{Evaluator, Packing};
 use crate::{Error, SecretRng};
 
-/// How a vector of field elements sits in an FHE plaintext.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Packing {
-    /// One element per slot; products act slot by slot.
-    Slots,
-    /// The same, with a power of two of elements repeated to fill the slots.
-    Repeated,
-    /// As the coefficients of a polynomial; products are products of polynomials.
-    Coefficients,
-}
-
-/// The arithmetic of a leveled FHE, as the circuits of Reduce use it.
-///
-/// A ciphertext's *stage* is the number of levels that it has spent. A product of ciphertexts goes
-/// one stage down, and operands are first brought to the deepest of their stages. The methods mean
-/// what their namesakes of [`upsu_bgv::Evaluator`] do.
-pub trait Evaluator: PolyRing<Error: Send> + Send {
-    /// An encrypted vector.
-    type Ciphertext: Clone + Send + Sync;
-
-    /// The constant 1.
-    fn unit(&self, stage: usize) -> Result<Self::Ciphertext, Self::Error>;
-
-    /// The same value at a deeper stage.
-    fn lower(&self, a: &Self::Ciphertext, stage: usize) -> Result<Self::Ciphertext, Self::Error>;
-
-    /// `a + b`.
-    fn add(
-        &self,
-        a: &Self::Ciphertext,
-        b: &Self::Ciphertext,
-    ) -> Result<Self::Ciphertext, Self::Error>;
-
-    /// The sum of `a[i] * b[i]`.
-    fn sum_of_products(
-        &self,
-        a: &[Self::Ciphertext],
-        b: &[Self::Ciphertext],
-    ) -> Result<Self::Ciphertext, Self::Error>;
-
-    /// The sum of `terms[i] * factors[i]`.
-    fn sum_of_plain_products(
-        &self,
-        terms: &[Self::Ciphertext],
-        factors: &[Self::Clear],
-        packing: Packing,
-    ) -> Result<Self::Ciphertext, Self::Error>;
-
-    /// For each row of `scalars`, the sum of `row[j] * terms[j]`.
-    fn linear_combinations(
-        &self,
-        terms: &[Self::Ciphertext],
-        scalars: &Self::Clear,
-    ) -> Result<Vec<Self::Ciphertext>, Self::Error>;
-
-    /// The parts of the sum of `giants[i] * scalar(i, j) * babies[j]`, for each matrix that the
-    /// lanes hold.
-    fn bilinear_form(
-        &self,
-        giants: &[Self::Ciphertext],
-        lanes: &[Self::Clear],
-        babies: &[Self::Ciphertext],
-    ) -> Result<Vec<Self::Ciphertext>, Self::Error>;
-
-    /// Gives slot `s` the value of slot `s + by`.
-    fn rotate(&self, a: &Self::Ciphertext, by: usize) -> Result<Self::Ciphertext, Self::Error>;
-
-    /// The polynomial with these coefficients.
-    fn polynomial(&self, coefficients: Vec<Self::Ciphertext>) -> Self::Poly;
-
-    /// The coefficients of a polynomial.
-    fn coefficients(&self, a: &Self::Poly) -> Result<Vec<Self::Ciphertext>, Self::Error>;
-
-    /// The operations so far.
-    fn counts(&self) -> Counts;
-
-    /// `a * b`.
-    fn multiply(
-        &self,
-        a: &Self::Ciphertext,
-        b: &Self::Ciphertext,
-    ) -> Result<Self::Ciphertext, Self::Error> {
-        self.sum_of_products(std::slice::from_ref(a), std::slice::from_ref(b))
-    }
-
-    /// Runs independent pieces of a circuit, by default in parallel.
-    fn each<T: Send, U: Send>(
-        &self,
-        items: impl IntoIterator<Item = T>,
-        work: impl Fn(T) -> Result<U, Self::Error> + Sync + Send,
-    ) -> Result<Vec<U>, Self::Error> {
-        in_parallel(items, work)
-    }
-}
+const CANNOT_SAVE: Error = Error::Unsupported("this scheme cannot save its secret key");
 
 /// The fully homomorphic scheme. The sender holds its key.
 ///
@@ -130,6 +32,16 @@ pub trait Fhe: Send + Sync {
 
     /// A fresh key, and its public key as bytes.
     fn generate_keys(&self, rng: &mut SecretRng) -> Result<(Self::SecretKey, Vec<u8>), Error>;
+
+    /// The key as bytes, which are never sent. Only saving a party needs it.
+    fn write_secret_key(&self, _: &Self::SecretKey) -> Result<Zeroizing<Vec<u8>>, Error> {
+        Err(CANNOT_SAVE)
+    }
+
+    /// The inverse of [`write_secret_key`](Self::write_secret_key).
+    fn read_secret_key(&self, _bytes: &[u8]) -> Result<Self::SecretKey, Error> {
+        Err(CANNOT_SAVE)
+    }
 
     /// Decodes a public key.
     fn read_public_key(&self, bytes: &[u8]) -> Result<Self::Evaluator, Error>;
@@ -148,6 +60,7 @@ pub trait Fhe: Send + Sync {
     fn read(&self, bytes: &[u8], stage: usize) -> Result<CiphertextOf<Self>, Error>;
 
     /// Adds the mask and re-randomises, so that the key's owner learns the sum and nothing else.
+    /// If a plaintext can hold more than its slots, mask the rest too.
     fn mask_and_flood(
         &self,
         evaluator: &Self::Evaluator,
@@ -180,6 +93,16 @@ pub trait Lhe: Send + Sync {
 
     /// A fresh key, and its public key as bytes.
     fn generate_keys(&self, rng: &mut SecretRng) -> Result<(Self::SecretKey, Vec<u8>), Error>;
+
+    /// The key as bytes, which are never sent. Only saving a party needs it.
+    fn write_secret_key(&self, _: &Self::SecretKey) -> Result<Zeroizing<Vec<u8>>, Error> {
+        Err(CANNOT_SAVE)
+    }
+
+    /// The inverse of [`write_secret_key`](Self::write_secret_key).
+    fn read_secret_key(&self, _bytes: &[u8]) -> Result<Self::SecretKey, Error> {
+        Err(CANNOT_SAVE)
+    }
 
     /// Decodes a public key.
     fn read_public_key(&self, bytes: &[u8]) -> Result<Self::PublicKey, Error>;
@@ -225,6 +148,20 @@ pub trait Lhe: Send + Sync {
         columns: &[Poly],
     ) -> Result<Self::Products, Error>;
 
+    /// For each of [`Plan::columns`](crate::Plan::columns) series `σ`, the sums of
+    /// `vector[k] σ[j + k]`: for `j < 2m` from the first, and for `j < m` from the others, where `m` is
+    /// the batch. Only the linear schedule needs it, and [`decrypt`](Self::decrypt) must then be exact.
+    fn correlate(
+        &self,
+        _: &Self::PublicKey,
+        _vector: &Self::Vector,
+        _series: &[Poly],
+    ) -> Result<Self::Products, Error> {
+        Err(Error::Unsupported(
+            "the linear schedule needs an LHE that multiplies polynomials over the FHE's field",
+        ))
+    }
+
     /// Re-randomises, so that the key's owner learns the products and nothing else.
     fn rerandomise(
         &self,
@@ -233,7 +170,9 @@ pub trait Lhe: Send + Sync {
         rng: &mut SecretRng,
     ) -> Result<Vec<u8>, Error>;
 
-    /// The products as vectors of reduced elements of the field. All of one position may be off by one common
-    /// non-zero factor, as the receiver only divides them.
+    /// The products as vectors of reduced elements of the field. All of one position may be off by
+    /// one common non-zero factor, as the receiver only divides them.
+    ///
+    /// It may fail on the form of the bytes, but not on their plaintexts: the sender can see that.
     fn decrypt(&self, key: &Self::SecretKey, bytes: &[u8]) -> Result<Vec<Poly>, Error>;
 }

@@ -3,8 +3,10 @@
 use num_bigint::BigUint;
 use upsu_paillier::{Ciphertext, MODULUS_BITS, PublicKey, SecretKey};
 use upsu_polyalg::{Field, Poly, Sequence};
+use zeroize::Zeroizing;
 
-use super::{Lhe, Psi};
+use super::Lhe;
+use crate::psi::Psi;
 use crate::{Error, Plan, SecretRng};
 
 /// Paillier as the linearly homomorphic scheme, with one ciphertext per field element.
@@ -69,12 +71,24 @@ impl Lhe for Paillier {
 
     fn generate_keys(&self, rng: &mut SecretRng) -> Result<(SecretKey, Vec<u8>), Error> {
         let secret = match self.modulus_bits {
-            MODULUS_BITS => SecretKey::generate(rng),
+            bits @ MODULUS_BITS.. => SecretKey::generate_with_bits(bits, rng)?,
             toy => SecretKey::generate_insecure(toy, rng)?,
         };
         self.checked(secret.public_key())?;
         let public = secret.public_key().to_bytes();
         Ok((secret, public))
+    }
+
+    fn write_secret_key(&self, key: &SecretKey) -> Result<Zeroizing<Vec<u8>>, Error> {
+        Ok(key.to_bytes())
+    }
+
+    fn read_secret_key(&self, bytes: &[u8]) -> Result<SecretKey, Error> {
+        let key = SecretKey::from_bytes_insecure(bytes)?;
+        if key.public_key().modulus_bits() != self.modulus_bits {
+            return Err(Error::Saved("its key is not of the agreed size"));
+        }
+        self.checked(key.public_key()).map(|()| key)
     }
 
     fn read_public_key(&self, bytes: &[u8]) -> Result<PublicKey, Error> {
@@ -135,24 +149,82 @@ impl Lhe for Paillier {
         Ok(key.ciphertexts_to_bytes(&key.rerandomise(&products, rng)?)?)
     }
 
-    /// An integer `e` is no field element, so this divides by it and returns 1 in its place.
+    /// An integer `e` is no field element, so this divides by it and returns 1 in its place. A
+    /// product that does not divide gives 0, which opens no item.
     fn decrypt(&self, key: &SecretKey, bytes: &[u8]) -> Result<Vec<Poly>, Error> {
         let products =
             key.decrypt(&self.read_exactly(key.public_key(), bytes, self.len * self.columns)?)?;
-        let column = |etas: &[BigUint]| {
+        let (differences, payloads) = products.split_at(self.len);
+        let is_new =
+            self.field.ones(1).gather(self.len, |i| (differences[i] != BigUint::ZERO).then_some(0));
+        let divide = |etas: &[BigUint]| {
             let mut quotients = self.field.zeros(self.len);
-            for (i, (e, eta)) in products.iter().zip(etas).enumerate() {
-                if *e != BigUint::ZERO {
-                    let y = self.psi.recover(e, eta, key.public_key().modulus());
-                    self.psi.store(
-                        &y.ok_or(Error::Message("a product does not divide"))?,
-                        &mut quotients,
-                        i,
-                    );
-                }
+            for (i, (e, eta)) in differences.iter().zip(etas).enumerate() {
+                let y = self.psi.recover(e, eta, key.public_key().modulus());
+                self.psi.store(&y.unwrap_or_default(), &mut quotients, i);
             }
-            Ok(quotients)
+            quotients
         };
-        products.chunks(self.len).map(column).collect()
+        Ok([is_new].into_iter().chain(payloads.chunks(self.len).map(divide)).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::{Config, LheKind, Security};
+
+    fn toy_scheme() -> Paillier {
+        let mut config = Config::for_sizes(16, 16);
+        (config.lhe, config.security) = (LheKind::Paillier, Security::Toy);
+        Paillier::new(&Plan::new(&config).unwrap()).unwrap()
+    }
+
+    /// Modulo N a ciphertext is `r^N` whatever it encrypts, and that determines r.
+    fn assert_fresh_randomisers(safeguard: &str, key: &PublicKey, messages: [Vec<u8>; 2]) {
+        let mut seen = BTreeSet::new();
+        for c in messages.iter().flat_map(|bytes| key.ciphertexts_from_bytes(bytes).unwrap()) {
+            let power = c.to_integer() % key.modulus();
+            assert!(power.bits() > key.modulus().bits() / 2, "{safeguard}: one has no randomiser");
+            assert!(seen.insert(power), "{safeguard}: a randomiser repeats");
+        }
+    }
+
+    #[test]
+    fn keys_are_fresh_and_of_the_planned_size() {
+        let (lhe, rng) = (toy_scheme(), &mut SecretRng::insecure_from_seed(1));
+        let keys = BTreeSet::from_iter((0..3).map(|_| lhe.generate_keys(rng).unwrap().1));
+        assert_eq!(keys.len(), 3, "fresh Paillier keys: a key repeats");
+
+        for modulus_bits in [MODULUS_BITS, MODULUS_BITS + 64] {
+            let lhe = Paillier { modulus_bits, ..lhe.clone() };
+            let (secret, public) = lhe.generate_keys(rng).unwrap();
+            assert_eq!(secret.public_key().modulus_bits(), modulus_bits, "the size of the key");
+            assert!(lhe.read_public_key(&public).is_ok());
+            assert!(keys.iter().all(|toy| lhe.read_public_key(toy).is_err()), "the agreed size");
+        }
+    }
+
+    #[test]
+    fn each_mask_has_a_fresh_randomiser() {
+        let (lhe, rng) = (toy_scheme(), &mut SecretRng::insecure_from_seed(2));
+        let (secret, _) = lhe.generate_keys(rng).unwrap();
+        let masks = [(); 2].map(|()| lhe.encrypt(&secret, &lhe.field.ones(lhe.len), rng).unwrap());
+        assert_fresh_randomisers("encryption of the masks", secret.public_key(), masks);
+    }
+
+    /// Before re-randomisation the products by 0 are all 1, and those by 1 repeat `e`.
+    #[test]
+    fn each_product_has_a_fresh_randomiser() {
+        let (lhe, rng) = (toy_scheme(), &mut SecretRng::insecure_from_seed(3));
+        let (secret, _) = lhe.generate_keys(rng).unwrap();
+        let (key, ones) = (secret.public_key(), lhe.field.ones(lhe.len));
+        let e = lhe.read(key, &lhe.encrypt(&secret, &ones, rng).unwrap()).unwrap();
+        let zeros = lhe.field.zeros(lhe.len);
+        let products = lhe.multiply(key, &e, &[ones.clone(), zeros, ones]).unwrap();
+        let replies = [(); 2].map(|()| lhe.rerandomise(key, products.clone(), rng).unwrap());
+        assert_fresh_randomisers("re-randomisation of Map", key, replies);
     }
 }

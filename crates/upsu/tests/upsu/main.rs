@@ -1,10 +1,14 @@
 //! The library against the plain union.
 
+mod circuits;
 mod messages;
 mod paillier;
 mod planner;
 mod protocols;
+mod saved;
+mod saved_plans;
 mod sets;
+mod slots;
 
 use std::collections::BTreeSet;
 
@@ -16,7 +20,7 @@ use upsu::*;
 type Set = Vec<Vec<u8>>;
 type Variant = (Protocol, Schedule, LheKind);
 
-const VARIANTS: [Variant; 8] = [
+const VARIANTS: [Variant; 12] = [
     (Protocol::One, Schedule::Fast, LheKind::Bgv),
     (Protocol::One, Schedule::Paper, LheKind::Bgv),
     (Protocol::Two, Schedule::Fast, LheKind::Bgv),
@@ -25,7 +29,12 @@ const VARIANTS: [Variant; 8] = [
     (Protocol::One, Schedule::Fast, LheKind::Paillier),
     (Protocol::One, Schedule::Paper, LheKind::Paillier),
     (Protocol::Three, Schedule::Paper, LheKind::Paillier),
+    LINEAR,
+    (Protocol::Two, Schedule::Slots, LheKind::Bgv),
+    (Protocol::Three, Schedule::Slots, LheKind::Bgv),
+    (Protocol::Three, Schedule::Slots, LheKind::Paillier),
 ];
+const LINEAR: Variant = (Protocol::Two, Schedule::Linear, LheKind::Bgv);
 
 fn cases(cases: u32) -> ProptestConfig {
     let seeded =
@@ -36,6 +45,8 @@ fn cases(cases: u32) -> ProptestConfig {
 fn secure((protocol, schedule, lhe): Variant, n: usize, m: usize) -> Config {
     let mut config = Config::for_sizes(n, m);
     (config.protocol, config.schedule, config.lhe) = (protocol, schedule, lhe);
+    // The default is slow at full security, and no better a test of a small set. `slots` has others.
+    config.batch = (schedule == Schedule::Slots).then_some(2);
     config
 }
 

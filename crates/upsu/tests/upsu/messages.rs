@@ -80,6 +80,13 @@ fn the_stored_configuration_opens() {
 }
 
 #[test]
+fn the_stored_configuration_of_version_2_opens() {
+    let mut expected = Config::for_sizes(128, 8);
+    (expected.security, expected.full_masks) = (Security::Bits192, true);
+    assert_eq!(Config::from_bytes(include_bytes!("../fixtures/config.v2")).unwrap(), expected);
+}
+
+#[test]
 fn the_stored_report_opens_whole() {
     let stored: serde_json::Value =
         serde_json::from_str(include_str!("../fixtures/report.v1.json")).unwrap();

@@ -14,6 +14,8 @@ fn messages_stay_small_for_millions_of_items() {
     assert!(million.online() <= 4_000_000 && million.setup <= 8_000_000);
     assert!(2 * sixteen.online() <= 3 * million.online());
     assert!(report(VARIANTS[2], 20).bytes.online() <= 16_000_000);
+    let [million, sixteen] = [20, 24].map(|log_n| report(LINEAR, log_n).bytes.total());
+    assert!(million <= 5_500_000 && sixteen <= 21_000_000, "{million}, {sixteen}");
 }
 
 #[test]
@@ -79,4 +81,67 @@ fn comparisons_count_what_does_not_fit() {
     assert!(rows.iter().map(|row| (row.protocol, row.schedule, row.lhe)).eq(VARIANTS));
     assert!(rows[0].plan.is_some() && rows[4].plan.is_none());
     assert_eq!((rows[4].reduce.depth, rows[4].claimed_depth), (24, Some(24)));
+}
+
+#[test]
+fn higher_security_keeps_to_its_own_table() {
+    for (security, table) in
+        [(Security::Bits192, [147, 297, 597]), (Security::Bits256, [114, 230, 462])]
+    {
+        let mut config = secure(VARIANTS[0], 64, 4);
+        config.security = security;
+        assert_eq!(Config::from_bytes(&config.to_bytes()).unwrap(), config);
+        let plan = Plan::new(&config).unwrap();
+        for ring in [plan.report().fhe, plan.report().lhe_ring.unwrap()] {
+            assert!(ring.modulus_bits <= table[ring.ring_dimension.ilog2() as usize - 13]);
+        }
+        assert!(!plan.is_of_first_release());
+        check(&plan, &numbers(0..64), &numbers(62..66));
+
+        config.lhe = LheKind::Paillier;
+        let plan = Plan::new(&config).unwrap();
+        let key = plan.report().bytes.setup as usize - plan.fhe().public_key_len(0, &[]);
+        let modulus = if security == Security::Bits192 { 7680 } else { 15360 } / 8;
+        assert!((modulus..modulus + 128).contains(&key));
+    }
+}
+
+#[test]
+fn other_distributions_are_unrated_and_the_primes_follow_them() {
+    let mut config = secure(VARIANTS[0], 256, 4);
+    let usual = Plan::new(&config).unwrap().report();
+    config.distributions.secret = "sparse:64".parse().unwrap();
+    assert!(Plan::new(&config).unwrap_err().to_string().contains("unrated"));
+
+    config.security = Security::Unrated;
+    let plan = Plan::from_json(&Plan::new(&config).unwrap().to_json()).unwrap();
+    let report = plan.report();
+    assert_eq!((report.security, report.distributions), (Security::Unrated, config.distributions));
+    assert_eq!(plan.lhe().unwrap().ring().secret(), config.distributions.secret);
+    assert!(report.bytes.total() < usual.bytes.total(), "a sparse secret has less noise");
+    check(&plan, &numbers(0..256), &numbers(254..258));
+
+    let rated = plan.to_json().replace("unrated", "128");
+    assert!(Plan::from_json(&rated).unwrap_err().to_string().contains("unrated"));
+}
+
+#[test]
+fn auto_weighs_work_against_the_link_and_keeps_the_other_options() {
+    let pick = |log_n: u32, link: &str, change: &dyn Fn(&mut Config)| {
+        let mut config = secure(VARIANTS[4], 1 << log_n, 1024);
+        config.max_item_bytes = 16;
+        change(&mut config);
+        Plan::auto(&config, link.parse().unwrap(), u64::MAX).unwrap().report()
+    };
+    let variant = |report: Report| (report.protocol, report.schedule, report.lhe);
+    assert_eq!(variant(pick(24, "100Mbit", &|_| {})), LINEAR);
+    // There Protocol 1 has the fewest bytes.
+    assert_eq!(variant(pick(24, "1kbit", &|_| {})), VARIANTS[0]);
+    assert_eq!(variant(pick(12, "100Mbit", &|c| c.lhe = LheKind::Paillier)), VARIANTS[5]);
+    assert_eq!(pick(8, "100Mbit", &|c| c.security = Security::Bits256).security, Security::Bits256);
+    let field = "6143^32".parse().unwrap();
+    assert_eq!(pick(8, "100Mbit", &|c| c.field = Some(field)).field, field);
+
+    let refusal = Plan::auto(&Config::for_sizes(4, 4), Link::default(), 1000).unwrap_err();
+    assert!(refusal.to_string().contains("memory"), "{refusal}");
 }

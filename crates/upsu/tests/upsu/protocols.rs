@@ -15,10 +15,11 @@ proptest! {
         variant in prop::sample::select(&VARIANTS[..]),
         (n, m) in prop_oneof![(1..40usize, 1..12usize), (1..3000usize, 1..80usize)],
         (x, y, start) in any::<(prop::sample::Index, prop::sample::Index, prop::sample::Index)>(),
-        max_item_bytes in prop::sample::select(vec![2, 7, 40]),
+        max_item_bytes in prop::sample::select(vec![2, 7, 16, 40]),
     ) {
         let unpacked = variant.0 != Protocol::One && variant.1 == Schedule::Paper;
         let (n, m) = if unpacked { (1 + n % 70, 1 + m % 12) } else { (n, m) };
+        let n = if variant.1 == Schedule::Slots { 1 + n % 200 } else { n };
         let mut config = toy(variant, n, m);
         (config.receiver_bound, config.sender_bound, config.max_item_bytes) = (n, m, max_item_bytes);
         // Sets are often full, where an error by one in a degree would show.
@@ -31,9 +32,13 @@ proptest! {
 /// The tables must reach degree `n`, which is one coefficient more than there are items.
 #[test]
 fn full_sets_at_every_small_bound() {
-    for (variant, bounds) in
-        [(VARIANTS[0], 1..50), (VARIANTS[2], 125..131), (VARIANTS[2], 250..258)]
-    {
+    for (variant, bounds) in [
+        (VARIANTS[0], 1..50),
+        (VARIANTS[2], 125..131),
+        (VARIANTS[2], 250..258),
+        (LINEAR, 60..66),
+        (LINEAR, 246..250),
+    ] {
         for n in bounds {
             let mut config = toy(variant, n, 2);
             config.receiver_bound = n;
@@ -55,7 +60,9 @@ fn fields_of_the_users_choice() {
             Ok(plan) => check(&plan, &x, &y),
             Err(error) => {
                 let lazy = (variant.0, variant.1) == (Protocol::Two, Schedule::Fast);
-                assert!(lazy && error.to_string().contains("prime field"), "{config:?}: {error}");
+                let reason = if lazy { "prime field" } else { "P = 3 mod 4" };
+                assert!(lazy || variant == LINEAR && field != "8191^2", "{config:?}: {error}");
+                assert!(error.to_string().contains(reason), "{config:?}: {error}");
             }
         }
     }
@@ -71,7 +78,7 @@ fn every_variant_at_128_bits() {
 
 #[test]
 fn the_fast_schedules_with_all_their_tables_at_128_bits() {
-    for variant in [VARIANTS[0], VARIANTS[2]] {
+    for variant in [VARIANTS[0], VARIANTS[2], LINEAR] {
         let plan = Plan::new(&secure(variant, 60_000, 200)).unwrap();
         check(&plan, &numbers(0..60_000), &numbers(59_900..60_100));
     }

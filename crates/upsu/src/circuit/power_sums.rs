@@ -1,0 +1,107 @@
+//! An ending by one product of polynomials, after Seo, Cheon and Katz (PKC 2012).
+//!
+//! The sender has `R = P_R mod P_S` under the LHE. For a column of weights `c`, let `σ_e` be the sum
+//! of `c y^e` over its `m` points. Then
+//!
+//! ```text
+//! s_j  =  sum over k of R_k σ_(j+k)  =  sum over y of c P_R(y) y^j,
+//! ```
+//!
+//! from which shared items (`P_R(y) = 0`) and padding (`c = 0`) drop out. The first column gives `2m`
+//! terms, whose shortest recurrence has the new points as its roots. Each further column gives `m`,
+//! from which Forney's formula takes its weights at those roots.
+
+use upsu_polyalg::{Field, Poly, Sequence};
+
+use super::ending::{Batch, EncryptedVector, Found, Returned, divide};
+use crate::layout::WindowLayout;
+use crate::{Error, SecretRng};
+
+/// The work of [`solve`] as transforms of one word for each point, most of it in powers modulo the
+/// locator.
+const TRANSFORMS: f64 = 20_000.0;
+/// The sieve that parts the roots has a table of `m sqrt(2m)` elements. It holds so many copies, and
+/// makes so many passes over one.
+const SIEVE_COPIES: usize = 6;
+const SIEVE_PASSES: f64 = 3500.0;
+
+/// Map: the `s_j` of each column.
+pub(super) fn send(
+    field: &Field,
+    remainder: EncryptedVector<'_>,
+    batch: Batch<'_>,
+) -> Result<Returned, Error> {
+    let len = |column| WindowLayout::series_len(batch.points.len(), column);
+    let sums = field.power_sums(batch.points, batch.columns, len(0));
+    let series: Vec<_> = sums.iter().enumerate().map(|(c, sums)| sums.slice(0..len(c))).collect();
+    remainder.correlate(&series)
+}
+
+/// Union: the payloads of the new points, or the points themselves if there is no payload.
+///
+/// Every step works on `m` points, however many are new.
+pub(super) fn solve(field: &Field, sums: &[Poly], rng: &mut SecretRng) -> Found {
+    let m = sums[0].len() / 2;
+    // No honest sender's sums need a longer recurrence.
+    let recurrence = field.shortest_recurrence(&sums[0]);
+    let degree = recurrence.len() - 1;
+    let locator = if degree <= m { recurrence } else { field.ones(1) };
+    // Roots at zero bring the degree to m.
+    let padded = locator.shifted(m + 1 - locator.len());
+    let roots = field.roots(&padded, rng).expect("a recurrence is monic");
+    let (locator, points) = (locator.slice(0..m + 1), roots.slice(0..m));
+
+    // The sum of `s_j / Z^(j+1)` is a fraction over the locator.
+    let numerator = |s: &Poly| field.mul(&locator, &s.reversed(m)).slice(m..2 * m);
+    let polynomials: Vec<_> =
+        [locator.clone()].into_iter().chain(sums.iter().map(numerator)).collect();
+    let values = field.evaluate_many(&polynomials, &points);
+
+    let Found { payloads, mut indices, .. } = divide(field, &values[1..]);
+    indices.retain(|&i| i < roots.len() && values[0].get(i).iter().all(|&word| word == 0));
+    let payloads = if payloads.is_empty() { vec![points] } else { payloads };
+    Found { is_whole: indices.len() == degree, payloads, indices }
+}
+
+/// The work of [`solve`], in passes of a transform over one word.
+pub(super) fn passes(m: usize) -> f64 {
+    let len = m.next_power_of_two() as f64;
+    TRANSFORMS * len * (2.0 * len).log2() + SIEVE_PASSES * sieve_len(m) as f64
+}
+
+/// The field elements that it holds.
+pub(super) fn elements(m: usize) -> usize {
+    SIEVE_COPIES * sieve_len(m)
+}
+
+fn sieve_len(m: usize) -> usize {
+    m * (2 * m).isqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use upsu_polyalg::naive;
+
+    use super::*;
+
+    /// Zero is also where the locator is padded.
+    #[test]
+    fn zero_is_found_just_if_it_is_a_point() {
+        let (field, rng) = (Field::new(8191, 2).unwrap(), &mut SecretRng::insecure_from_seed(1));
+        for points in [&[][..], &[[0, 0]], &[[5, 0]], &[[0, 0], [0, 7], [1, 0], [2, 3]]] {
+            let (points, m) = (field.poly(points).unwrap(), 4);
+            let weights = [field.random(points.len(), rng)];
+            let found = solve(&field, &naive::power_sums(&field, &points, &weights, 2 * m), rng);
+            let new = found.payloads[0].gather(found.indices.len(), |i| Some(found.indices[i]));
+            assert_eq!((new.reveal(), found.is_whole), (points.reveal(), true));
+        }
+    }
+
+    #[test]
+    fn sums_of_no_points_are_noticed() {
+        let (field, rng) = (Field::new(8191, 2).unwrap(), &mut SecretRng::insecure_from_seed(1));
+        for sums in [field.random(32, rng), field.ones(1).shifted(31), field.ones(1).shifted(1)] {
+            assert!(!solve(&field, &[sums.slice(0..32)], rng).is_whole);
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! What the user asks for. All of it is public, and both parties must agree on it.
+
+mod choices;
+mod distributions;
+mod encoding;
+
+pub use choices::{FieldSize, LheKind, Protocol, Schedule, Security};
+pub use distributions::Distributions;
+use serde::{Deserialize, Serialize};
+
+use upsu_bgv::Ring;
+
+use crate::Error;
+
+/// BGV has no larger ring.
+pub(crate) const LARGEST_DIMENSION: usize = 1 << 17;
+
+/// The public choices of a union. Start from [`Config::for_sizes`] and change what you need.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// The bound `n` on the receiver's set.
+    pub receiver_bound: usize,
+    /// The bound `m` on the sender's set.
+    pub sender_bound: usize,
+    /// The bound on the length of the sender's items.
+    pub max_item_bytes: usize,
+    /// The protocol.
+    pub protocol: Protocol,
+    /// Its circuit.
+    pub schedule: Schedule,
+    /// The linear scheme.
+    pub lhe: LheKind,
+    /// The plaintext field, or `None` to let the planner choose.
+    pub field: Option<FieldSize>,
+    /// The level of security.
+    pub security: Security,
+    /// Masks all coefficients of the reply even for a sender that seems to be of the first release,
+    /// which a cheat could pretend. That release then cannot take part.
+    #[serde(default)]
+    pub full_masks: bool,
+    /// The points that share a slot in [`Schedule::Slots`], or `None` to let the planner choose.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub batch: Option<usize>,
+    /// How BGV draws its secrets and errors. Any but the default need [`Security::Unrated`].
+    #[serde(default, skip_serializing_if = "Distributions::are_default")]
+    pub distributions: Distributions,
+}
+
+impl Config {
+    /// The largest [`receiver_bound`](Self::receiver_bound).
+    pub const MAX_RECEIVER_BOUND: usize = 1 << 30;
+    /// The largest [`sender_bound`](Self::sender_bound).
+    pub const MAX_SENDER_BOUND: usize = 1 << 24;
+    /// The largest [`max_item_bytes`](Self::max_item_bytes).
+    pub const MAX_ITEM_BYTES: usize = 1 << 20;
+
+    /// Protocol 1, fast, on BGV, at 128 bits, for items of up to 256 bytes. The bounds are the sizes
+    /// rounded up to a power of two, so that they do not give the sizes away.
+    pub fn for_sizes(receiver: usize, sender: usize) -> Self {
+        let bound = |size: usize| size.checked_next_power_of_two().unwrap_or(size);
+        Self {
+            receiver_bound: bound(receiver),
+            sender_bound: bound(sender),
+            max_item_bytes: 256,
+            protocol: Protocol::One,
+            schedule: Schedule::Fast,
+            lhe: LheKind::Bgv,
+            field: None,
+            security: Security::Bits128,
+            full_masks: false,
+            batch: None,
+            distributions: Distributions::default(),
+        }
+    }
+
+    /// Refuses what no plan could serve.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        for (name, value, most) in [
+            ("the receiver's bound", self.receiver_bound, Self::MAX_RECEIVER_BOUND),
+            ("the sender's bound", self.sender_bound, Self::MAX_SENDER_BOUND),
+            ("the bound on an item's bytes", self.max_item_bytes, Self::MAX_ITEM_BYTES),
+        ] {
+            if !(1..=most).contains(&value) {
+                return Err(Error::OutOfRange { name, value, least: 1, most });
+            }
+        }
+        if let Some(value) = self.batch {
+            let most = Self::MAX_SENDER_BOUND;
+            if !self.schedule.takes_batch() {
+                return Err(Error::Unsupported("only the slots schedule takes a batch"));
+            } else if !(1..=most).contains(&value) {
+                return Err(Error::OutOfRange { name: "the batch", value, least: 1, most });
+            }
+        }
+        self.distributions.check(self.security)?;
+        self.check_lhe()
+    }
+
+    /// BGV's ring of this dimension over the field.
+    pub(crate) fn ring(&self, dimension: usize, field: FieldSize) -> Result<Ring, upsu_bgv::Error> {
+        Ring::new(dimension, field.characteristic, field.degree)?
+            .with_distributions(self.distributions.secret, self.distributions.error)
+    }
+
+    pub(crate) fn check_lhe(&self) -> Result<(), Error> {
+        if (self.protocol, self.lhe) == (Protocol::Two, LheKind::Paillier) {
+            return Err(Error::Unsupported(
+                "Protocol 2 needs one field for both schemes, as the sender evaluates the mask under \
+                 the LHE, and Paillier computes modulo N; use BGV, or Protocol 1 or 3",
+            ));
+        }
+        Ok(())
+    }
+
+    /// The schedule that runs: Protocol 3 has no fast one.
+    pub(crate) fn effective_schedule(&self) -> Schedule {
+        match (self.protocol, self.schedule) {
+            (Protocol::Three, Schedule::Fast) => Schedule::Paper,
+            (_, schedule) => schedule,
+        }
+    }
+
+    /// Whether the first release has all these options.
+    pub(crate) fn is_of_first_release(&self) -> bool {
+        self.schedule.is_of_first_release()
+            && matches!(self.security, Security::Bits128 | Security::Toy)
+            && !self.full_masks
+            && self.batch.is_none()
+            && self.distributions.are_default()
+    }
+}

@@ -1,0 +1,168 @@
+//! From a record to a chain of primes, and whether a given chain fits a record.
+
+use upsu_bgv::{Parameters, Spec};
+
+use super::record::{Record, ratio_to_settle};
+use crate::{Error, Security};
+
+/// As long as the noise bounds hold, each party's floods together leave a statistical distance of at
+/// most `2^-40`.
+const FLOOD_SECURITY: u32 = 40;
+/// Sizes are rounded up to this fraction of a bit, so that the last digit of a logarithm cannot
+/// change a prime.
+const STEPS_PER_BIT: f64 = 64.0;
+/// How far two platforms may differ in a size, in bits.
+const TOLERANCE: f64 = 1e-9;
+const MAX_SPECIAL_PRIMES: usize = 5;
+
+fn round_up(bits: f64) -> f64 {
+    (STEPS_PER_BIT * bits + 0.01).ceil() / STEPS_PER_BIT
+}
+
+impl Record {
+    /// The smallest primes on which BGV can do the same, and flood the outputs.
+    pub fn fit(&self, security: Security) -> Result<Parameters, Error> {
+        self.fit_runs(1, security)
+    }
+
+    /// The same for so many runs, whose floods share one statistical distance.
+    pub(crate) fn fit_runs(&self, runs: usize, security: Security) -> Result<Parameters, Error> {
+        let mut spec = Spec::new(self.ring, 0);
+        spec.level_bits = self.level_bits().map(|bits| round_up(bits.max(1.0))).collect();
+        // No product follows the last switch, so it need not clear all noise: one prime will do.
+        let mut output_noise = self.output_noise;
+        if let Some(last) = spec.level_bits.first_mut().filter(|last| **last > Spec::PRIME_BITS) {
+            output_noise *= (*last - Spec::PRIME_BITS).exp2();
+            *last = Spec::PRIME_BITS;
+        }
+        spec.flood_security = self.flood_security(runs);
+        spec.base_bits =
+            round_up(self.ring.noise().bits_to_flood(output_noise, spec.flood_security));
+        (spec.special_bits, spec.max_transform) = (0.0, self.longest_transform);
+        spec.security = security.of_bgv();
+
+        // Finding primes is slow, so look at the sizes first.
+        let (dimension, bits) =
+            (self.ring.dimension(), spec.base_bits + spec.level_bits.iter().sum::<f64>());
+        let limit = security.max_modulus_bits(dimension);
+        if bits > limit {
+            return Err(Error::Unfit(format!(
+                "it needs a modulus of {bits:.0} bits, and ring dimension {dimension} allows {limit}"
+            )));
+        }
+        let bare = spec.validate()?;
+        if self.counts.key_switches == 0 {
+            return Ok(bare);
+        }
+        with_key_switching(spec, &bare, limit, self.key_switching_noise).ok_or_else(|| {
+            Error::Unfit(format!("ring dimension {dimension} has no room for key switching"))
+        })
+    }
+
+    /// Whether these parameters do all that [`fit_runs`](Self::fit_runs) sees to; if not, why.
+    pub(crate) fn check(&self, parameters: &Parameters, runs: usize) -> Result<(), String> {
+        let (levels, needed) = (parameters.depth(), self.levels());
+        if levels != needed {
+            let fault = if levels < needed { "short" } else { "long" };
+            return Err(format!(
+                "chain is too {fault}: it has {levels} levels above level 0, and {needed} are spent"
+            ));
+        }
+        let bits = |level| parameters.primes(level).iter().map(|&q| (q as f64).log2()).sum::<f64>();
+        let mut output_noise = self.output_noise;
+        for (needed, level) in self.level_bits().zip(1..) {
+            let given = bits(level) - bits(level - 1);
+            if level == 1 {
+                output_noise *= (needed - given).max(0.0).exp2();
+            } else if given + TOLERANCE < needed {
+                return Err(format!(
+                    "level {level} has {given:.1} bits, and its noise needs {needed:.1}"
+                ));
+            }
+        }
+        self.check_flood(parameters, output_noise, runs)?;
+        let order = self.longest_transform.next_power_of_two() as u64;
+        if let Some(q) = parameters.primes(levels).iter().find(|&q| (q - 1) % order != 0) {
+            return Err(format!("prime {q} is not 1 modulo {order}, which the transforms need"));
+        }
+        let excess = (parameters.key_switching_noise(levels) / self.key_switching_noise).log2();
+        if self.counts.key_switches > 0
+            && (parameters.special_primes().is_empty() || excess > TOLERANCE)
+        {
+            return Err("special primes are too small for the digits of key switching".into());
+        }
+        Ok(())
+    }
+
+    fn check_flood(&self, parameters: &Parameters, noise: f64, runs: usize) -> Result<(), String> {
+        let (given, needed) = (parameters.to_primes().flood_security, self.flood_security(runs));
+        if given < needed {
+            let floods = self.outputs * runs;
+            return Err(format!(
+                "flood is too narrow: its security is {given} bits, and {floods} floods need {needed}"
+            ));
+        }
+        let [noise, capacity] = [noise, parameters.flood_capacity().max(1.0)].map(f64::log2);
+        if noise > capacity + TOLERANCE {
+            return Err(format!(
+                "flood is too narrow: level 0 hides noise of 2^{capacity:.1}, and there may be 2^{noise:.1}"
+            ));
+        }
+        Ok(())
+    }
+
+    /// The chance that a random term passes its bound, in one run.
+    pub(crate) fn failure_log2(&self, parameters: &Parameters) -> f64 {
+        /// A rounding has a term for each component of the ciphertext.
+        const ROUNDING_TERMS: u64 = 2;
+        /// Three in the flood's encryption of zero, and a rounding.
+        const FLOOD_TERMS: u64 = 3 + ROUNDING_TERMS;
+        let per_key_switch = parameters.digit_count(parameters.depth()) as u64 + ROUNDING_TERMS;
+        let switches = self
+            .stages
+            .iter()
+            .map(|stage| stage.key_switches * per_key_switch + stage.switches * ROUNDING_TERMS);
+        let terms = switches.sum::<u64>() + self.inputs as u64 + FLOOD_TERMS * self.outputs as u64;
+        self.ring.noise().failure_log2(terms as f64)
+    }
+
+    /// The bits that settle the noise at level 1, at level 2, and so on.
+    fn level_bits(&self) -> impl Iterator<Item = f64> {
+        let switched = self.stages.iter().rev().skip(1);
+        switched.map(|stage| ratio_to_settle(self.ring.noise(), stage.noise).log2())
+    }
+
+    fn flood_security(&self, runs: usize) -> u32 {
+        FLOOD_SECURITY + (self.outputs * runs).next_power_of_two().ilog2()
+    }
+}
+
+/// Adds the special modulus and the digits that make key switching cheapest.
+fn with_key_switching(
+    mut spec: Spec,
+    bare: &Parameters,
+    limit: f64,
+    allowed: f64,
+) -> Option<Parameters> {
+    let (top, primes) = (bare.depth(), bare.primes(bare.depth()).len());
+    // In whole eighths of a bit, and a sixteenth short of the limit, as primes come out larger.
+    let room = (8.0 * (limit - bare.modulus_bits()) - 0.5).floor() / 8.0;
+    // How much larger than the special modulus a digit may be, if there are four of that size.
+    let excess = (allowed / spec.ring.noise().key_switching(4.0)).log2().floor();
+    // Transforms, and base conversions at half the price.
+    let cost = |parameters: &Parameters| {
+        let (digits, special) = (parameters.digit_count(top), parameters.special_primes().len());
+        (digits + 2) * (primes + special) + special * primes / 2
+    };
+    let counts = (1..=primes.min(MAX_SPECIAL_PRIMES))
+        .take_while(|&count| (count - 1) as f64 * Spec::PRIME_BITS < room);
+    let options = counts.filter_map(|count| {
+        spec.special_bits = room.min(count as f64 * Spec::PRIME_BITS);
+        // With more than four digits, each must be smaller.
+        [0.0, 2.0, 4.0, 6.0].into_iter().find_map(|less| {
+            spec.digit_bits = spec.special_bits + excess - less;
+            spec.validate().ok().filter(|parameters| parameters.key_switching_noise(top) <= allowed)
+        })
+    });
+    options.min_by_key(cost)
+}

@@ -1,0 +1,193 @@
+//! The counting back end: any function over [`Evaluator`](crate::scheme::Evaluator), run on
+//! ciphertexts that hold no data.
+//!
+//! It records depth, operations and noise, by the formulas that BGV itself tracks. The chain of
+//! primes is not known yet, so it assumes that each switch leaves no more noise than it adds, and
+//! notes what each has to clear. [`Record::fit`] then finds primes for which that is true.
+//!
+//! ```
+//! use upsu::Security;
+//! use upsu::bgv::Ring;
+//! use upsu::counting::Counting;
+//! use upsu::scheme::Evaluator;
+//!
+//! fn eighth_power<E: Evaluator>(e: &E, x: E::Ciphertext) -> Result<E::Ciphertext, E::Error> {
+//!     (0..3).try_fold(x, |x, _| e.multiply(&x, &x))
+//! }
+//!
+//! let counting = Counting::new(Ring::new(16384, 65537, 1)?);
+//! let Ok(power) = eighth_power(&counting, counting.input(0));
+//! let record = counting.finish(&[power]);
+//! assert_eq!((record.depth, record.counts.key_switches), (3, 3));
+//! let parameters = record.fit(Security::Bits128)?;
+//! assert!(record.output_noise <= parameters.flood_capacity());
+//! # Ok::<(), upsu::Error>(())
+//! ```
+
+mod chain;
+mod operations;
+mod record;
+mod tally;
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub(crate) use operations::CountedInSlots;
+pub use record::Record;
+pub use tally::Tally;
+use tally::{Allocation, deepest, depth};
+use upsu_bgv::{NoiseModel, Ring};
+
+/// An [`Evaluator`](crate::scheme::Evaluator) that only counts. It never fails.
+#[derive(Debug)]
+pub struct Counting {
+    ring: Ring,
+    model: NoiseModel,
+    /// What a key switch is allowed to add.
+    key_switching_noise: f64,
+    /// The bytes of a ciphertext at each stage. If empty, memory is not followed.
+    sizes: Vec<u64>,
+    live: Arc<AtomicU64>,
+    record: Mutex<Record>,
+}
+
+impl Counting {
+    /// For BGV in this ring. A key switch may add as much noise as the first product does.
+    pub fn new(ring: Ring) -> Self {
+        let model = ring.noise();
+        Self::with_key_switching_noise(ring, model.tensor(model.fresh(), model.fresh()))
+    }
+
+    /// For work without products of ciphertexts, where a key switch may add as much as a rounding.
+    pub(crate) fn linear(ring: Ring) -> Self {
+        Self::with_key_switching_noise(ring, ring.noise().rounding())
+    }
+
+    fn with_key_switching_noise(ring: Ring, key_switching_noise: f64) -> Self {
+        Self {
+            ring,
+            model: ring.noise(),
+            key_switching_noise,
+            sizes: Vec::new(),
+            live: Arc::default(),
+            record: Mutex::new(Record::new(ring, key_switching_noise)),
+        }
+    }
+
+    /// Another in the same ring, with nothing counted.
+    pub(crate) fn scratch(&self) -> Self {
+        Self::new(self.ring)
+    }
+
+    /// Also follows the memory, given the bytes of a ciphertext at each stage.
+    pub(crate) fn with_sizes(self, sizes: Vec<u64>) -> Self {
+        Self { sizes, ..self }
+    }
+
+    /// A ciphertext that the key's owner encrypts at the given stage, 0 being the top.
+    pub fn input(&self, stage: usize) -> Tally {
+        let mut record = self.record();
+        record.inputs += 1;
+        record.stage(stage);
+        drop(record);
+        self.make(1, stage, 0, self.model.fresh())
+    }
+
+    /// `a` plus any plaintext, such as a mask, or a plaintext minus `a`.
+    pub fn add_plain(&self, a: &Tally) -> Tally {
+        let noise = self.model.sum(a.noise, self.model.plaintext(self.ring.dimension()));
+        self.make(1, a.stage, a.depth, noise)
+    }
+
+    /// Brings the outputs to the last stage, to be flooded, and returns what was done.
+    pub fn finish(self, outputs: &[Tally]) -> Record {
+        let stage = deepest(outputs);
+        let output_noise = outputs.iter().map(|a| self.lowered(a, stage).noise).fold(0.0, f64::max);
+        let mut record = self.record();
+        record.stage(stage);
+        Record { depth: depth(outputs), outputs: outputs.len(), output_noise, ..record.clone() }
+    }
+
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn make(&self, len: usize, stage: usize, depth: usize, noise: f64) -> Tally {
+        let memory = self.sizes.get(stage).map(|size| {
+            let bytes = size * len as u64;
+            let mut record = self.record();
+            record.peak_bytes = record.peak_bytes.max(self.live.fetch_add(bytes, Relaxed) + bytes);
+            Arc::new(Allocation { bytes, live: self.live.clone() })
+        });
+        Tally { len, stage, depth, noise, _memory: memory }
+    }
+
+    /// The noise after any switch that the chain is fitted to.
+    fn settled(&self) -> f64 {
+        self.model.switched(self.model.rounding(), 1.0)
+    }
+
+    /// The result of switching `noise` from stage `from` down to stage `to`.
+    fn switched(&self, len: usize, from: usize, to: usize, depth: usize, noise: f64) -> Tally {
+        let mut record = self.record();
+        record.stage(from).noise = record.stage(from).noise.max(noise);
+        drop(record);
+        self.make(len, to, depth, self.settled())
+    }
+
+    fn lowered(&self, a: &Tally, stage: usize) -> Tally {
+        if a.stage >= stage {
+            return a.clone();
+        }
+        self.record().stage(stage - 1).switches += a.len as u64;
+        self.switched(a.len, a.stage, stage, a.depth, self.model.scalar_product(a.noise))
+    }
+
+    fn total_noise(&self, all: &[Tally], stage: usize) -> f64 {
+        all.iter()
+            .map(|a| if a.stage == stage { a.noise } else { self.lowered(a, stage).noise })
+            .sum()
+    }
+
+    /// `products` products of ciphertexts add up to `len` results, which are relinearised.
+    fn relinearised(
+        &self,
+        products: usize,
+        len: usize,
+        stage: usize,
+        depth: usize,
+        noise: f64,
+    ) -> Tally {
+        let mut record = self.record();
+        record.counts.ciphertext_products += products as u64;
+        record.counts.key_switches += len as u64;
+        record.stage(stage).ring_products += (COMPONENTS * COMPONENTS * products) as u64;
+        record.stage(stage).key_switches += len as u64;
+        drop(record);
+        // A tensor has three components, so it is half as large again as a ciphertext.
+        let _tensors = self.make(len + len / 2, stage, 0, 0.0);
+        let noise = self.model.key_switched(noise, self.key_switching_noise);
+        self.switched(len, stage, stage + 1, depth + 1, noise)
+    }
+
+    fn count_plain(&self, products: usize, plaintexts: usize, stage: usize) {
+        let mut record = self.record();
+        record.counts.scalar_products += products as u64;
+        record.stage(stage).ring_products += (COMPONENTS * products) as u64;
+        record.stage(stage).plaintexts += plaintexts as u64;
+    }
+
+    fn count_matrix(&self, scalars: usize, stage: usize) {
+        let mut record = self.record();
+        record.counts.scalar_products += scalars as u64;
+        record.stage(stage).matrix_products += (COMPONENTS * self.ring.parts() * scalars) as u64;
+    }
+
+    fn count_transform(&self, len: usize) {
+        let mut record = self.record();
+        record.longest_transform = record.longest_transform.max(len);
+    }
+}
+
+/// The ring elements of a ciphertext.
+const COMPONENTS: usize = 2;

@@ -1,0 +1,218 @@
+//! What each operation of an [`Evaluator`] counts for.
+
+use std::convert::Infallible;
+use std::ops::Range;
+
+use upsu_bgv::Counts;
+use upsu_polyalg::{PolyModule, PolyRing, ProductShape, Sequence};
+
+use super::record::ratio_to_settle;
+use super::tally::{deepest, depth};
+use super::{COMPONENTS, Counting, Tally};
+use crate::evaluator::{Evaluator, Packing};
+
+impl Counting {
+    /// The kept coefficients of a clear polynomial times `b`, at the stage of `b`.
+    fn plain_product(&self, shape: &ProductShape, b: &Tally) -> Tally {
+        self.count_transform(shape.transform_len);
+        self.count_plain(shape.transform_len, shape.factor_lens[0], b.stage);
+        let noise = self.model.plain_convolution(shape.terms(), b.noise);
+        self.make(shape.kept.len(), b.stage, b.depth + 1, noise)
+    }
+}
+
+impl PolyModule for Counting {
+    type Poly = Tally;
+    type Clear = Tally;
+    type Error = Infallible;
+
+    fn add_polys(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
+        let stage = a.stage.max(b.stage);
+        let (a, b) = (self.lowered(a, stage), self.lowered(b, stage));
+        Ok(self.make(
+            a.len.max(b.len),
+            stage,
+            a.depth.max(b.depth),
+            self.model.sum(a.noise, b.noise),
+        ))
+    }
+
+    fn sub_polys(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
+        self.add_polys(a, b)
+    }
+
+    fn mul_clear(&self, a: &Tally, b: &Tally, wanted: Range<usize>) -> Result<Tally, Infallible> {
+        let product = self.plain_product(&ProductShape::new(a.len, b.len, &wanted), b);
+        Ok(self.lowered(&product, b.stage + 1).slice(wanted))
+    }
+}
+
+impl PolyRing for Counting {
+    fn one(&self) -> Result<Tally, Infallible> {
+        self.unit(0)
+    }
+
+    fn lift(&self, a: &Tally) -> Result<Tally, Infallible> {
+        Ok(self.make(a.len, 0, 0, self.model.slots()))
+    }
+
+    fn mul_polys(&self, a: &Tally, b: &Tally, wanted: Range<usize>) -> Result<Tally, Infallible> {
+        let (shape, stage) = (ProductShape::new(a.len, b.len, &wanted), a.stage.max(b.stage));
+        let [a, b] =
+            [(a, 0), (b, 1)].map(|(x, i)| self.lowered(&x.slice(0..shape.factor_lens[i]), stage));
+        self.count_transform(shape.transform_len);
+        let noise = self.model.convolution(shape.terms(), a.noise, b.noise);
+        Ok(self
+            .relinearised(shape.transform_len, shape.kept.len(), stage, a.depth.max(b.depth), noise)
+            .slice(wanted))
+    }
+}
+
+impl Evaluator for Counting {
+    type Ciphertext = Tally;
+
+    fn unit(&self, stage: usize) -> Result<Tally, Infallible> {
+        Ok(self.make(1, stage, 0, self.model.plaintext(1)))
+    }
+
+    fn lower(&self, a: &Tally, stage: usize) -> Result<Tally, Infallible> {
+        Ok(self.lowered(a, stage))
+    }
+
+    fn add(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
+        self.add_polys(a, b)
+    }
+
+    fn sum_of_products(&self, a: &[Tally], b: &[Tally]) -> Result<Tally, Infallible> {
+        let stage = deepest(a).max(deepest(b));
+        let noise = a.iter().zip(b).map(|(a, b)| {
+            self.model.tensor(self.lowered(a, stage).noise, self.lowered(b, stage).noise)
+        });
+        Ok(self.relinearised(a.len(), 1, stage, depth(a).max(depth(b)), noise.sum()))
+    }
+
+    fn sum_of_plain_products(
+        &self,
+        terms: &[Tally],
+        _: &[Tally],
+        packing: Packing,
+    ) -> Result<Tally, Infallible> {
+        let stage = deepest(terms);
+        let norm = match packing {
+            Packing::Slots | Packing::Repeated => self.model.slots(),
+            Packing::Coefficients => self.model.plaintext(self.ring.dimension()),
+        };
+        self.count_plain(terms.len(), terms.len(), stage);
+        Ok(self.make(
+            1,
+            stage,
+            depth(terms) + 1,
+            self.model.plain_product(self.total_noise(terms, stage), norm),
+        ))
+    }
+
+    fn linear_combinations(
+        &self,
+        terms: &[Tally],
+        scalars: &Tally,
+    ) -> Result<Vec<Tally>, Infallible> {
+        let (stage, depth) = (deepest(terms), depth(terms) + 1);
+        let noise = self.model.linear_combination(self.total_noise(terms, stage));
+        self.count_matrix(scalars.len, stage);
+        Ok((0..scalars.len / terms.len()).map(|_| self.make(1, stage, depth, noise)).collect())
+    }
+
+    fn bilinear_form(
+        &self,
+        giants: &[Tally],
+        lanes: &[Tally],
+        babies: &[Tally],
+    ) -> Result<Vec<Tally>, Infallible> {
+        let (stage, depth) =
+            (deepest(giants).max(deepest(babies)), depth(giants).max(depth(babies) + 1));
+        let [giants_noise, babies_noise] = [giants, babies].map(|all| self.total_noise(all, stage));
+        let noise = self.model.bilinear_form(giants_noise, lanes.len(), babies_noise);
+        self.count_matrix(lanes[0].len, stage);
+        // Only one product can follow, so this switch need not clear all noise. An ordinary level
+        // takes what it can, and the rest is left to the bottom of the chain.
+        let ordinary = self.model.tensor(self.settled(), self.settled());
+        let [relinearised, planned] =
+            [noise, ordinary].map(|noise| self.model.key_switched(noise, self.key_switching_noise));
+        let left = self.model.switched(relinearised, ratio_to_settle(self.model, planned));
+        let results = lanes[0].len / giants.len() / babies.len();
+        let result =
+            |_| Tally { noise: left, ..self.relinearised(giants.len(), 1, stage, depth, ordinary) };
+        Ok((0..results * self.ring.parts()).map(result).collect())
+    }
+
+    /// Only rotations that are a single automorphism are planned.
+    fn rotate(&self, a: &Tally, _: usize) -> Result<Tally, Infallible> {
+        let mut record = self.record();
+        record.counts.key_switches += 1;
+        record.stage(a.stage).key_switches += 1;
+        drop(record);
+        Ok(self.make(
+            1,
+            a.stage,
+            a.depth,
+            self.model.automorphism(a.noise, self.key_switching_noise),
+        ))
+    }
+
+    fn polynomial(&self, coefficients: Vec<Tally>) -> Tally {
+        let stage = deepest(&coefficients);
+        let noise = coefficients.iter().map(|a| self.lowered(a, stage).noise).fold(0.0, f64::max);
+        let (len, depth) = (coefficients.len(), depth(&coefficients));
+        drop(coefficients);
+        self.make(len, stage, depth, noise)
+    }
+
+    fn coefficients(&self, a: &Tally) -> Result<Vec<Tally>, Infallible> {
+        Ok(a.constants())
+    }
+
+    fn counts(&self) -> Counts {
+        self.record().counts
+    }
+
+    fn mul_in_slots(
+        &self,
+        a: &[Tally],
+        b: &Tally,
+        wanted: Range<usize>,
+    ) -> Result<Tally, Infallible> {
+        let shape = ProductShape::new(a.len(), b.len, &wanted);
+        let _plaintexts = self.make(shape.factor_lens[0].div_ceil(COMPONENTS), b.stage, 0, 0.0);
+        Ok(self.plain_product(&shape, b).slice(wanted))
+    }
+
+    fn each<T: Send, U: Send>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        work: impl Fn(T) -> Result<U, Infallible> + Sync + Send,
+    ) -> Result<Vec<U>, Infallible> {
+        items.into_iter().map(work).collect()
+    }
+}
+
+/// Counts as [`InSlots`](crate::evaluator::in_slots::InSlots) does, for a clear polynomial that has
+/// itself come from a count, and so is only a length.
+pub(crate) struct CountedInSlots<'a>(pub(crate) &'a Counting);
+
+impl PolyModule for CountedInSlots<'_> {
+    type Poly = Tally;
+    type Clear = Tally;
+    type Error = Infallible;
+
+    fn add_polys(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
+        self.0.add_polys(a, b)
+    }
+
+    fn sub_polys(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
+        self.0.sub_polys(a, b)
+    }
+
+    fn mul_clear(&self, a: &Tally, b: &Tally, wanted: Range<usize>) -> Result<Tally, Infallible> {
+        self.0.mul_in_slots(&a.constants(), b, wanted)
+    }
+}

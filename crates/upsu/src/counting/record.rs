@@ -1,0 +1,76 @@
+//! What a counted computation did.
+
+use upsu_bgv::{Counts, NoiseModel, Ring};
+
+/// What happens to the ciphertexts of one stage.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stage {
+    /// The most noise that a switch from here has to clear.
+    pub(crate) noise: f64,
+    pub(crate) key_switches: u64,
+    /// Modulus switches that are not part of a key switch.
+    pub(crate) switches: u64,
+    /// Plaintexts that are transformed whole.
+    pub(crate) plaintexts: u64,
+    /// Products of two ring elements.
+    pub(crate) ring_products: u64,
+    /// Products of a ring element by a scalar, within a matrix product.
+    pub(crate) matrix_products: u64,
+}
+
+/// What a computation did, from [`Counting::finish`](super::Counting::finish).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Record {
+    /// The operations.
+    pub counts: Counts,
+    /// The multiplicative depth. As in the paper, a product by something clear counts.
+    pub depth: usize,
+    /// The ciphertexts that went in.
+    pub inputs: usize,
+    /// The ciphertexts that came out.
+    pub outputs: usize,
+    /// A bound on the noise of each output, if every switch clears the noise before it.
+    pub output_noise: f64,
+    pub(crate) ring: Ring,
+    /// From the top to the last stage, at which the outputs are flooded.
+    pub(crate) stages: Vec<Stage>,
+    /// What a key switch is allowed to add.
+    pub(super) key_switching_noise: f64,
+    /// The longest transform along the coefficients of an encrypted polynomial.
+    pub(crate) longest_transform: usize,
+    /// The most bytes of ciphertexts at one time.
+    pub(crate) peak_bytes: u64,
+}
+
+impl Record {
+    pub(super) fn new(ring: Ring, key_switching_noise: f64) -> Self {
+        Self {
+            counts: Counts::default(),
+            depth: 0,
+            inputs: 0,
+            outputs: 0,
+            output_noise: 0.0,
+            ring,
+            stages: vec![Stage::default()],
+            key_switching_noise,
+            longest_transform: 0,
+            peak_bytes: 0,
+        }
+    }
+
+    /// The levels that it spends. A product by a plaintext adds to the depth, but may spend none.
+    pub fn levels(&self) -> usize {
+        self.stages.len() - 1
+    }
+
+    pub(super) fn stage(&mut self, stage: usize) -> &mut Stage {
+        self.stages.resize(self.stages.len().max(stage + 1), Stage::default());
+        &mut self.stages[stage]
+    }
+}
+
+/// By how much a switch must divide so that no more is left of the noise than the switch adds.
+pub(super) fn ratio_to_settle(model: NoiseModel, noise: f64) -> f64 {
+    noise / model.rounding()
+}

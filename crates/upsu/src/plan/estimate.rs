@@ -1,0 +1,169 @@
+//! How long a plan's steps take: its counted work at the rates of a back end.
+//!
+//! The rates were fitted to unions on one processor. A probe of a few milliseconds scales them to this one.
+
+use std::hint::black_box;
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use upsu_ntt::{Backend, Modulus, NttPlan, Wrap, primes_below};
+
+use super::design::{Chain, Design, Linear};
+use crate::Seconds;
+
+/// Nanoseconds on one core.
+#[derive(Clone, Copy)]
+struct Rates {
+    /// The probe's transform, for each residue and pass.
+    probe: f64,
+    /// The same within BGV, with the conversions between bases that go with it.
+    pass: f64,
+    /// A product of two residues.
+    ring_product: f64,
+    /// The same within a matrix product.
+    matrix_product: f64,
+    /// Encoding a plaintext, for each residue.
+    plaintext: f64,
+    /// A flood, for each residue.
+    flood: f64,
+    /// Making or reading one byte of a key or ciphertext.
+    byte: f64,
+    /// One pass over one word, in the arithmetic of clear polynomials.
+    clear_pass: f64,
+    /// A power `r^N` under a public Paillier key of 3072 bits.
+    paillier: f64,
+}
+
+impl Rates {
+    fn of(backend: Backend) -> Self {
+        match backend {
+            Backend::Avx512 => Self {
+                probe: 0.16,
+                pass: 0.52,
+                ring_product: 0.26,
+                matrix_product: 0.04,
+                plaintext: 2.4,
+                flood: 56.0,
+                byte: 14.0,
+                clear_pass: 0.18,
+                paillier: 5.1e6,
+            },
+            Backend::Avx2 => Self {
+                probe: 0.25,
+                pass: 0.64,
+                ring_product: 0.54,
+                matrix_product: 0.11,
+                plaintext: 2.4,
+                flood: 130.0,
+                byte: 17.0,
+                clear_pass: 0.27,
+                paillier: 11e6,
+            },
+            _ => Self {
+                probe: 1.0,
+                pass: 1.3,
+                ring_product: 7.2,
+                matrix_product: 0.25,
+                plaintext: 4.5,
+                flood: 220.0,
+                byte: 29.0,
+                clear_pass: 0.56,
+                paillier: 38e6,
+            },
+        }
+    }
+}
+
+/// Prepare's passes for each word of a root, over the square of its tree's height.
+const PREPARE_PASSES: f64 = 7.0;
+/// Paillier's steps, as powers under the public key. The key's owner works modulo its primes.
+const PAILLIER_KEY: f64 = 20.0;
+const PAILLIER_ENCRYPTION: f64 = 0.4;
+const PAILLIER_DECRYPTION: f64 = 0.25;
+/// The share of the work that more threads do not speed up.
+const SERIAL_SHARE: f64 = 0.1;
+
+/// The times on the processor to which the rates were fitted, with this process's threads.
+pub(super) fn nominal(design: &Design, backend: Backend) -> Seconds {
+    at_speed(design, Rates::of(backend), 1.0)
+}
+
+/// The times on this processor.
+pub(super) fn here(design: &Design, backend: Backend) -> Seconds {
+    /// Measured once, so that all estimates of a process agree.
+    static PROBE: OnceLock<Option<f64>> = OnceLock::new();
+    let rates = Rates::of(backend);
+    at_speed(design, rates, PROBE.get_or_init(probe).map_or(1.0, |pass| rates.probe / pass))
+}
+
+/// The nanoseconds of a transform for each residue and pass, at best of many tries.
+fn probe() -> Option<f64> {
+    const LEN: usize = 2048;
+    const TRIES: usize = 1000;
+    let q = Modulus::new(primes_below(1 << 49, LEN as u64).next()?).ok()?;
+    let (plan, mut data) = (NttPlan::new(q, LEN, Wrap::Cyclic).ok()?, vec![1; LEN]);
+    let time = |_| {
+        let start = Instant::now();
+        plan.forward(black_box(&mut data));
+        start.elapsed().as_nanos()
+    };
+    let best = (0..TRIES).map(time).min().filter(|&best| best > 0)?;
+    Some(best as f64 / (LEN * LEN.ilog2() as usize) as f64)
+}
+
+fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
+    let (choice, bytes) = (&design.choice, design.bytes());
+    let threads = rayon::current_num_threads() as f64;
+    let seconds = |time: f64| time * (SERIAL_SHARE + (1.0 - SERIAL_SHARE) / threads) / speed / 1e9;
+    let [encode, reply, mapped] =
+        [bytes.encode, bytes.reduce, bytes.map].map(|n| rates.byte * n as f64);
+    let key = rates.byte * design.fhe.parameters.public_key_len(0, &[]) as f64;
+    let lhe_key = rates.byte * bytes.setup as f64 - key;
+
+    let words =
+        choice.config.receiver_bound * choice.items.points_each() * choice.items.field.degree;
+    let height = (choice.outline.expanded_roots.max(2) as f64).log2();
+    let prepare = rates.clear_pass * PREPARE_PASSES * words as f64 * height * height;
+
+    let (runs, [keygen, masks, map, union]) = (choice.instances() as f64, linear(design, rates));
+    let solve = rates.clear_pass * choice.outline.union_passes;
+    Seconds {
+        receiver_setup: seconds(lhe_key + keygen),
+        sender_setup: seconds(key),
+        prepare: seconds(prepare),
+        encode: seconds(lhe_key + encode),
+        reduce: seconds(key + encode + reply + runs * (bgv(&design.fhe, rates) + masks)),
+        map: seconds(reply + mapped + runs * map),
+        union: seconds(mapped + runs * (union + solve)),
+    }
+}
+
+/// The LHE's work beyond its bytes: in Setup, and in one run of Reduce, of Map and of Union.
+fn linear(design: &Design, rates: Rates) -> [f64; 4] {
+    match design.lhe {
+        Linear::Bgv(ref chain) => [0.0, 0.0, bgv(chain, rates), 0.0],
+        Linear::Paillier { modulus_bits } => {
+            let size = modulus_bits as f64 / upsu_paillier::MODULUS_BITS as f64;
+            let [masks, outputs] =
+                [design.layout.ciphertexts(), design.layout.outputs()].map(|n| n as f64);
+            // A larger prime is also rarer.
+            [
+                PAILLIER_KEY * size,
+                PAILLIER_ENCRYPTION * masks,
+                outputs,
+                PAILLIER_DECRYPTION * outputs,
+            ]
+            .map(|powers| powers * rates.paillier * size.powi(3))
+        }
+    }
+}
+
+/// One run of the work that a chain fits, with its floods.
+fn bgv(chain: &Chain, rates: Rates) -> f64 {
+    let work = chain.word_operations();
+    rates.pass * work.passes
+        + rates.ring_product * work.ring_products
+        + rates.matrix_product * work.matrix_products
+        + rates.plaintext * work.plaintexts
+        + rates.flood * work.floods
+}

@@ -1,0 +1,232 @@
+//! Evidence for the privacy rules of `docs/security.md`.
+//!
+//! `attacks` has the attacks on the printed protocols, `messages` looks at all that is sent,
+//! `draws` at all that is drawn, and `cheating` at a sender that breaks the rules. `margins` measures
+//! the noise that each flood has to hide, and `windows` holds the linear schedule's Map to its
+//! simulator. A safeguard is left out only through the wrappers of `altered`. This file runs a seeded
+//! union and keeps what each party saw.
+
+mod altered;
+mod attacks;
+mod cheating;
+mod draws;
+mod margins;
+mod messages;
+mod windows;
+
+use rand_chacha::rand_core::Rng;
+use upsu_bgv::Compact;
+use upsu_polyalg::{Field, Poly, Sequence};
+
+use crate::items::Salt;
+use crate::message::{self, Kind};
+use crate::scheme::{BgvLhe, Fhe, Lhe};
+use crate::{
+    Config, LheKind, Plan, Protocol, Receiver, Schedule, SecretRng, Security, Sender, Session,
+};
+
+type Item = Vec<u8>;
+
+/// Every circuit.
+const CIRCUITS: [(Protocol, Schedule); 8] = [
+    (Protocol::One, Schedule::Fast),
+    (Protocol::One, Schedule::Paper),
+    (Protocol::Two, Schedule::Fast),
+    (Protocol::Two, Schedule::Paper),
+    (Protocol::Three, Schedule::Paper),
+    (Protocol::Two, Schedule::Linear),
+    (Protocol::Two, Schedule::Slots),
+    (Protocol::Three, Schedule::Slots),
+];
+
+/// Toy parameters for items of one byte, which are encoded exactly.
+fn toy(n: usize, m: usize) -> Config {
+    Config { security: Security::Toy, max_item_bytes: 1, ..Config::for_sizes(n, m) }
+}
+
+/// In slots, groups of two leave even small sets several groups and stretches.
+fn with_circuit((protocol, schedule): (Protocol, Schedule), config: Config) -> Config {
+    Config { protocol, schedule, batch: (schedule == Schedule::Slots).then_some(2), ..config }
+}
+
+/// The configuration with every circuit, and every LHE that the circuit can use.
+fn variants(config: &Config) -> impl Iterator<Item = Config> {
+    let with = |circuit| {
+        [LheKind::Bgv, LheKind::Paillier]
+            .map(|lhe| Config { lhe, ..with_circuit(circuit, config.clone()) })
+    };
+    CIRCUITS.into_iter().flat_map(with).filter(|config| config.check().is_ok())
+}
+
+/// Items of one byte.
+fn items(bytes: impl IntoIterator<Item = u8>) -> Vec<Item> {
+    bytes.into_iter().map(|byte| vec![byte]).collect()
+}
+
+fn field(plan: &Plan) -> Field {
+    Field::new(plan.field().characteristic, plan.field().degree).unwrap()
+}
+
+/// A run of the real protocol.
+fn real(plan: &Plan, coins: Coins, x: &[Item], y: Input<'_>) -> Transcript {
+    match plan.config().lhe {
+        LheKind::Bgv => Transcript::of(&Session::bgv(plan).unwrap(), coins, x, y),
+        LheKind::Paillier => Transcript::of(&Session::paillier(plan).unwrap(), coins, x, y),
+    }
+}
+
+/// Pearson's test for equal frequencies, to six standard deviations.
+fn is_flat(samples: impl Iterator<Item = usize>, bins: usize) -> bool {
+    let mut counts = vec![0.0; bins];
+    samples.for_each(|bin| counts[bin] += 1.0);
+    let (mean, freedom) = (counts.iter().sum::<f64>() / bins as f64, (bins - 1) as f64);
+    let chi_square: f64 = counts.iter().map(|count| (count - mean).powi(2) / mean).sum();
+    chi_square < freedom + 6.0 * (2.0 * freedom).sqrt()
+}
+
+fn elements(values: &Poly) -> impl Iterator<Item = Vec<u64>> {
+    (0..values.len()).map(|i| values.get(i))
+}
+
+/// All the randomness of both parties in one run. A party's keys follow from its own.
+#[derive(Clone, Copy)]
+struct Coins {
+    receiver: u64,
+    sender: u64,
+}
+
+impl Coins {
+    fn new(run: usize) -> Self {
+        Self { receiver: 2 * run as u64, sender: 2 * run as u64 + 1 }
+    }
+
+    fn receiver_rng(self) -> SecretRng {
+        SecretRng::insecure_from_seed(self.receiver)
+    }
+
+    fn sender_rng(self) -> SecretRng {
+        SecretRng::insecure_from_seed(self.sender)
+    }
+
+    /// The receiver's Setup again, which draws the salt first.
+    fn receiver_key<L: Lhe>(self, lhe: &L) -> L::SecretKey {
+        let mut rng = self.receiver_rng();
+        rng.fill_bytes(&mut Salt::default());
+        lhe.generate_keys(&mut rng).unwrap().0
+    }
+
+    /// The sender's Setup again.
+    fn sender_key<F: Fhe>(self, fhe: &F) -> F::SecretKey {
+        fhe.generate_keys(&mut self.sender_rng()).unwrap().0
+    }
+}
+
+/// What the sender encodes.
+#[derive(Clone, Copy)]
+enum Input<'a> {
+    /// A set, which it pads and shuffles.
+    Set(&'a [Item]),
+    /// Entries in this order. `None` is padding.
+    Unshuffled(&'a [Option<&'a [u8]>]),
+}
+
+/// The messages of one run.
+struct Transcript {
+    plan: Plan,
+    coins: Coins,
+    hello: Vec<u8>,
+    keys: Vec<u8>,
+    encoded: Vec<u8>,
+    reply: Vec<u8>,
+    /// Empty if the run stopped after Reduce.
+    mapped: Vec<u8>,
+    /// The receiver's output, if the run got there and Map's message has the usual form.
+    new_items: Option<Vec<Item>>,
+}
+
+impl Transcript {
+    /// A whole run.
+    fn of<F: Fhe, L: Lhe>(session: &Session<F, L>, coins: Coins, x: &[Item], y: Input<'_>) -> Self {
+        Self::run(session, coins, x, y, true)
+    }
+
+    /// A run up to the reply, which is the last thing that the sender sees.
+    fn until_reply<F: Fhe, L: Lhe>(
+        session: &Session<F, L>,
+        coins: Coins,
+        x: &[Item],
+        y: &[Item],
+    ) -> Self {
+        Self::run(session, coins, x, Input::Set(y), false)
+    }
+
+    fn run<F: Fhe, L: Lhe>(
+        session: &Session<F, L>,
+        coins: Coins,
+        x: &[Item],
+        y: Input<'_>,
+        to_the_end: bool,
+    ) -> Self {
+        let (receiver, hello) = Receiver::setup(session, coins.receiver_rng()).unwrap();
+        let (sender, keys) = Sender::setup(session, coins.sender_rng()).unwrap();
+        let (sender, encoded) = match y {
+            Input::Set(set) => sender.encode(&hello, set).unwrap(),
+            Input::Unshuffled(entries) => sender.encode_entries(&hello, entries).unwrap(),
+        };
+        let (receiver, reply) = receiver.prepare(x).unwrap().reduce(&keys, &encoded).unwrap();
+        let mapped = if to_the_end { sender.map(&reply).unwrap() } else { Vec::new() };
+        let (plan, new_items) = (session.plan().clone(), receiver.union(&mapped).ok());
+        Self { plan, coins, hello, keys, encoded, reply, mapped, new_items }
+    }
+
+    fn sections<'a>(&self, kind: Kind, bytes: &'a [u8]) -> Vec<&'a [u8]> {
+        let read = |count| message::read(bytes, kind, self.plan.digest(), count).ok();
+        (0..bytes.len()).find_map(read).unwrap()
+    }
+
+    /// The FHE ciphertexts of the reply.
+    fn replies(&self) -> Vec<&[u8]> {
+        let (sections, count) = (self.sections(Kind::Reduce, &self.reply), self.plan.replies());
+        sections.chunks(count + 1).flat_map(|instance| instance[..count].to_vec()).collect()
+    }
+
+    /// The encrypted masks of the first batch and fingerprint.
+    fn masks(&self) -> &[u8] {
+        self.sections(Kind::Reduce, &self.reply)[self.plan.replies()]
+    }
+
+    /// For each batch of Map's message, the products of each fingerprint and the sealed items.
+    fn batches(&self) -> Vec<(Vec<&[u8]>, &[u8])> {
+        let (sections, count) =
+            (self.sections(Kind::Map, &self.mapped), self.plan.items().points_each());
+        sections.chunks(count + 1).map(|batch| (batch[..count].to_vec(), batch[count])).collect()
+    }
+
+    /// The products of the first batch and fingerprint.
+    fn products(&self) -> &[u8] {
+        self.sections(Kind::Map, &self.mapped)[0]
+    }
+
+    /// All coefficients of each of those products, under the linear schedule.
+    fn map_coefficients(&self, lhe: &BgvLhe) -> Vec<Poly> {
+        let (key, context) = (self.coins.receiver_key(lhe), lhe.context());
+        let decrypt = |bytes| {
+            let plaintext = key.decrypt_compact(&Compact::from_bytes(context, bytes).unwrap());
+            context.decode_coefficients(&plaintext.unwrap()).unwrap()
+        };
+        self.products().chunks(self.plan.lhe_output_len().unwrap()).map(decrypt).collect()
+    }
+
+    /// Point number `which` of each item.
+    fn points(&self, items: &[Item], which: usize) -> Poly {
+        let salt = self.sections(Kind::ReceiverSetup, &self.hello)[0].try_into().unwrap();
+        let items: Vec<_> = items.iter().map(Vec::as_slice).collect();
+        self.plan.items().points(&field(&self.plan), &items, salt, which)
+    }
+
+    /// `P_R(y)` for each item of `y`.
+    fn values(&self, x: &[Item], y: &[Item], which: usize) -> Poly {
+        let field = field(&self.plan);
+        field.evaluate(&field.from_roots(&self.points(x, which)), &self.points(y, which))
+    }
+}
