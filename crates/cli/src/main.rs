@@ -26,6 +26,7 @@ use clap::{Parser, Subcommand};
     version,
     after_help = "Examples:
   upsu run --receiver large.txt --sender small.txt > union.txt
+  upsu check small.txt
   upsu compare --receiver-size 2^20 --sender-size 2^10
   upsu serve --help
 
@@ -47,6 +48,8 @@ enum Command {
     Run(commands::run::Args),
     Serve(commands::serve::Args),
     Send(commands::send::Args),
+    Step(commands::step::Args),
+    Check(commands::check::Args),
     Secret(commands::secret::Args),
     Params(commands::params::Args),
     Compare(commands::compare::Args),
@@ -66,6 +69,7 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: &Cli) -> anyhow::Result<()> {
+    memory::adapt_to_ulimit();
     upsu::ntt::Backend::selected()?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0));
     pool.build_global().context("cannot start the threads; lower --threads")?;
@@ -73,6 +77,8 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
         Command::Run(args) => commands::run::run(args),
         Command::Serve(args) => commands::serve::run(args),
         Command::Send(args) => commands::send::run(args),
+        Command::Step(args) => commands::step::run(args),
+        Command::Check(args) => commands::check::run(args),
         Command::Secret(args) => commands::secret::run(args),
         Command::Params(args) => commands::params::run(args),
         Command::Compare(args) => commands::compare::run(args),

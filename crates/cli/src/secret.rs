@@ -63,8 +63,17 @@ impl Secret {
         Ok(Self(key))
     }
 
-    /// Reads a secret file.
+    /// Reads a secret file, and warns on standard error if other users can read it too.
     pub(crate) fn load(path: &Path) -> anyhow::Result<Self> {
+        let secret = Self::read(path)?;
+        if let Some(exposure) = exposure(path) {
+            let _ = writeln!(io::stderr(), "warning: {exposure}");
+        }
+        Ok(secret)
+    }
+
+    /// Reads a secret file.
+    pub(crate) fn read(path: &Path) -> anyhow::Result<Self> {
         // With room to spare the buffer never moves, so it leaves no copy behind.
         let mut bytes = Zeroizing::new(Vec::with_capacity(2 * MAX_FILE_BYTES));
         File::open(path)
@@ -100,10 +109,23 @@ impl Secret {
         writeln!(out)
     }
 
-    /// The key, for the handshake.
+    /// The key.
     pub(crate) fn key(&self) -> &[u8; KEY_BYTES] {
         &self.0
     }
+}
+
+/// What to tell the user, if the mode of the secret file at `path` lets others read it.
+pub(crate) fn exposure(path: &Path) -> Option<String> {
+    #[cfg(unix)]
+    let is_exposed = path.metadata().is_ok_and(|file| {
+        const GROUP_OR_OTHERS_READ: u32 = 0o044;
+        file.is_file() && std::os::unix::fs::MetadataExt::mode(&file) & GROUP_OR_OTHERS_READ != 0
+    });
+    #[cfg(not(unix))]
+    let is_exposed = false;
+    let path = path.display();
+    is_exposed.then(|| format!("other users can read the secret {path}; run chmod 600 on it"))
 }
 
 impl fmt::Debug for Secret {

@@ -34,6 +34,17 @@ pub(crate) fn bytes(count: u64) -> String {
     }
 }
 
+/// An estimate of a time for people to read.
+pub(crate) fn seconds(time: f64) -> String {
+    match time {
+        ..0.995 => format!("{:.2} s", time.max(0.01)),
+        ..9.95 => format!("{time:.1} s"),
+        ..180.0 => format!("{time:.0} s"),
+        ..10_800.0 => format!("{:.0} min", time / 60.0),
+        _ => format!("{:.0} h", time / 3600.0),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::parse;

@@ -93,6 +93,11 @@ impl Assembler {
         Self { limit, length: None, message: Vec::new() }
     }
 
+    /// Whether a message has started and is not complete.
+    pub(crate) fn is_midway(&self) -> bool {
+        self.length.is_some()
+    }
+
     /// Takes the next frame, and returns the message if that completes it.
     pub(crate) fn push(&mut self, frame: Frame<'_>) -> Result<Option<Vec<u8>>, FrameError> {
         match (frame, self.length) {

@@ -10,6 +10,9 @@
 //! without the secret. A recorded first message can be replayed, but earns only a random public
 //! key and a tag, for two scalar multiplications: the server goes on after the third message,
 //! which needs the ephemeral private key. All three have fixed lengths.
+//!
+//! A first message of another version cannot be checked. It is answered with the server's own
+//! "upsu" and version, so that its sender can name the cause.
 
 use std::io::{Read, Write};
 
@@ -40,11 +43,16 @@ pub(super) fn initiate(
     noise.write_message(&[], &mut message)?;
     wire.write_all(&[&GREETING[..], &message].concat())?;
 
-    wire.read_exact(&mut message).map_err(|error| match error.into() {
+    let mut answer = Vec::new();
+    let read = wire.take(KEY_MESSAGE_BYTES as u64).read_to_end(&mut answer);
+    if let Some(theirs) = version_in(&answer) {
+        return Err(ChannelError::Version { theirs, ours: VERSION });
+    }
+    read.map_err(|error| match error.into() {
         ChannelError::Closed => ChannelError::Refused,
         other => other,
     })?;
-    noise.read_message(&message, &mut []).map_err(|_| ChannelError::Refused)?;
+    noise.read_message(&answer, &mut []).map_err(|_| ChannelError::Refused)?;
 
     let mut noise = noise.into_transport_mode()?;
     let mut proof = [0; TAG_BYTES];
@@ -53,25 +61,31 @@ pub(super) fn initiate(
     Ok(noise)
 }
 
-/// The server's side.
+/// The server's side. It also returns the position of the secret that the sender holds.
 pub(super) fn respond(
     wire: &mut (impl Read + Write),
-    secret: &Secret,
-) -> Result<TransportState, ChannelError> {
+    secrets: &[&Secret],
+) -> Result<(TransportState, usize), ChannelError> {
     let mut greeting = [0; GREETING.len()];
     wire.read_exact(&mut greeting)?;
-    match greeting {
-        GREETING => {}
-        [b'u', b'p', b's', b'u', theirs] => {
-            return Err(ChannelError::Version { theirs, ours: VERSION });
-        }
-        _ => return Err(ChannelError::Stranger),
-    }
-
-    let mut noise = builder(secret)?.build_responder()?;
+    let version = version_in(&greeting).ok_or(ChannelError::Stranger)?;
     let mut message = [0; KEY_MESSAGE_BYTES];
-    wire.read_exact(&mut message)?;
-    noise.read_message(&message, &mut []).map_err(|_| ChannelError::WrongSecret)?;
+    let read = wire.read_exact(&mut message);
+    if version != VERSION {
+        let _ = read.and_then(|()| wire.write_all(&GREETING));
+        return Err(ChannelError::Version { theirs: version, ours: VERSION });
+    }
+    read?;
+
+    // All are tried, so that the time does not tell an eavesdropper which sender this is.
+    let mut found = None;
+    for (position, secret) in secrets.iter().enumerate() {
+        let mut noise = builder(secret)?.build_responder()?;
+        if noise.read_message(&message, &mut []).is_ok() {
+            found = Some((noise, position));
+        }
+    }
+    let (mut noise, position) = found.ok_or(ChannelError::WrongSecret)?;
     noise.write_message(&[], &mut message)?;
     wire.write_all(&message)?;
 
@@ -79,5 +93,13 @@ pub(super) fn respond(
     let mut proof = [0; TAG_BYTES];
     wire.read_exact(&mut proof)?;
     noise.read_message(&proof, &mut []).map_err(|_| ChannelError::WrongSecret)?;
-    Ok(noise)
+    Ok((noise, position))
+}
+
+/// The version, if `bytes` are a greeting.
+fn version_in(bytes: &[u8]) -> Option<u8> {
+    match *bytes {
+        [b'u', b'p', b's', b'u', version] => Some(version),
+        _ => None,
+    }
 }

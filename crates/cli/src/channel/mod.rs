@@ -4,13 +4,14 @@
 //! every wait: one on the handshake, one on silence, and an optional deadline for a peer that is
 //! never silent but never done.
 
+mod error;
 pub(crate) mod frame;
 mod handshake;
 mod socket;
 #[cfg(test)]
 mod tests;
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream, ToSocketAddrs};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -19,7 +20,8 @@ use std::time::{Duration, Instant};
 use snow::TransportState;
 
 use crate::secret::Secret;
-use frame::{Assembler, Frame, FrameError, TAG_BYTES};
+pub(crate) use error::ChannelError;
+use frame::{Assembler, Frame, TAG_BYTES};
 use socket::Socket;
 
 /// How long a party waits for the other.
@@ -43,69 +45,14 @@ impl Default for Timeouts {
     }
 }
 
-/// Why a channel could not be opened, or can no longer be used.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum ChannelError {
-    #[error("cannot connect to {address}: {cause}")]
-    Connect { address: String, cause: io::Error },
-    #[error(
-        "the server refused the handshake: it has another secret, or is not an upsu server of \
-         this version"
-    )]
-    Refused,
-    #[error("the peer is not an upsu sender")]
-    Stranger,
-    #[error("the peer speaks version {theirs} of the channel, and this upsu version {ours}")]
-    Version { theirs: u8, ours: u8 },
-    #[error("the peer does not have the same secret")]
-    WrongSecret,
-    #[error("the peer did not complete the handshake within {0:?}")]
-    HandshakeTimeout(Duration),
-    #[error("timed out: the peer has been silent for {0:?}")]
-    Silent(Duration),
-    #[error("timed out: the peer did not finish within the {0:?} allowed")]
-    Deadline(Duration),
-    #[error("the peer closed the connection before the exchange was complete")]
-    Closed,
-    #[error("a message failed authentication: it was damaged or altered on the way")]
-    Altered,
-    #[error(transparent)]
-    Frame(#[from] FrameError),
-    #[error("the connection has already failed")]
-    Failed,
-    #[error("the connection failed: {0}")]
-    Io(io::Error),
-    #[error("the encryption of the connection failed: {0}")]
-    Noise(snow::Error),
-}
-
-impl From<io::Error> for ChannelError {
-    fn from(error: io::Error) -> Self {
-        use ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
-        match error.kind() {
-            BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof => Self::Closed,
-            _ => Self::Io(error),
-        }
-    }
-}
-
-impl From<snow::Error> for ChannelError {
-    fn from(error: snow::Error) -> Self {
-        Self::Noise(error)
-    }
-}
-
-impl ChannelError {
-    fn is_timeout(&self) -> bool {
-        matches!(self, Self::Io(error) if error.kind() == ErrorKind::TimedOut)
-    }
-}
-
 /// An open connection to a peer that has proved that it holds the secret. Any error ends it.
 pub(crate) struct Channel {
     socket: Socket,
     noise: TransportState,
     keep_alive: Duration,
+    /// Keep-alives fall due at whole intervals from the handshake. Counted from the start of some
+    /// work, they would tell the peer when the work before it ended.
+    next_keep_alive: Instant,
     /// The most that sending and receiving may take, and what they have taken of it.
     allowed: Option<Duration>,
     waited: Duration,
@@ -113,6 +60,23 @@ pub(crate) struct Channel {
     failure: Option<ChannelError>,
     plaintext: Vec<u8>,
     ciphertext: Vec<u8>,
+}
+
+/// Reads from a channel's socket, and sends keep-alives as long as bytes arrive.
+///
+/// A peer that has handed its message to the network waits for an answer, while a slow link may
+/// take minutes to deliver it.
+struct Answering<'a>(&'a mut Channel);
+
+impl Read for Answering<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.socket.read(buffer)?;
+        // What has already arrived can still be read, so a failure waits for the next call.
+        if self.0.failure.is_none() {
+            self.0.failure = self.0.keep_alive_if_due().err();
+        }
+        Ok(count)
+    }
 }
 
 impl Channel {
@@ -124,45 +88,49 @@ impl Channel {
     ) -> Result<Self, ChannelError> {
         let stream = dial(address, timeouts.handshake)
             .map_err(|cause| ChannelError::Connect { address: address.to_owned(), cause })?;
-        Self::open(stream, timeouts, |socket| handshake::initiate(socket, secret))
+        let initiate = |socket: &mut _| Ok((handshake::initiate(socket, secret)?, ()));
+        Ok(Self::open(stream, timeouts, initiate)?.0)
     }
 
-    /// Answers a connection that a listener has accepted.
+    /// Answers a connection that a listener has accepted, and tells which of the `secrets` the
+    /// peer holds.
     ///
     /// A stranger can keep this waiting for [`Timeouts::handshake`], so a server calls it off the
     /// thread that accepts.
     pub(crate) fn accept(
         stream: TcpStream,
-        secret: &Secret,
+        secrets: &[&Secret],
         timeouts: Timeouts,
-    ) -> Result<Self, ChannelError> {
-        Self::open(stream, timeouts, |socket| handshake::respond(socket, secret))
+    ) -> Result<(Self, usize), ChannelError> {
+        Self::open(stream, timeouts, |socket| handshake::respond(socket, secrets))
     }
 
-    fn open(
+    fn open<T>(
         stream: TcpStream,
         timeouts: Timeouts,
-        handshake: impl FnOnce(&mut Socket) -> Result<TransportState, ChannelError>,
-    ) -> Result<Self, ChannelError> {
+        handshake: impl FnOnce(&mut Socket) -> Result<(TransportState, T), ChannelError>,
+    ) -> Result<(Self, T), ChannelError> {
         let mut socket = Socket::new(stream, timeouts.handshake)?;
         socket.allow(Some(timeouts.handshake));
-        let noise = match handshake(&mut socket) {
+        let (noise, learnt) = match handshake(&mut socket) {
             Err(error) if error.is_timeout() => {
                 return Err(ChannelError::HandshakeTimeout(timeouts.handshake));
             }
-            noise => noise?,
+            outcome => outcome?,
         };
         socket.silence = timeouts.silence;
-        Ok(Self {
+        let channel = Self {
             socket,
             noise,
             keep_alive: timeouts.keep_alive,
+            next_keep_alive: Instant::now() + timeouts.keep_alive,
             allowed: None,
             waited: Duration::ZERO,
             failure: None,
             plaintext: Vec::new(),
             ciphertext: Vec::new(),
-        })
+        };
+        Ok((channel, learnt))
     }
 
     /// Gives the peer `allowed` in all for the sends and receives that follow, however busy it
@@ -180,9 +148,15 @@ impl Channel {
     /// Waits for the next message. One longer than `max_length` is refused before it is allocated.
     pub(crate) fn receive(&mut self, max_length: usize) -> Result<Vec<u8>, ChannelError> {
         self.timed(|channel| {
-            let mut assembler = Assembler::new(max_length);
+            let (mut assembler, mut ciphertext) = (Assembler::new(max_length), Vec::new());
             loop {
-                if let Some(message) = assembler.push(channel.read()?)? {
+                // Keep-alives get no answer, or two parties that both wait would never time out.
+                if assembler.is_midway() {
+                    frame::read_ciphertext(&mut Answering(channel), &mut ciphertext)?;
+                } else {
+                    frame::read_ciphertext(&mut channel.socket, &mut ciphertext)?;
+                }
+                if let Some(message) = assembler.push(channel.decrypt(&ciphertext)?)? {
                     return Ok(message);
                 }
             }
@@ -197,9 +171,10 @@ impl Channel {
         thread::scope(|scope| {
             // Dropped when `work` returns or unwinds, which wakes the other thread.
             let (_working, done) = mpsc::channel::<()>();
-            scope.spawn(move || {
-                while done.recv_timeout(self.keep_alive) == Err(RecvTimeoutError::Timeout) {
-                    if let Err(error) = self.guarded(None, |this| this.write(Frame::KeepAlive)) {
+            // If no thread can be had, work that is shorter than the peer's patience still succeeds.
+            let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                while done.recv_timeout(self.until_keep_alive()) == Err(RecvTimeoutError::Timeout) {
+                    if let Err(error) = self.guarded(None, Self::keep_alive_if_due) {
                         self.failure = Some(error);
                         break;
                     }
@@ -251,6 +226,20 @@ impl Channel {
         })
     }
 
+    fn until_keep_alive(&self) -> Duration {
+        self.next_keep_alive.saturating_duration_since(Instant::now())
+    }
+
+    fn keep_alive_if_due(&mut self) -> Result<(), ChannelError> {
+        if !self.until_keep_alive().is_zero() {
+            return Ok(());
+        }
+        while self.until_keep_alive().is_zero() {
+            self.next_keep_alive += self.keep_alive;
+        }
+        self.write(Frame::KeepAlive)
+    }
+
     fn write(&mut self, frame: Frame<'_>) -> Result<(), ChannelError> {
         frame.encode(&mut self.plaintext);
         let length = self.plaintext.len() + TAG_BYTES;
@@ -261,10 +250,9 @@ impl Channel {
         Ok(self.socket.write_all(&self.ciphertext)?)
     }
 
-    fn read(&mut self) -> Result<Frame<'_>, ChannelError> {
-        frame::read_ciphertext(&mut self.socket, &mut self.ciphertext)?;
-        self.plaintext.resize(self.ciphertext.len(), 0);
-        let length = self.noise.read_message(&self.ciphertext, &mut self.plaintext);
+    fn decrypt(&mut self, ciphertext: &[u8]) -> Result<Frame<'_>, ChannelError> {
+        self.plaintext.resize(ciphertext.len(), 0);
+        let length = self.noise.read_message(ciphertext, &mut self.plaintext);
         let length = length.map_err(|_| ChannelError::Altered)?;
         Ok(Frame::decode(&self.plaintext[..length])?)
     }

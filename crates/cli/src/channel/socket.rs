@@ -27,6 +27,11 @@ impl Socket {
         Ok(Self { stream, inbox: VecDeque::new(), silence, deadline: None })
     }
 
+    #[cfg(test)]
+    pub(super) fn stream(&self) -> &TcpStream {
+        &self.stream
+    }
+
     /// Sets the deadline to `allowed` from now, or lifts it.
     pub(super) fn allow(&mut self, allowed: Option<Duration>) {
         self.deadline = allowed.and_then(|allowed| Instant::now().checked_add(allowed));

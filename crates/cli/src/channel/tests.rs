@@ -1,11 +1,10 @@
 //! Real connections on loopback, between well-behaved, broken and slow peers.
 
-use std::io::Read;
 use std::net::TcpListener;
 
 use proptest::prelude::*;
 
-use super::frame::MAX_PART;
+use super::frame::{FrameError, MAX_PART};
 use super::*;
 
 /// For tests in which no clock should run out.
@@ -14,6 +13,8 @@ const PATIENT: Timeouts = Timeouts {
     silence: Duration::from_secs(20),
     keep_alive: Duration::from_millis(20),
 };
+/// For tests that count the bytes on the wire.
+const QUIET: Timeouts = Timeouts { keep_alive: Duration::from_secs(3600), ..PATIENT };
 const SHORT: Duration = Duration::from_millis(500);
 const HASTY: Timeouts = Timeouts { silence: SHORT, ..PATIENT };
 /// More than the operating system buffers.
@@ -21,6 +22,10 @@ const LONG_MESSAGE: usize = 32 << 20;
 
 fn secret() -> Secret {
     Secret::generate().unwrap()
+}
+
+fn accept(stream: TcpStream, secret: &Secret, timeouts: Timeouts) -> Result<Channel, ChannelError> {
+    Channel::accept(stream, &[secret], timeouts).map(|(channel, _)| channel)
 }
 
 /// Runs `client` on the address of a new listener, and `server` on the connection.
@@ -41,7 +46,7 @@ fn pair(timeouts: Timeouts) -> (Channel, Channel) {
     let secret = secret();
     meet(
         |address| Channel::connect(address, &secret, timeouts).unwrap(),
-        |stream| Channel::accept(stream, &secret, timeouts).unwrap(),
+        |stream| accept(stream, &secret, timeouts).unwrap(),
     )
 }
 
@@ -56,7 +61,7 @@ fn offer(bytes: &[u8], secret: &Secret) -> (Vec<u8>, ChannelError) {
             let _ = stream.read_to_end(&mut answer);
             answer
         },
-        |stream| Channel::accept(stream, secret, PATIENT).err().unwrap(),
+        |stream| accept(stream, secret, PATIENT).err().unwrap(),
     )
 }
 
@@ -92,7 +97,7 @@ fn messages_of_every_awkward_length_arrive_whole() {
 fn a_wrong_secret_is_named_on_both_sides() {
     let (sender, server) = meet(
         |address| Channel::connect(address, &secret(), PATIENT).err(),
-        |stream| Channel::accept(stream, &secret(), PATIENT).err(),
+        |stream| accept(stream, &secret(), PATIENT).err(),
     );
     assert!(matches!(sender, Some(ChannelError::Refused)), "{sender:?}");
     assert!(matches!(server, Some(ChannelError::WrongSecret)), "{server:?}");
@@ -112,6 +117,22 @@ fn a_stranger_gets_no_answer() {
         assert!(answer.is_empty());
         assert!(error.to_string().contains(cause), "{error}");
     }
+}
+
+#[test]
+fn another_version_is_named_on_both_sides() {
+    let (answer, error) = offer(&[b"upsu\x02".as_slice(), &[7; 48]].concat(), &secret());
+    assert_eq!(answer, b"upsu\x01");
+    assert!(matches!(error, ChannelError::Version { theirs: 2, ours: 1 }), "{error}");
+
+    let (error, ()) = meet(
+        |address| Channel::connect(address, &secret(), PATIENT).err(),
+        |mut stream| {
+            stream.read_exact(&mut [0; 5 + 48]).unwrap();
+            stream.write_all(b"upsu\x02").unwrap();
+        },
+    );
+    assert!(matches!(error, Some(ChannelError::Version { theirs: 2, ours: 1 })), "{error:?}");
 }
 
 #[test]
@@ -138,7 +159,7 @@ fn a_replayed_handshake_opens_no_channel() {
             handshake::initiate(&mut wire, &secret).unwrap();
             wire.1
         },
-        |stream| Channel::accept(stream, &secret, PATIENT).unwrap(),
+        |stream| accept(stream, &secret, PATIENT).unwrap(),
     );
     let (first, error) = offer(&recording, &secret);
     assert!(matches!(error, ChannelError::WrongSecret), "{error}");
@@ -157,7 +178,7 @@ fn a_trickled_handshake_times_out() {
                 thread::sleep(SHORT / 5);
             }
         },
-        |stream| Channel::accept(stream, &secret(), Timeouts { handshake: SHORT, ..PATIENT }).err(),
+        |stream| accept(stream, &secret(), Timeouts { handshake: SHORT, ..PATIENT }).err(),
     );
     assert!(matches!(error, Some(ChannelError::HandshakeTimeout(SHORT))), "{error:?}");
 }
@@ -184,7 +205,7 @@ fn a_cut_or_a_flipped_bit_anywhere_is_an_error() {
     const MESSAGE: &[u8] = b"192.0.2.1";
     for at in 0..55 {
         for cut in [true, false] {
-            let (mut a, mut b) = pair(PATIENT);
+            let (mut a, mut b) = pair(QUIET);
             let mut wire = sealed(&mut a, &mut b, MESSAGE);
             assert_eq!(wire.len(), 55);
             assert!(!wire.windows(MESSAGE.len()).any(|window| window == MESSAGE));
@@ -203,7 +224,7 @@ fn a_cut_or_a_flipped_bit_anywhere_is_an_error() {
 
 #[test]
 fn a_message_cannot_be_delivered_twice() {
-    let (mut a, mut b) = pair(PATIENT);
+    let (mut a, mut b) = pair(QUIET);
     let wire = sealed(&mut a, &mut b, b"once");
     a.socket.write_all(&wire.repeat(2)).unwrap();
     assert_eq!(b.receive(4).unwrap(), b"once");
@@ -229,6 +250,40 @@ fn keep_alives_carry_a_blocked_send_and_a_long_wait() {
     });
     a.send(&vec![0; LONG_MESSAGE]).unwrap();
     assert_eq!(a.receive(8).unwrap(), LONG_MESSAGE.to_be_bytes());
+    worker.join().unwrap();
+}
+
+#[test]
+fn a_slow_link_is_not_silence() {
+    let (mut a, mut b) = pair(HASTY);
+    let wire = sealed(&mut a, &mut b, &[7; 1000]);
+    let mut link = a.socket.stream().try_clone().unwrap();
+    thread::scope(|scope| {
+        // One frame alone takes twice as long as the sender's patience.
+        scope.spawn(|| {
+            for piece in wire.chunks(wire.len() / 20) {
+                link.write_all(piece).unwrap();
+                thread::sleep(SHORT / 10);
+            }
+        });
+        scope.spawn(|| {
+            assert_eq!(b.receive(1000).unwrap(), [7; 1000]);
+            b.send(b"done").unwrap();
+        });
+        assert_eq!(a.receive(4).unwrap(), b"done");
+    });
+}
+
+#[test]
+fn keep_alives_keep_their_beat_however_the_work_is_divided() {
+    let (mut a, mut b) = pair(Timeouts { keep_alive: SHORT / 5, ..HASTY });
+    let worker = thread::spawn(move || {
+        (0..20).for_each(|_| b.while_working(|| thread::sleep(SHORT / 10)));
+        b.send(b"done").unwrap();
+        b.close();
+    });
+    assert_eq!(a.receive(4).unwrap(), b"done");
+    drop(a);
     worker.join().unwrap();
 }
 

@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use upsu::Comparison;
+use upsu::{Comparison, Link};
 
 use crate::memory;
 use crate::output::Output;
-use crate::planning::{self, Parameters, Sizes};
-use crate::size::bytes;
+use crate::planning::{self, Pace, Parameters, Sizes};
+use crate::size::{bytes, seconds};
 
 /// Count the depth and operations of every protocol and schedule, beside the paper's claims
 #[derive(clap::Args)]
@@ -24,11 +24,15 @@ pub(crate) struct Args {
 
     #[command(flatten)]
     parameters: Parameters,
+
+    #[command(flatten)]
+    pace: Pace,
 }
 
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let config = args.sizes.config(&args.parameters)?;
+    let (receiver, sender) = args.sizes.get()?;
+    let config = args.parameters.config(receiver, sender)?;
     planning::warn_if_toy(config.security);
     let rows = upsu::compare(&config, memory::limit())
         .map_err(|error| planning::explain(error, &config))?;
@@ -39,7 +43,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         writeln!(out, "n = {}, m = {}", config.receiver_bound, config.sender_bound)?;
         depths(&rows, out)?;
         operations(&rows, out)?;
-        plans(&rows, out)
+        plans(&rows, out)?;
+        times(&rows, args.pace.link, out)
     })
 }
 
@@ -107,6 +112,17 @@ fn plans(rows: &[Comparison], out: &mut dyn Write) -> io::Result<()> {
     table(out, "Parameters", header, cells)
 }
 
+fn times(rows: &[Comparison], link: Link, out: &mut dyn Write) -> io::Result<()> {
+    let cells = rows.iter().filter_map(|row| {
+        let (work, traffic) =
+            (row.expected_seconds?, link.seconds(row.plan.as_ref()?.bytes.total()));
+        let [receiver, sender] =
+            [work.receiver_setup + work.receiver(), work.sender_setup + work.sender()];
+        Some((name(row), [receiver, sender, traffic, work.total() + traffic].map(seconds)))
+    });
+    table(out, "Expected time", ["receiver", "sender", &format!("link of {link}"), "all"], cells)
+}
+
 /// Prints named rows, with their cells aligned to the right.
 fn table<const COLUMNS: usize>(
     out: &mut dyn Write,
@@ -121,7 +137,7 @@ fn table<const COLUMNS: usize>(
     writeln!(out)?;
     for (name, cells) in &rows {
         let cells = cells.iter().enumerate().map(|(i, cell)| format!("  {cell:>0$}", width(i)));
-        writeln!(out, "{}", format!("{name:<16}{}", cells.collect::<String>()).trim_end())?;
+        writeln!(out, "{}", format!("{name:<17}{}", cells.collect::<String>()).trim_end())?;
     }
     Ok(())
 }

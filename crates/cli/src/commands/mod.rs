@@ -1,6 +1,7 @@
 //! One module for each subcommand: its arguments and what it does with them.
 
 pub(crate) mod bench;
+pub(crate) mod check;
 pub(crate) mod compare;
 pub(crate) mod leak;
 pub(crate) mod params;
@@ -8,3 +9,4 @@ pub(crate) mod run;
 pub(crate) mod secret;
 pub(crate) mod send;
 pub(crate) mod serve;
+pub(crate) mod step;

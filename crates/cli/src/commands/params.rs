@@ -1,11 +1,13 @@
 //! `upsu params`: what the planner chooses for given sizes.
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 
-use upsu::{Report, RingSize};
+use upsu::{Distributions, Report, RingSize};
 
 use crate::output::Output;
-use crate::planning::{self, Choices, Parameters, Sizes};
+use crate::planning::{Planning, Sizes};
+use crate::sets::report::counted;
 use crate::size::bytes;
 
 /// Show the parameters and message lengths for sets of given sizes, without running anything
@@ -13,36 +15,58 @@ use crate::size::bytes;
 #[command(after_help = "Examples:
   upsu params --receiver-size 2^20 --sender-size 2^10
   upsu params --receiver-size 4096 --sender-size 1024 --schedule paper --field 6143^32 \\
-      --max-item-bytes 48 --json")]
+      --max-item-bytes 48 --json
+  upsu params --receiver-size 2^20 --sender-size 2^10 --protocol auto --save plan.json
+  upsu params --plan plan.json")]
+#[command(mut_arg("receiver_size", |arg| arg.required(false).required_unless_present("plan")))]
+#[command(mut_arg("sender_size", |arg| arg.required(false).required_unless_present("plan")))]
 pub(crate) struct Args {
     #[command(flatten)]
-    sizes: Sizes,
+    sizes: Option<Sizes>,
 
     /// Print JSON, with the keys of `upsu run --report`
     #[arg(long)]
     json: bool,
 
-    #[command(flatten)]
-    choices: Choices,
+    /// Write the whole plan to a file, which can be edited and given to --plan
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
 
     #[command(flatten)]
-    parameters: Parameters,
+    planning: Planning,
 }
 
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let config = args.choices.apply(args.sizes.config(&args.parameters)?);
-    let report = planning::plan(&config)?.report();
-    if args.json {
-        Output::Stdout.write_json(&report)
-    } else {
-        Output::Stdout.write(|out| print(&report, out))
+    let save = args.save.as_deref().map(|path| Output::for_option("--save", Some(path), &[]));
+    let save = save.transpose()?;
+    let (receiver, sender) = args.sizes.as_ref().map_or(Ok((0, 0)), Sizes::get)?;
+    let (plan, pace) = (args.planning.open()?.plan(receiver, sender)?, &args.planning.pace);
+    if let Some(save) = &save {
+        save.write(|out| out.write_all(plan.to_json().as_bytes()))?;
     }
+    let report = plan.report();
+    match (save, args.json) {
+        (Some(Output::Stdout), _) => {}
+        (_, true) => Output::Stdout.write_json(&report)?,
+        (_, false) => Output::Stdout.write(|out| print(&report, pace.expectation(&plan), out))?,
+    }
+    pace.advise(&plan);
+    Ok(())
 }
 
-fn print(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let ring = |RingSize { ring_dimension, modulus_bits, depth, .. }| {
-        format!("BGV, dimension {ring_dimension}, modulus of {modulus_bits} bits, depth {depth}")
+fn print(report: &Report, expectation: String, out: &mut dyn Write) -> io::Result<()> {
+    let ring = |RingSize { ring_dimension, modulus_bits, depth, levels, .. }| {
+        let levels = counted(levels.unwrap_or(depth) as u64, "level");
+        format!(
+            "BGV, dimension {ring_dimension}, modulus of {modulus_bits} bits, depth {depth} in {levels}"
+        )
+    };
+    let security = match report.distributions {
+        usual if usual == Distributions::default() => report.security.to_string(),
+        Distributions { secret, error, .. } => {
+            format!("{}, with the secret {secret} and the error {error}", report.security)
+        }
     };
     let encoding = match report.fingerprints {
         0 => "encoded exactly".to_owned(),
@@ -51,7 +75,7 @@ fn print(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     };
     let lines = [
         ("Protocol", format!("{}, {} schedule", report.protocol, report.schedule)),
-        ("Security", report.security.to_string()),
+        ("Security", security),
         ("Receiver's bound", report.receiver_bound.to_string()),
         ("Sender's bound", report.sender_bound.to_string()),
         ("Batches", report.batches.to_string()),
@@ -66,6 +90,8 @@ fn print(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         ("Reduce", bytes(report.bytes.reduce)),
         ("Map", bytes(report.bytes.map)),
         ("All but Setup", bytes(report.bytes.online())),
+        ("All messages", bytes(report.bytes.total())),
+        ("Expected time", expectation),
     ];
     lines.iter().try_for_each(|(name, value)| writeln!(out, "{name:<18}{value}"))
 }

@@ -7,16 +7,16 @@ use upsu::scheme::{Bgv, Lhe};
 use upsu::{LheKind, Outcome, Session};
 
 use crate::output::{self, Output};
-use crate::planning::{self, Choices, Parameters};
+use crate::planning::Planning;
 use crate::sets::options::{Column, HEADING};
 use crate::sets::report::counted;
-use crate::sets::{self, ReadOptions};
+use crate::sets::{self, ItemRule, ReadOptions};
 use crate::{Usage, progress};
 
 /// Compute the union of two files, playing both parties through their encoded messages
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  upsu run --receiver large.txt --sender small.txt > union.txt
+  upsu run --receiver large.txt --sender small.txt --protocol auto > union.txt
   upsu run --receiver hosts.csv --receiver-column address --sender small.txt --items ip --new-only
   upsu run --receiver large.txt --sender small.txt --protocol 2 --report report.json")]
 pub(crate) struct Args {
@@ -41,10 +41,7 @@ pub(crate) struct Args {
     report: Option<PathBuf>,
 
     #[command(flatten)]
-    choices: Choices,
-
-    #[command(flatten)]
-    parameters: Parameters,
+    planning: Planning,
 
     #[command(flatten)]
     reading: ReadOptions,
@@ -52,12 +49,12 @@ pub(crate) struct Args {
     /// --column for the receiver's file alone
     #[arg(help_heading = HEADING)]
     #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse, group = "table")]
-    receiver_column: Option<Column>,
+    receiver_column: Option<Vec<Column>>,
 
     /// --column for the sender's file alone
     #[arg(help_heading = HEADING)]
     #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse, group = "table")]
-    sender_column: Option<Column>,
+    sender_column: Option<Vec<Column>>,
 }
 
 /// Runs the subcommand.
@@ -69,16 +66,22 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let reading = [&args.receiver_column, &args.sender_column]
         .map(|column| args.reading.or_column(column.as_ref()));
     let (out, report) = outputs(args, &reading)?;
-    let (y, _) = sets::load(&args.sender, &reading[1], Some(args.parameters.max_item_bytes))?;
+    let planner = args.planning.open()?;
+    let (y, _) = sets::load(&args.sender, &reading[1], Some(planner.max_item_bytes()))?;
     let (mut x, _) = sets::load(&args.receiver, &reading[0], None)?;
 
-    let plan = planning::plan(&args.choices.apply(args.parameters.config(x.len(), y.len())?))?;
-    output::tell(planning::describe(&plan));
+    let plan = planner.plan(x.len(), y.len())?;
+    args.planning.pace.announce(&plan);
     let outcome = match plan.config().lhe {
         LheKind::Paillier => unite(&Session::paillier(&plan)?, &x, &y),
         _ => unite(&Session::bgv(&plan)?, &x, &y),
     }?;
 
+    if args.reading.items == ItemRule::Ip
+        && let Some(warning) = sets::covered(&x, &outcome.new_items)
+    {
+        output::tell(warning);
+    }
     let (new, all) = (outcome.new_items.len(), x.len() + outcome.new_items.len());
     if args.new_only {
         x.clear();
@@ -97,8 +100,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 fn outputs(args: &Args, reading: &[ReadOptions; 2]) -> anyhow::Result<(Output, Option<Output>)> {
     let mut files = vec![("--receiver", &*args.receiver), ("--sender", &*args.sender)];
     let would_lose = |&i: &usize| args.new_only || reading[i].column.is_some();
-    let kept: Vec<_> = (0..files.len()).filter(would_lose).map(|i| files[i]).collect();
+    let mut kept: Vec<_> = (0..files.len()).filter(would_lose).map(|i| files[i]).collect();
+    kept.extend(args.planning.file());
+    files.extend(args.planning.file());
     let out = Output::for_option("--out", args.out.as_deref(), &kept)?;
+    for ((_, file), reading) in files.iter().zip(reading).filter(|((_, f), _)| out.replaces(f)) {
+        sets::check_replaceable(file, reading)?;
+    }
     files.extend(out.file().map(|file| ("--out", file)));
     let report =
         args.report.as_deref().map(|path| Output::for_option("--report", Some(path), &files));

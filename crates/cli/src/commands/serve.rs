@@ -3,26 +3,27 @@
 use std::io::{self, IsTerminal};
 use std::net::TcpListener;
 use std::path::PathBuf;
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use upsu::scheme::{Bgv, Lhe};
-use upsu::{Config, LheKind, Plan, PreparedReceiver, Receiver, SecretRng, Session};
+use upsu::{Config, LheKind, Plan, PreparedReceiver, Receiver, ReducedReceiver, Salvage};
+use upsu::{SecretRng, Session};
 
-use crate::channel::Channel;
+use crate::network::acknowledgement::{self, ACKNOWLEDGEMENT};
 use crate::network::announcement::Announcement;
-use crate::network::lobby::{Lobby, Visitor};
+use crate::network::keyring::Keyring;
+use crate::network::lobby::{Identity, Lobby, Visitor};
+use crate::network::reports::Reports;
+use crate::network::stop::Stop;
 use crate::network::store::Store;
-use crate::network::{ACKNOWLEDGEMENT, Patience, limit};
-use crate::output::{self, Output};
-use crate::planning::{self, Choices, Parameters};
-use crate::secret::Secret;
+use crate::network::{DEFAULT_SENDER_BOUND, Patience, limit, log};
+use crate::output::{self, Lock, Output};
+use crate::planning::{Planner, Planning};
 use crate::sets::report::counted;
 use crate::sets::{self, ReadOptions};
 use crate::{Usage, progress, size};
 
-const DEFAULT_SENDER_BOUND: usize = 4096;
 /// The default bound on the server's set leaves room for so many senders with only new items.
 const DEFAULT_SENDERS: usize = 16;
 
@@ -30,7 +31,10 @@ const DEFAULT_SENDERS: usize = 16;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   upsu secret team.secret
-  upsu serve --set large.txt --listen 0.0.0.0:7878 --secret team.secret --out union.txt
+  upsu serve --set large.txt --listen 0.0.0.0:7878 --secret team.secret --out union.txt \\
+      --protocol auto
+  upsu serve --set large.txt --listen 0.0.0.0:7878 --secret senders/ --out union.txt \\
+      --report reports/
   upsu serve --set hosts.csv --column address --items ip --listen 127.0.0.1:0 \\
       --secret team.secret --out union.txt --once")]
 #[command(mut_arg("receiver_bound", |arg| arg.help(
@@ -48,8 +52,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "ADDR")]
     listen: String,
 
-    /// The shared secret, from `upsu secret`
-    #[arg(long, value_name = "FILE")]
+    /// The secret from `upsu secret`, or a folder with one for each sender, named after it
+    #[arg(long, value_name = "FILE|FOLDER")]
     secret: PathBuf,
 
     /// Where the union is kept; what it already holds is taken up
@@ -64,8 +68,9 @@ pub(crate) struct Args {
     #[arg(long)]
     once: bool,
 
-    /// After each sender, write the parameters and the number of new items as JSON
-    #[arg(long, value_name = "FILE")]
+    /// After each sender, write its name, its number of new items and the parameters as JSON; a
+    /// folder gets a new file each time
+    #[arg(long, value_name = "FILE|FOLDER")]
     report: Option<PathBuf>,
 
     #[command(flatten)]
@@ -76,10 +81,7 @@ pub(crate) struct Args {
     deadline: Option<usize>,
 
     #[command(flatten)]
-    choices: Choices,
-
-    #[command(flatten)]
-    parameters: Parameters,
+    planning: Planning,
 
     #[command(flatten)]
     reading: ReadOptions,
@@ -87,59 +89,97 @@ pub(crate) struct Args {
 
 struct Server<'a> {
     args: &'a Args,
+    announcement: Announcement,
     store: Store,
     lobby: Lobby,
-    report: Option<Output>,
+    reports: Option<Reports>,
+}
+
+/// What became of a sender's last message.
+enum Ending {
+    /// It has the wrong form, whatever it may decrypt to.
+    Malformed(upsu::Error),
+    /// The union is on disk.
+    Stored { is_reported: bool },
 }
 
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let secret = Secret::load(&args.secret).context("--secret")?;
-    let (out, report) = outputs(args)?;
-    let (set, _) = sets::load(&args.set, &args.reading, None)?;
-    let config = config(args, set.len())?;
+    let keyring = Keyring::open(&args.secret).context("--secret")?;
+    let planner = args.planning.open()?;
+    let (out, reports) = outputs(args, &keyring, &planner)?;
+    let not_a_file = || Usage("--out must be a file, which the server can read back".into());
+    let lock = Lock::take(out.file().ok_or_else(not_a_file)?)
+        .with_context(|| format!("--out: cannot lock {}", args.out.display()))?;
+    let stop = Stop::on_sigterm(lock, args.once)?;
+
+    let set = if out.replaces(&args.set) {
+        sets::load_in_place(&args.set, &args.reading)?
+    } else {
+        sets::load(&args.set, &args.reading, None)?.0
+    };
+    let plan = plan(&planner, set.len())?;
     let store = Store::open(set, args.reading.items, out, args.new_only)?;
-    check_room(&store, &config)?;
-    let plan = planning::plan(&config)?;
-    output::tell(planning::describe(&plan));
+    check_room(&store, plan.config())?;
+    args.planning.pace.announce(&plan);
+    let announcement = Announcement::new(&plan, args.reading.items);
+    if !announcement.is_of_first_release() {
+        output::tell("Senders of the first release cannot take part with these parameters");
+    }
 
     let listener = TcpListener::bind(&args.listen)
         .with_context(|| format!("--listen: cannot listen on {}", args.listen))?;
     let address = listener.local_addr()?;
+    let (version, items) = (env!("CARGO_PKG_VERSION"), counted(store.items().len() as u64, "item"));
+    log::event(format_args!("started: upsu {version} at {address}, with {items} and {keyring}"));
+    // Scripts wait for this line, so it has no time in front.
     output::tell(format_args!("Listening on {address}"));
     // For a script that asked for port 0.
-    if !io::stdout().is_terminal() && report != Some(Output::Stdout) {
+    if !io::stdout().is_terminal() && reports != Some(Reports::Latest(Output::Stdout)) {
         Output::Stdout.write(|out| writeln!(out, "{address}"))?;
     }
-    let lobby = Lobby::open(listener, secret, args.patience.timeouts());
-    let server = Server { args, store, lobby, report };
-    match config.lhe {
-        LheKind::Paillier => server.serve(&Session::paillier(&plan)?),
-        _ => server.serve(&Session::bgv(&plan)?),
-    }
+    let lobby = Lobby::open(listener, keyring, args.patience.timeouts());
+    let server = Server { args, announcement, store, lobby, reports };
+    let served = match plan.config().lhe {
+        LheKind::Paillier => server.serve(&Session::paillier(&plan)?, &stop),
+        _ => server.serve(&Session::bgv(&plan)?, &stop),
+    };
+    served.inspect_err(|error| log::event(format_args!("stopped: {error:#}")))
 }
 
-fn outputs(args: &Args) -> anyhow::Result<(Output, Option<Output>)> {
-    let files = [("--secret", &*args.secret), ("--set", &*args.set), ("--out", &*args.out)];
+fn outputs(
+    args: &Args,
+    keyring: &Keyring,
+    planner: &Planner<'_>,
+) -> anyhow::Result<(Output, Option<Reports>)> {
+    let mut files = vec![("--secret", &*args.secret)];
+    files.extend(
+        args.planning.file().into_iter().chain([("--set", &*args.set), ("--out", &*args.out)]),
+    );
     let would_lose = args.new_only || args.reading.column.is_some();
-    let kept = if would_lose { &files[..2] } else { &files[..1] };
+    let kept = &files[..files.len() - if would_lose { 1 } else { 2 }];
     let out = Output::for_option("--out", Some(&args.out), kept)?;
-    if out.replaces(&args.set) && args.parameters.receiver_bound.is_none() {
+    if out.replaces(&args.set) && planner.receiver_bound().is_none() {
         let cause = "if --out is the file of --set, give --receiver-bound: the default would grow \
                      with the file, and show senders that their items were new";
         return Err(Usage(cause.into()).into());
     }
-    let report =
-        args.report.as_deref().map(|path| Output::for_option("--report", Some(path), &files));
-    Ok((out, report.transpose()?))
+    let reports = args.report.as_deref().map(|path| Reports::open(path, &files)).transpose()?;
+    let folders =
+        [("--out", out.folder()), ("--report", reports.as_ref().and_then(Reports::folder))];
+    for (option, folder) in folders {
+        if folder.is_some_and(|folder| keyring.is_in(folder)) {
+            return Err(Usage(format!("{option} would write in the folder of --secret")).into());
+        }
+    }
+    Ok((out, reports))
 }
 
 /// The bounds depend on the options and the size of `--set`, and never on what senders brought.
-fn config(args: &Args, set_len: usize) -> anyhow::Result<Config> {
-    let Parameters { receiver_bound, sender_bound, .. } = args.parameters;
-    let sender = sender_bound.unwrap_or(DEFAULT_SENDER_BOUND);
-    let room = if receiver_bound.is_none() { DEFAULT_SENDERS * sender } else { 0 };
-    Ok(args.choices.apply(args.parameters.config(set_len + room, sender)?))
+fn plan(planner: &Planner<'_>, set_len: usize) -> anyhow::Result<Plan> {
+    let sender = planner.sender_bound().unwrap_or(DEFAULT_SENDER_BOUND);
+    let room = if planner.receiver_bound().is_none() { DEFAULT_SENDERS * sender } else { 0 };
+    planner.plan(set_len + room, sender)
 }
 
 fn check_room(store: &Store, config: &Config) -> anyhow::Result<()> {
@@ -154,8 +194,11 @@ fn check_room(store: &Store, config: &Config) -> anyhow::Result<()> {
 }
 
 impl Server<'_> {
-    fn serve<L: Lhe>(mut self, session: &Session<Bgv, L>) -> anyhow::Result<()> {
+    fn serve<L: Lhe>(mut self, session: &Session<Bgv, L>, stop: &Stop) -> anyhow::Result<()> {
         let plan = session.plan();
+        let failed = |identity: &Identity, error: anyhow::Error| {
+            log::event(format_args!("{identity}: failed, and nothing changed: {error:#}"));
+        };
         loop {
             // Fresh keys and a fresh salt, even after a sender that failed: it has seen the last.
             let (receiver, setup) = Receiver::setup(session, SecretRng::from_os()?)?;
@@ -163,57 +206,61 @@ impl Server<'_> {
                 bar.set_message("Prepare");
                 receiver.prepare(self.store.items())
             })?;
-            let Visitor { mut channel, address } = self.lobby.next()?;
-            let (items, mapped_at) = match self.exchange(session, receiver, &setup, &mut channel) {
-                Ok(outcome) => outcome,
+            let mut visitor = self.lobby.next()?;
+            let exchanged = self.exchange(session, receiver, &setup, &mut visitor);
+            let Visitor { mut channel, identity } = visitor;
+            let (receiver, mapped) = match exchanged {
+                Ok(exchanged) => exchanged,
                 Err(error) => {
-                    output::tell(format_args!("{address}: failed, and nothing changed: {error:#}"));
+                    failed(&identity, error);
                     continue;
                 }
             };
-            let new = channel.while_working(|| {
-                let saved = self.store.save(items);
-                thread::sleep(pause(plan.config(), mapped_at.elapsed()));
-                saved
-            })?;
+
+            let mut deferred = stop.defer();
+            let conclude = || match receiver.salvage(&mapped) {
+                Ok(salvage) => self.keep(salvage, plan, &identity),
+                Err(error) => Ok(Ending::Malformed(error)),
+            };
+            let is_reported = match acknowledgement::hold(&mut channel, plan, conclude)? {
+                Ending::Stored { is_reported } => is_reported,
+                Ending::Malformed(error) => {
+                    failed(&identity, error.into());
+                    continue;
+                }
+            };
             // The items are stored, so a spent deadline must not keep that from the sender.
             channel.set_deadline(None);
-            let acknowledged = channel.send(ACKNOWLEDGEMENT);
-
-            let (counted, all) = (counted(new as u64, "new item"), self.store.items().len());
-            output::tell(format_args!("{address}: {counted}; the union has {all}"));
-            match acknowledged {
+            match channel.send(ACKNOWLEDGEMENT) {
                 Ok(()) => channel.close(),
-                Err(error) => output::tell(format_args!("{address}: not acknowledged: {error}")),
-            }
-            if let Some(output) = &self.report {
-                let mut report = plan.report();
-                report.new_items = Some(new);
-                output.write_json(&report)?;
+                Err(error) => log::event(format_args!("{identity}: not acknowledged: {error}")),
             }
             if self.args.once {
+                ensure!(is_reported, "the union is stored, but --report could not be written");
+                deferred.mark_done();
+                log::event("stopped: --once");
                 return Ok(());
             }
             check_room(&self.store, plan.config())?;
         }
     }
 
-    /// The sender's new items, and when its last message arrived.
+    /// All from the announcement to the arrival of Map.
     fn exchange<L: Lhe>(
         &self,
         session: &Session<Bgv, L>,
         receiver: PreparedReceiver<Bgv, L>,
         setup: &[u8],
-        channel: &mut Channel,
-    ) -> anyhow::Result<(Vec<Vec<u8>>, Instant)> {
-        let (plan, items) = (session.plan(), self.args.reading.items);
+        Visitor { channel, identity }: &mut Visitor,
+    ) -> anyhow::Result<(ReducedReceiver<Bgv, L>, Vec<u8>)> {
+        let plan = session.plan();
         let bytes = plan.report().bytes;
         let seconds =
             self.args.deadline.map_or_else(|| default_deadline(plan), |given| given as u64);
         channel.set_deadline(Some(Duration::from_secs(seconds)));
 
         let mut greet = || {
-            channel.send(&Announcement { config: plan.config().clone(), items }.to_bytes())?;
+            self.announcement.to_messages().iter().try_for_each(|message| channel.send(message))?;
             channel.send(setup)?;
             channel.receive(limit(bytes.setup).saturating_sub(setup.len()))
         };
@@ -225,46 +272,37 @@ impl Server<'_> {
                 receiver.reduce(&keys, &encoded)
             })
         })?;
+        self.lobby.confirm(identity)?;
         channel.send(&reply)?;
         let mapped = channel.receive(limit(bytes.map))?;
-        let mapped_at = Instant::now();
-        Ok((channel.while_working(|| receiver.union(&mapped))?, mapped_at))
+        self.lobby.confirm(identity)?;
+        Ok((receiver, mapped))
+    }
+
+    /// Stores what Map held, and tells the operator. Only a failure to store is an error.
+    fn keep(&mut self, salvage: Salvage, plan: &Plan, sender: &Identity) -> anyhow::Result<Ending> {
+        if let Some(warning) = acknowledgement::describe_faults(&salvage) {
+            log::event(format_args!("{sender}: warning: {warning}"));
+        }
+        let new = self.store.save(salvage.new_items)?;
+        let (counted, all) = (counted(new as u64, "new item"), self.store.items().len());
+        log::event(format_args!("{sender}: {counted}; the union has {all}"));
+
+        let reported = self.reports.as_ref().map_or(Ok(()), |to| to.write(plan, sender, new));
+        if let Err(error) = &reported {
+            log::event(format_args!("{sender}: warning: --report: {error:#}"));
+        }
+        Ok(Ending::Stored { is_reported: reported.is_ok() })
     }
 }
 
-/// In seconds: a minute, the traffic at 100 kB/s, and under Paillier a tenth for each item.
+/// In seconds: a minute, the traffic at 100 kB/s, and the sender's work on a machine that is many
+/// times slower than this one.
 fn default_deadline(plan: &Plan) -> u64 {
-    let (config, bytes) = (plan.config(), plan.report().bytes);
-    let powers = if config.lhe == LheKind::Paillier { config.sender_bound as u64 / 10 } else { 0 };
-    60 + (bytes.setup + bytes.online()) / 100_000 + powers
-}
-
-/// How long to hold back the acknowledgement, if Union and saving have taken `spent`.
-///
-/// That time grows with the number of new items. So it is stretched to one that depends on the
-/// bounds alone or, if it has passed that, to the next double of it.
-fn pause(config: &Config, spent: Duration) -> Duration {
-    let micros = 100_000 + config.receiver_bound as u64 + 100 * config.sender_bound as u64;
-    let mut due = Duration::from_micros(micros);
-    while due < spent {
-        due *= 2;
-    }
-    due - spent
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_acknowledgement_is_due_at_fixed_times() {
-        let config = Config::for_sizes(1 << 18, 4096);
-        let due = |millis| {
-            let spent = Duration::from_millis(millis);
-            spent + pause(&config, spent)
-        };
-        assert_eq!(due(0), Duration::from_micros(771_744));
-        assert_eq!([due(1), due(771)], [due(0); 2]);
-        assert_eq!([due(772), due(1543), due(1544)], [2, 2, 4].map(|times| due(0) * times));
-    }
+    const SLOWER: f64 = 20.0;
+    // Under Paillier it is never less than a tenth of a second for each item.
+    let config = plan.config();
+    let least = if config.lhe == LheKind::Paillier { config.sender_bound as u64 / 10 } else { 0 };
+    let work = (SLOWER * plan.expected_seconds().sender()) as u64;
+    60 + plan.report().bytes.total() / 100_000 + work.max(least)
 }

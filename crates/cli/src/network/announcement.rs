@@ -1,22 +1,37 @@
-//! The terms that a server announces: `UANN`, the version, the item rule, and the configuration.
+//! The terms that a receiver announces: `UANN`, the version, the item rule, and the parameters.
+//!
+//! Version 1 has the configuration, from which each party searches for the plan. It serves only for
+//! the plans of the first release, which never change. Version 2 has the whole plan as JSON.
 //!
 //! The receiver's Setup follows as a message of its own, so that the sender knows its length
 //! before it makes room for it.
 
-use upsu::Config;
+use upsu::{Config, Plan};
 
 use crate::sets::ItemRule;
 
 const MAGIC: [u8; 4] = *b"UANN";
-const VERSION: u8 = 1;
-/// The longest announcement of any version.
-pub(crate) const MAX_BYTES: usize = 1024;
+const WITH_CONFIG: u8 = 1;
+const WITH_PLAN: u8 = 2;
+/// The magic, the version and the rule.
+const HEADER_BYTES: usize = MAGIC.len() + 2;
+/// The longest first message of any version. It is all that the first release takes.
+const MAX_FIRST_BYTES: usize = 1024;
+/// Several times the plan of the longest secure chain.
+const MAX_PLAN_BYTES: usize = 1 << 16;
 
 /// All that a sender must agree to. It is the same for every sender.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Announcement {
-    pub(crate) config: Config,
     pub(crate) items: ItemRule,
+    parameters: Parameters,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+enum Parameters {
+    Config(Config),
+    /// JSON that has not been checked.
+    Plan(String),
 }
 
 /// Why some bytes are not an announcement.
@@ -24,40 +39,92 @@ pub(crate) struct Announcement {
 pub(crate) enum FormatError {
     #[error("it is not an announcement")]
     Magic,
-    #[error("it has format version {0}, and this upsu reads version {VERSION}")]
+    #[error("it has format version {0}, and this upsu reads versions up to {WITH_PLAN}")]
     Version(u8),
     #[error("it names a rule for --items that this upsu does not have")]
     Rule,
     #[error(transparent)]
     Config(#[from] upsu::Error),
+    #[error("its plan is not text of at most {MAX_PLAN_BYTES} bytes")]
+    Text,
+}
+
+/// Why the announced parameters give no plan. It may quote the other party, so control characters
+/// are escaped.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", printable(&.0.to_string()))]
+pub(crate) struct Unusable(upsu::Error);
+
+fn printable(text: &str) -> String {
+    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    text.chars().map(spell).collect()
 }
 
 impl Announcement {
+    /// The terms for this plan, in the oldest version that holds them.
+    pub(crate) fn new(plan: &Plan, items: ItemRule) -> Self {
+        let parameters = if plan.is_of_first_release() {
+            Parameters::Config(plan.config().clone())
+        } else {
+            Parameters::Plan(plan.to_json())
+        };
+        Self { items, parameters }
+    }
+
+    /// Whether a sender of the first release can read it.
+    pub(crate) fn is_of_first_release(&self) -> bool {
+        matches!(self.parameters, Parameters::Config(_))
+    }
+
+    /// The plan, if it keeps the planner's rules at the level of security that it states.
+    pub(crate) fn plan(&self) -> Result<Plan, Unusable> {
+        match &self.parameters {
+            Parameters::Config(config) => Plan::new(config),
+            Parameters::Plan(json) => Plan::from_json(json),
+        }
+        .map_err(Unusable)
+    }
+
     /// The encoding.
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        let rule = match self.items {
-            ItemRule::Text => 1,
-            ItemRule::Caseless => 2,
-            ItemRule::Ip => 3,
-        };
-        [&MAGIC[..], &[VERSION, rule], &self.config.to_bytes()].concat()
+        self.to_messages().concat()
+    }
+
+    /// The encoding as it crosses a channel. A plan is a message of its own, so that the first
+    /// release gets as far as the version, and names that instead of the length.
+    pub(crate) fn to_messages(&self) -> Vec<Vec<u8>> {
+        let header = |version| [&MAGIC[..], &[version, self.items.number()]].concat();
+        match &self.parameters {
+            Parameters::Config(config) => vec![[header(WITH_CONFIG), config.to_bytes()].concat()],
+            Parameters::Plan(json) => vec![header(WITH_PLAN), json.clone().into_bytes()],
+        }
     }
 
     /// The inverse of [`to_bytes`](Self::to_bytes).
     pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
-        let (rule, config) = match bytes.strip_prefix(&MAGIC) {
-            Some([VERSION, rule, config @ ..]) => (rule, config),
-            Some(&[version, _, ..]) => return Err(FormatError::Version(version)),
-            _ => return Err(FormatError::Magic),
+        let Some(&[version, rule, ref rest @ ..]) = bytes.strip_prefix(&MAGIC) else {
+            return Err(FormatError::Magic);
         };
-        let items = match rule {
-            1 => ItemRule::Text,
-            2 => ItemRule::Caseless,
-            3 => ItemRule::Ip,
-            _ => return Err(FormatError::Rule),
+        let parameters = match version {
+            WITH_CONFIG => Parameters::Config(Config::from_bytes(rest)?),
+            WITH_PLAN => {
+                let json = str::from_utf8(rest).ok().filter(|json| json.len() <= MAX_PLAN_BYTES);
+                Parameters::Plan(json.ok_or(FormatError::Text)?.to_owned())
+            }
+            _ => return Err(FormatError::Version(version)),
         };
-        Ok(Self { config: Config::from_bytes(config)?, items })
+        Ok(Self { items: ItemRule::numbered(rule).ok_or(FormatError::Rule)?, parameters })
     }
+}
+
+/// Joins the [messages](Announcement::to_messages) of an announcement. `next` gives the next one,
+/// unless it is over the length given.
+pub(crate) fn receive<E>(mut next: impl FnMut(usize) -> Result<Vec<u8>, E>) -> Result<Vec<u8>, E> {
+    let mut bytes = next(MAX_FIRST_BYTES)?;
+    if bytes.len() == HEADER_BYTES && bytes.starts_with(&MAGIC) && bytes[MAGIC.len()] == WITH_PLAN {
+        bytes.extend(next(MAX_PLAN_BYTES)?);
+    }
+    Ok(bytes)
 }
 
 #[cfg(test)]
@@ -66,25 +133,45 @@ mod tests {
 
     use super::*;
 
-    const FIXTURE: &[u8] = include_bytes!("../../tests/fixtures/announcement-v1.bin");
+    const V1: &[u8] = include_bytes!("../../tests/fixtures/announcement-v1.bin");
+    const V2: &[u8] = include_bytes!("../../tests/fixtures/announcement-v2.bin");
 
     #[test]
-    fn the_fixture_opens_and_is_written_back_unchanged() {
-        let expected =
-            Announcement { config: Config::for_sizes(1 << 18, 4096), items: ItemRule::Ip };
-        assert_eq!(Announcement::from_bytes(FIXTURE).unwrap(), expected);
-        assert_eq!(expected.to_bytes(), FIXTURE);
-        assert!(matches!(Announcement::from_bytes(b"UANN\x02.."), Err(FormatError::Version(2))));
+    fn the_fixtures_open_and_are_written_back_unchanged() {
+        let mut edited = Config::for_sizes(1024, 16);
+        edited.receiver_bound = 20;
+        for (fixture, config) in [(V1, Config::for_sizes(1 << 18, 4096)), (V2, edited)] {
+            let announcement = Announcement::from_bytes(fixture).unwrap();
+            let plan = announcement.plan().unwrap();
+            assert_eq!((plan.config(), announcement.items), (&config, ItemRule::Ip));
+            assert_eq!(Announcement::new(&plan, ItemRule::Ip).to_bytes(), fixture);
+        }
+    }
+
+    #[test]
+    fn each_fault_has_its_own_error() {
+        let error = |bytes: &[u8]| Announcement::from_bytes(bytes).unwrap_err();
+        assert!(matches!(error(b"UANN\x03.."), FormatError::Version(3)));
+        assert!(matches!(error(b"UANN\x02\x00{}"), FormatError::Rule));
+        assert!(matches!(error(b"UANN\x02\x01\xff"), FormatError::Text));
+        assert!(matches!(error(&[V2, &[b' '; MAX_PLAN_BYTES]].concat()), FormatError::Text));
+    }
+
+    #[test]
+    fn a_plan_cannot_write_to_the_terminal() {
+        let forged = str::from_utf8(V2).unwrap().replace("\"digits\"", r#""\n\u001b[2J""#);
+        let error = Announcement::from_bytes(forged.as_bytes()).unwrap().plan().unwrap_err();
+        assert!(error.to_string().contains(r"`\n\u{1b}[2J`"), "{error}");
     }
 
     proptest! {
         #![proptest_config(crate::seeded(2048))]
 
         #[test]
-        fn damaged_bytes_are_errors_or_other_terms(at in 0..FIXTURE.len(), byte: u8) {
-            prop_assert!(Announcement::from_bytes(&FIXTURE[..at]).is_err());
-            prop_assert!(Announcement::from_bytes(&[FIXTURE, &[byte]].concat()).is_err());
-            let mut damaged = FIXTURE.to_vec();
+        fn damaged_bytes_are_errors_or_other_terms(at in 0..V1.len(), byte: u8) {
+            prop_assert!(Announcement::from_bytes(&V1[..at]).is_err());
+            prop_assert!(Announcement::from_bytes(&[V1, &[byte]].concat()).is_err());
+            let mut damaged = V1.to_vec();
             damaged[at] = byte;
             if let Ok(other) = Announcement::from_bytes(&damaged) {
                 prop_assert_eq!(other.to_bytes(), damaged);

@@ -1,19 +1,20 @@
-//! Where senders prove that they hold the secret, and wait for their turn.
+//! Where senders prove that they hold a secret, and wait for their turn.
 //!
 //! Each connection has a thread until the server takes it, so a stranger holds up nobody, and a
 //! waiting sender gets keep-alives.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Context, anyhow};
+use anyhow::bail;
 
+use super::keyring::{Holder, Keyring};
+use super::log;
 use crate::channel::{Channel, Timeouts};
-use crate::output;
-use crate::secret::Secret;
 
 /// One more handshake ends the oldest, so idle connections cannot lock a sender out.
 const MAX_HANDSHAKES: usize = 64;
@@ -22,20 +23,38 @@ const MAX_WAITING: usize = 64;
 /// The pause after a failure to accept, such as for want of file descriptors.
 const RETRY: Duration = Duration::from_millis(100);
 
-/// A sender that holds the secret.
+/// A sender that holds a secret.
 pub(crate) struct Visitor {
     pub(crate) channel: Channel,
+    pub(crate) identity: Identity,
+}
+
+/// Who a sender is. It is displayed as in the log.
+pub(crate) struct Identity {
+    pub(crate) holder: Arc<Holder>,
     pub(crate) address: SocketAddr,
+}
+
+impl fmt::Display for Identity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.holder.name {
+            Some(name) => write!(f, "{name} at {}", self.address),
+            None => write!(f, "{}", self.address),
+        }
+    }
 }
 
 /// A place in the queue. The server uses it to tell the waiting thread where to hand its sender.
 type Ticket = mpsc::Sender<mpsc::Sender<Visitor>>;
 
 /// The queue of senders. Its threads end with the process.
-pub(crate) struct Lobby(mpsc::Receiver<Ticket>);
+pub(crate) struct Lobby {
+    tickets: mpsc::Receiver<Ticket>,
+    door: Arc<Door>,
+}
 
 struct Door {
-    secret: Secret,
+    keyring: Keyring,
     timeouts: Timeouts,
     queue: mpsc::SyncSender<Ticket>,
     /// The connections that have not finished their handshake, by order of arrival.
@@ -44,18 +63,19 @@ struct Door {
 
 impl Lobby {
     /// Starts to accept connections.
-    pub(crate) fn open(listener: TcpListener, secret: Secret, timeouts: Timeouts) -> Self {
+    pub(crate) fn open(listener: TcpListener, keyring: Keyring, timeouts: Timeouts) -> Self {
         let (queue, tickets) = mpsc::sync_channel(MAX_WAITING);
-        let door = Arc::new(Door { secret, timeouts, queue, handshakes: Mutex::default() });
+        let door = Arc::new(Door { keyring, timeouts, queue, handshakes: Mutex::default() });
+        let lobby = Self { tickets, door: door.clone() };
         thread::spawn(move || {
             for number in 0.. {
                 if let Err(error) = door.clone().accept(&listener, number) {
-                    output::tell(format_args!("warning: cannot accept a connection: {error}"));
+                    log::event(format_args!("warning: cannot accept a connection: {error}"));
                     thread::sleep(RETRY);
                 }
             }
         });
-        Self(tickets)
+        lobby
     }
 
     /// Waits for the sender whose turn it is.
@@ -65,7 +85,18 @@ impl Lobby {
             ticket.send(desk).ok()?;
             arrival.recv().ok()
         };
-        self.0.iter().find_map(call).context("the listener has stopped")
+        for visitor in self.tickets.iter().filter_map(call) {
+            match self.confirm(&visitor.identity) {
+                Ok(()) => return Ok(visitor),
+                Err(error) => log::event(format_args!("{}: refused: {error:#}", visitor.identity)),
+            }
+        }
+        bail!("the listener has stopped")
+    }
+
+    /// Fails if the sender has been shut out since its handshake.
+    pub(crate) fn confirm(&self, identity: &Identity) -> anyhow::Result<()> {
+        self.door.keyring.confirm(&identity.holder)
     }
 }
 
@@ -85,22 +116,32 @@ impl Door {
         handshakes.insert(number, stream.try_clone()?);
         drop(handshakes);
         let attend = move || {
-            if let Err(error) = self.attend(stream, address, number) {
-                output::tell(format_args!("{address}: refused: {error}"));
+            let visitor = self.identify(stream, address);
+            self.handshakes().remove(&number);
+            match visitor {
+                Ok(visitor) => self.queue_up(visitor),
+                Err(error) => log::event(format_args!("{address}: refused: {error:#}")),
             }
         };
         thread::Builder::new().spawn(attend).map(drop)
     }
 
-    fn attend(&self, stream: TcpStream, address: SocketAddr, number: u64) -> anyhow::Result<()> {
-        let channel = Channel::accept(stream, &self.secret, self.timeouts);
-        self.handshakes().remove(&number);
-        let mut channel = channel?;
+    fn identify(&self, stream: TcpStream, address: SocketAddr) -> anyhow::Result<Visitor> {
+        let holders = self.keyring.holders()?;
+        let secrets: Vec<_> = holders.iter().map(|holder| &holder.secret).collect();
+        let (channel, position) = Channel::accept(stream, &secrets, self.timeouts)?;
+        Ok(Visitor { channel, identity: Identity { holder: holders[position].clone(), address } })
+    }
+
+    fn queue_up(&self, mut visitor: Visitor) {
         let (ticket, call) = mpsc::channel();
-        self.queue.try_send(ticket).map_err(|_| anyhow!("there is no place in the queue"))?;
-        if let Ok(desk) = channel.while_working(|| call.recv()) {
-            let _ = desk.send(Visitor { channel, address });
+        let identity = &visitor.identity;
+        if self.queue.try_send(ticket).is_err() {
+            return log::event(format_args!("{identity}: refused: there is no place in the queue"));
         }
-        Ok(())
+        log::event(format_args!("{identity}: connected"));
+        if let Ok(desk) = visitor.channel.while_working(|| call.recv()) {
+            let _ = desk.send(visitor);
+        }
     }
 }

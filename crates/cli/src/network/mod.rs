@@ -10,17 +10,23 @@
 //!
 //! Every length follows from the announcement, and no longer message is taken.
 
+pub(crate) mod acknowledgement;
 pub(crate) mod announcement;
+pub(crate) mod keyring;
 pub(crate) mod lobby;
+pub(crate) mod log;
+pub(crate) mod reports;
+pub(crate) mod stop;
 pub(crate) mod store;
+pub(crate) mod terms;
 
 use std::time::Duration;
 
 use crate::channel::Timeouts;
 use crate::size;
 
-/// A magic and a version. It is the same whatever the sender's items were.
-pub(crate) const ACKNOWLEDGEMENT: &[u8] = b"UACK\x01";
+/// The bound on a sender's set, for a receiver that cannot know its size.
+pub(crate) const DEFAULT_SENDER_BOUND: usize = 4096;
 
 /// The options of both ends of a connection.
 #[derive(clap::Args)]

@@ -2,6 +2,7 @@
 
 use anyhow::Context;
 
+use super::log;
 use crate::Usage;
 use crate::output::{self, Output};
 use crate::sets::report::counted;
@@ -54,7 +55,7 @@ impl Store {
         let unspelt = self.rule.respell(&mut items);
         if unspelt > 0 {
             let (count, rule) = (counted(unspelt as u64, "item"), self.rule.name());
-            output::tell(format_args!("warning: kept {count} that --items {rule} cannot read"));
+            log::event(format_args!("warning: kept {count} that --items {rule} cannot read"));
         }
         if let Some(received) = &mut self.received {
             // What the file held at the start stays there, even if `--set` has it too.

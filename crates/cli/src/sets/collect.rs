@@ -1,6 +1,8 @@
 //! Gathers items, then sorts them and drops repeats.
 
-use super::report::ReadError;
+use rayon::prelude::*;
+
+use super::error::ReadError;
 
 /// What an item costs in memory beside its bytes, with the allocator's share.
 const ITEM_OVERHEAD: u64 = 48;
@@ -12,10 +14,13 @@ pub(super) struct Capacity {
     pub(super) bytes: u64,
 }
 
-/// As large as a `Vec<u8>`, so the result takes over the entries' memory.
+/// How many bytes of an item are compared at once. They hold a whole IPv4 address.
+const KEY_BYTES: usize = 16;
+
+/// Aligned like a `Vec<u8>`, so the result takes over the entries' memory.
 struct Entry {
-    /// Eight bytes of the item, kept here so that most comparisons follow no pointer.
-    key: u64,
+    /// Some bytes of the item, kept here so that most comparisons follow no pointer.
+    key: [u64; 2],
     item: Box<[u8]>,
 }
 
@@ -36,7 +41,7 @@ impl Collector {
 
     pub(super) fn push(&mut self, item: &[u8]) -> Result<(), ReadError> {
         self.bytes += item.len() as u64;
-        self.entries.push(Entry { key: 0, item: item.into() });
+        self.entries.push(Entry { key: [0; 2], item: item.into() });
         // The slack keeps a full set from being sorted again for each repeat.
         let is_far_over = |size: u64, limit: u64| size > limit + limit / 8;
         if self.memory() >= self.compact_at
@@ -82,24 +87,45 @@ impl Collector {
     }
 }
 
-/// Sorts items that agree on their first `depth` bytes: by the next eight, then each tie in turn.
+impl Entry {
+    /// Keeps the bytes from `depth` on, with zeros for those that are missing.
+    fn set_key(&mut self, depth: usize) {
+        let bytes = self.item.get(depth..).unwrap_or_default();
+        let (mut key, length) = ([0; KEY_BYTES], bytes.len().min(KEY_BYTES));
+        key[..length].copy_from_slice(&bytes[..length]);
+        let key = u128::from_be_bytes(key);
+        self.key = [(key >> 64) as u64, key as u64];
+    }
+
+    fn rank(&self) -> u128 {
+        u128::from(self.key[0]) << 64 | u128::from(self.key[1])
+    }
+}
+
+/// Sorts items that agree on their first `depth` bytes: by the next few, then each tie in turn.
 fn sort(entries: &mut [Entry], depth: usize) {
     const MAX_DEPTH: usize = 128;
     const MAX_DIRECT: usize = 4;
+    const MIN_PARALLEL: usize = 1 << 14;
     let mut is_exhausted = true;
     for entry in entries.iter_mut() {
-        let rest = entry.item.get(depth..).unwrap_or_default();
-        let mut key = [0; 8];
-        let length = rest.len().min(key.len());
-        key[..length].copy_from_slice(&rest[..length]);
-        entry.key = u64::from_be_bytes(key);
-        is_exhausted &= rest.is_empty();
+        entry.set_key(depth);
+        is_exhausted &= entry.item.len() <= depth;
     }
     if is_exhausted || depth >= MAX_DEPTH || entries.len() <= MAX_DIRECT {
         return entries.sort_unstable_by(|a, b| a.item.cmp(&b.item));
     }
-    entries.sort_unstable_by_key(|entry| entry.key);
-    for tie in entries.chunk_by_mut(|a, b| a.key == b.key).filter(|tie| tie.len() > 1) {
-        sort(tie, depth + 8);
+    let is_tie = |a: &Entry, b: &Entry| a.key == b.key;
+    let sort_tie = |tie: &mut [Entry]| {
+        if tie.len() > 1 {
+            sort(tie, depth + KEY_BYTES);
+        }
+    };
+    if entries.len() >= MIN_PARALLEL {
+        entries.par_sort_unstable_by_key(Entry::rank);
+        entries.par_chunk_by_mut(is_tie).for_each(sort_tie);
+    } else {
+        entries.sort_unstable_by_key(Entry::rank);
+        entries.chunk_by_mut(is_tie).for_each(sort_tie);
     }
 }

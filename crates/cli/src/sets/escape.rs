@@ -12,24 +12,19 @@
 //! stands alone: the file may be sorted, cut or joined to another. Programs that do not know the
 //! form see a comment.
 
-use std::fmt::Write;
-
-use super::report::Problem;
-use super::rule::trim;
+use super::error::Problem;
+use super::text::{compose, is_control, quote, trim};
+use super::web;
 
 const MAGIC: &str = "#upsu";
 const VERSION: &str = "1";
 
-/// Whether `c` can break a line, drive a terminal, or reorder or hide the text around it.
-pub(super) fn is_control(c: char) -> bool {
-    (c.is_control() && c != '\t')
-        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
-}
-
 /// The escaped line for `item`, unless it can be written as it is.
 pub(super) fn escape(item: &[u8]) -> Option<String> {
     // Most items are printable ASCII, which needs no decoding.
-    if item.first().is_some_and(|&first| first != b'#') && item.iter().all(u8::is_ascii_graphic) {
+    if item.first().is_some_and(|&first| first != b'#')
+        && item.iter().all(|&byte| byte.is_ascii_graphic() && byte != b'<')
+    {
         return None;
     }
     let is_plain = str::from_utf8(item).is_ok_and(|text| {
@@ -37,30 +32,10 @@ pub(super) fn escape(item: &[u8]) -> Option<String> {
             && !text.starts_with('#')
             && trim(text).len() == text.len()
             && !text.contains(is_control)
-            && (text.is_ascii() || unicode_normalization::is_nfc(text))
+            && compose(text) == text
+            && !web::may_open_page(item)
     });
-    (!is_plain).then(|| format!("{MAGIC}{VERSION} {}", quote(item)))
-}
-
-/// `bytes` between double quotes, with nothing in it that a terminal acts on.
-pub(super) fn quote(bytes: &[u8]) -> String {
-    fn push_escaped(quoted: &mut String, bytes: &[u8]) {
-        for byte in bytes {
-            let _ = write!(quoted, "\\x{byte:02x}");
-        }
-    }
-    let mut quoted = String::from('"');
-    for chunk in bytes.utf8_chunks() {
-        for c in chunk.valid().chars() {
-            if is_control(c) || matches!(c, '\t' | '\\' | '"') {
-                push_escaped(&mut quoted, c.encode_utf8(&mut [0; 4]).as_bytes());
-            } else {
-                quoted.push(c);
-            }
-        }
-        push_escaped(&mut quoted, chunk.invalid());
-    }
-    quoted + "\""
+    (!is_plain).then(|| format!("{MAGIC}{VERSION} {}", quote(item, &['\t', '\\', '"'])))
 }
 
 /// The item in a trimmed line that starts with `#`, or `None` if the line is just a comment.

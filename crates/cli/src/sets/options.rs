@@ -5,12 +5,12 @@ use std::num::NonZeroUsize;
 use clap::ValueEnum;
 use encoding_rs::Encoding;
 
-use super::ItemRule;
+use super::rule::ItemRule;
 
 /// The heading of these options in the help.
 pub(crate) const HEADING: &str = "Set files";
 
-/// How to read a set file. The default reads UTF-8 text with one item a line.
+/// How to read a set file. The default reads UTF-8 text, and detects its form.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(about = None, long_about = None)]
 #[command(group = clap::ArgGroup::new("table").multiple(true))]
@@ -20,10 +20,16 @@ pub(crate) struct ReadOptions {
     #[arg(long, value_enum, default_value_t, value_name = "RULE")]
     pub(crate) items: ItemRule,
 
-    /// Read one column of a CSV or TSV file, by its name in the header or counted from 1
+    /// The form of the file
+    #[arg(help_heading = HEADING)]
+    #[arg(long, value_enum, default_value_t)]
+    pub(crate) format: Format,
+
+    /// Read one column of a table, by its name in the header or counted from 1; repeat it for a
+    /// key of several columns
     #[arg(help_heading = HEADING)]
     #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse, group = "table")]
-    pub(crate) column: Option<Column>,
+    pub(crate) column: Option<Vec<Column>>,
 
     /// Whether a table whose --column is a number has a header row
     #[arg(help_heading = HEADING)]
@@ -43,9 +49,51 @@ pub(crate) struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// The same options for a file that has its own `column`.
-    pub(crate) fn or_column(&self, column: Option<&Column>) -> Self {
-        Self { column: column.or(self.column.as_ref()).cloned(), ..self.clone() }
+    /// The same options for a file that may have its own `column`. A `--format` without columns
+    /// is then meant for the other file.
+    pub(crate) fn or_column(&self, column: Option<&Vec<Column>>) -> Self {
+        let format = if self.format.has_columns() { self.format } else { Format::Auto };
+        match column {
+            None => self.clone(),
+            Some(column) => Self { column: Some(column.clone()), format, ..self.clone() },
+        }
+    }
+}
+
+/// The form of a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    /// Detect it in each file
+    #[default]
+    Auto,
+    /// One item a line, whatever it looks like
+    Lines,
+    /// The names that a hosts file blocks
+    Hosts,
+    /// The domains that an Adblock list blocks
+    Adblock,
+    /// An array of strings, or an object with one
+    Json,
+    /// Rows and columns
+    Table,
+}
+
+impl Format {
+    /// Its name as a value of `--format`.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Lines => "lines",
+            Self::Hosts => "hosts",
+            Self::Adblock => "adblock",
+            Self::Json => "json",
+            Self::Table => "table",
+        }
+    }
+
+    /// Whether `--column` goes with it.
+    pub(super) fn has_columns(self) -> bool {
+        matches!(self, Self::Auto | Self::Json | Self::Table)
     }
 }
 
@@ -89,19 +137,24 @@ pub(crate) enum Delimiter {
     Comma,
     Semicolon,
     Tab,
+    Pipe,
+    /// Any run of spaces and tabs
+    Space,
     /// The file has a single column
     None,
 }
 
 impl Delimiter {
-    /// Those that are detected, the least likely to occur in ordinary text first.
-    pub(super) const DETECTED: [Self; 3] = [Self::Tab, Self::Semicolon, Self::Comma];
+    /// Those that spreadsheets write, the least likely to occur in ordinary text first.
+    pub(super) const USUAL: [Self; 3] = [Self::Tab, Self::Semicolon, Self::Comma];
 
     pub(super) fn character(self) -> Option<char> {
         match self {
             Self::Comma => Some(','),
             Self::Semicolon => Some(';'),
             Self::Tab => Some('\t'),
+            Self::Pipe => Some('|'),
+            Self::Space => Some(' '),
             Self::None => None,
         }
     }
@@ -112,6 +165,8 @@ impl Delimiter {
             Self::Comma => "comma",
             Self::Semicolon => "semicolon",
             Self::Tab => "tab",
+            Self::Pipe => "pipe",
+            Self::Space => "space",
             Self::None => "none",
         }
     }

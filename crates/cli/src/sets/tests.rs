@@ -1,5 +1,9 @@
 //! Files as people save them, and items as a peer may send them.
 
+mod doubts;
+mod forms;
+mod rules;
+mod stored;
 mod tables;
 
 use std::collections::BTreeSet;
@@ -7,10 +11,12 @@ use std::io::Read;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
 use clap::Parser;
+use icu_normalizer::ComposingNormalizer;
 use proptest::prelude::*;
 
 use super::collect::{Capacity, Collector};
-use super::report::{Doubt, Report};
+use super::doubt::Doubt;
+use super::limits::MAX_LINE_BYTES;
 use super::*;
 
 #[derive(Parser)]
@@ -36,7 +42,7 @@ fn check(file: impl AsRef<[u8]>, flags: &str, expected: &[&str], doubts: &[Doubt
     let (items, report) = parse(&file, flags);
     let file = String::from_utf8_lossy(file.as_ref());
     assert_eq!(items, expected, "{file:?}");
-    let raised: Vec<_> = report.doubts.iter().map(|warning| warning.doubt).collect();
+    let raised: Vec<_> = report.doubts.iter().map(|warning| warning.reason).collect();
     assert_eq!(raised, doubts, "{file:?}");
 }
 
@@ -111,13 +117,14 @@ fn the_other_files_encoding_does_not_garble_utf8() {
 #[test]
 fn characters_and_line_ends_may_straddle_chunks() {
     for shift in 0..6 {
-        let file = format!("{}{}", " ".repeat(shift), "😀\r\n".repeat(200_000));
+        // The comment takes the lines past the sample, which is read in one piece.
+        let file = format!("#{}\n{}", "x".repeat((1 << 20) + shift), "😀\r\n".repeat(25_000));
         for bytes in
             [file.clone().into_bytes(), utf16(&format!("\u{feff}{file}"), u16::to_le_bytes)]
         {
             let (items, report) = parse(bytes, "");
             assert_eq!(items, ["😀"]);
-            assert_eq!((report.blank_lines, report.duplicates), (0, 199_999));
+            assert_eq!((report.skipped.len(), report.duplicates), (1, 24_999));
         }
     }
 }
@@ -128,7 +135,7 @@ fn an_endless_line_is_refused_once_it_passes_the_limit() {
         ("", 0, "", "line 1: the line is longer"),
         ("a\n", b'x', "", "line 2: the line is longer"),
         ("a,b\n", b',', "--column 1", "line 2: the line is longer"),
-        ("a\n\"", b'\n', "--column 1", "line 2: a quoted field"),
+        ("a\n\"", b'\n', "--column 1 --delimiter comma", "line 2: a quoted field"),
     ] {
         let mut input = start.as_bytes().chain(io::repeat(byte)).take(u64::MAX);
         let error = read(&mut input, &options(flags).unwrap(), None).unwrap_err();
@@ -160,6 +167,14 @@ fn a_set_over_its_capacity_is_refused_and_repeats_do_not_count() {
 }
 
 #[test]
+fn a_large_set_is_sorted_as_a_small_one_is() {
+    let items: Vec<_> =
+        (0..20_000).map(|i| format!("{:03}-and-a-long-tie-{}", i * 7 % 500, i % 999)).collect();
+    let expected = Vec::from_iter(BTreeSet::from_iter(items.iter().cloned()));
+    assert!(parse(items.join("\n"), "--format lines").0 == expected);
+}
+
+#[test]
 fn the_senders_bound_names_file_line_and_option() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("mine.txt");
@@ -184,6 +199,18 @@ fn wrong_options_are_usage_errors() {
 fn caseless_folds_all_of_unicode() {
     let file = "Straße\nSTRASSE\nΟΔΟΣ\nοδος\nZOE\u{308}\nzoë\n#upsu1 \"#Tag\"";
     check(file, "--items caseless", &["#tag", "strasse", "zoë", "οδοσ"], &[]);
+    let recent = "\u{a7ce}\n\u{a7cf}\n\u{16ea0}\n\u{16ebb}";
+    check(recent, "--items caseless", &["\u{a7cf}", "\u{16ebb}"], &[]);
+}
+
+#[test]
+fn the_short_cuts_for_characters_miss_none() {
+    for c in ('\0'..=char::MAX).filter(|&c| text::is_control(c) || text::unseen_name(c).is_some()) {
+        assert!(text::may_hide(&c.to_string()), "{c:?}");
+    }
+    for text in ('\0'..'\u{400}').map(|c| format!("a{c}")) {
+        assert_eq!(text::compose(&text), ComposingNormalizer::new_nfc().normalize(&text));
+    }
 }
 
 #[test]
@@ -244,7 +271,7 @@ fn messages_quote_what_they_show() {
 /// Byte strings made of everything that has a meaning in a set file.
 fn awkward(pieces: usize) -> impl Strategy<Value = Vec<u8>> {
     let words = "#|#upsu1 \"|\"|\\|\\x41| |\t|\n|\r|,|;|\0|\x1b|a|B|1|ip|sep=|192.0.2.1|e\u{301}|é|\
-                 \u{feff}|\u{85}|\u{a0}|\u{2028}|\u{202e}";
+                 \u{feff}|\u{85}|\u{a0}|\u{2028}|\u{202e}|<html>|<!--|[|]|0.0.0.0 |a.example|-";
     let words: Vec<_> = words.split('|').map(|word| word.as_bytes().to_vec()).collect();
     let piece =
         prop_oneof![30 => prop::sample::select(words), 1 => any::<u8>().prop_map(|b| vec![b])];
@@ -261,7 +288,8 @@ proptest! {
         prop_assert_eq!(file.matches('\n').count(), set.len());
         let acts = |c: char| (c.is_control() && !"\t\n".contains(c)) || "\u{2028}\u{202e}".contains(c);
         prop_assert!(!file.contains(acts));
-        for flags in ["", "--encoding windows-1252"] {
+        prop_assert_eq!(&take_up(io::Cursor::new(&file)).unwrap(), &set);
+        for flags in ["--format lines", "--format lines --encoding windows-1252"] {
             prop_assert_eq!(&read(file.as_bytes(), &options(flags).unwrap(), None).unwrap().0, &set);
         }
     }
@@ -270,17 +298,18 @@ proptest! {
     fn any_file_is_refused_or_gives_a_set_that_reads_back(
         file in awkward(40),
         column in prop::sample::select(&["", "--column 1", "--column 2", "--column ip"][..]),
-        rule in prop::sample::select(&["--items text", "--items caseless", "--items ip"][..]),
+        rule in prop::sample::select(&["--items text", "--items caseless", "--items ip", "--items domain"][..]),
     ) {
         if let Ok((set, _)) = read(&file[..], &options(&format!("{column} {rule}")).unwrap(), None) {
             prop_assert!(set.is_sorted_by(|a, b| a < b));
-            prop_assert_eq!(read(&written(&set)[..], &options(rule).unwrap(), None).unwrap().0, set);
+            let again = options(&format!("--format lines {rule}")).unwrap();
+            prop_assert_eq!(read(&written(&set)[..], &again, None).unwrap().0, set);
         }
     }
 
     #[test]
     fn folding_twice_changes_nothing(text in "(\\PC|[\u{300}-\u{3ff}\u{1e00}-\u{1fff}]){0,6}") {
-        prop_assert_eq!(rule::fold(&rule::fold(&text)), rule::fold(&text));
+        prop_assert_eq!(text::fold(&text::fold(&text)), text::fold(&text));
     }
 
     #[test]
@@ -299,7 +328,7 @@ proptest! {
         shapes in prop::collection::vec((0..4usize, prop::collection::vec(0..2u8, 0..10)), 0..80),
     ) {
         let items: Vec<_> =
-            shapes.into_iter().map(|(i, end)| [vec![0; [0, 7, 16, 130][i]], end].concat()).collect();
+            shapes.into_iter().map(|(i, end)| [vec![0; [0, 15, 32, 130][i]], end].concat()).collect();
         let expected = Vec::from_iter(BTreeSet::from_iter(items.clone()));
         let mut collector = Collector::new(Capacity { items: 100, bytes: 1 << 20 });
         items.iter().try_for_each(|item| collector.push(item)).unwrap();

@@ -25,6 +25,28 @@ fn sweeps_add_to_their_file_and_plots_are_redrawn_from_several() {
     }
     assert!(folder.read("again/depth.svg").contains("Protocol 3, paper"));
     assert_eq!(folder.read("measurements.csv"), measured);
+
+    folder.expect("bench --out-dir again --from measurements.csv --plots time-and-bytes", 0, &[]);
+    let svg = folder.read("again/time-and-bytes.svg");
+    assert!(["keys included", "log n = 2, 3", "APSU"].iter().all(|label| svg.contains(label)));
+}
+
+#[test]
+fn the_papers_circuits_and_the_batches_have_plots_of_their_own() {
+    let folder = Folder::new();
+    let line = format!("{SWEEP} --receiver-sizes 8 --cases 1-fast,1-paper,3-slots");
+    folder.expect(&format!("{line} --plots batch"), 1, &["no measurement belongs in batch.svg"]);
+    folder.expect(&format!("{line} --batches 1,3 --plots circuits,batch"), 0, &["2^3, b = 4"]);
+    let measured = folder.read("measurements.csv");
+    let batches = measured.lines().filter_map(|row| row.rsplit(',').next());
+    assert!(batches.eq(["given_batch", "", "", "", "", "", "1", "4"]));
+
+    let lines = |name| {
+        let svg = folder.read(name);
+        assert!(svg.contains("Depth of Reduce") && svg.contains("Bytes, with Setup"));
+        ["1, fast", "1, paper", "3, slots"].map(|case| svg.matches(case).count())
+    };
+    assert_eq!([lines("circuits.svg"), lines("batch.svg")], [[0, 1, 1], [0, 0, 1]]);
 }
 
 #[test]

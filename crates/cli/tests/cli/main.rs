@@ -1,15 +1,20 @@
 //! The `upsu` binary, as its users run it.
 
 mod bench;
+mod lists;
 mod network;
 mod peers;
 mod planning;
 mod run;
+mod steps;
 
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::{Child, ChildStderr, Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+use std::time::Duration;
 
 /// A temporary directory in which commands run. It starts with two sets, `x` and `y`.
 struct Folder(tempfile::TempDir);
@@ -62,27 +67,35 @@ impl Folder {
 
     fn spawn(&self, line: &str) -> Process {
         let mut child = self.command(line).spawn().unwrap();
-        Process { stderr: BufReader::new(child.stderr.take().unwrap()), child }
+        let (stderr, (sink, lines)) = (child.stderr.take().unwrap(), mpsc::channel());
+        let mut said = BufReader::new(stderr).lines().map_while(Result::ok);
+        thread::spawn(move || said.try_for_each(|line| sink.send(line)));
+        Process { child, lines }
     }
 }
 
 /// A running command, which is killed on drop.
 struct Process {
     child: Child,
-    stderr: BufReader<ChildStderr>,
+    /// Those of its standard error.
+    lines: Receiver<String>,
 }
+
+/// How long a test waits for a line before it fails.
+const PATIENCE: Duration = Duration::from_secs(120);
 
 impl Process {
     /// Waits until it says `words`, and returns the rest of that line.
     #[track_caller]
     fn says(&mut self, words: &str) -> String {
         let mut said = String::new();
-        while self.stderr.read_line(&mut said).unwrap() > 0 {
+        while let Ok(line) = self.lines.recv_timeout(PATIENCE) {
+            said += &(line + "\n");
             if let Some((_, rest)) = said.split_once(words) {
                 return rest.trim().to_owned();
             }
         }
-        panic!("it ended without saying {words:?}: {said}");
+        panic!("it did not say {words:?}: {said}");
     }
 
     fn status(&mut self) -> Option<i32> {
@@ -98,11 +111,12 @@ impl Drop for Process {
 }
 
 /// Every protocol, schedule and LHE that go together.
-const CHOICES: [&str; 8] = [
+const CHOICES: [&str; 9] = [
     "--protocol 1",
     "--protocol 1 --schedule paper",
     "--protocol 2",
     "--protocol 2 --schedule paper",
+    "--protocol 2 --schedule linear",
     "--protocol 3",
     "--protocol 1 --lhe paillier",
     "--protocol 1 --schedule paper --lhe paillier",

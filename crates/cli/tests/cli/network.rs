@@ -1,5 +1,12 @@
 //! `upsu serve` and `upsu send`, on loopback.
 
+#[cfg(target_os = "linux")]
+mod memory;
+mod plans;
+mod probing;
+#[cfg(unix)]
+mod service;
+
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
@@ -246,7 +253,7 @@ fn items_that_cannot_be_saved_are_not_acknowledged() {
     let (mut server, address) = serve(&folder, SMALL);
     std::fs::create_dir(folder.path("out")).unwrap();
     folder.expect(&send("y", &address), 1, &["may or may not"]);
-    server.says("cannot write");
+    server.says("stopped: cannot write");
     assert_eq!(server.status(), Some(1));
 }
 
@@ -277,7 +284,11 @@ fn a_server_names_its_bad_options_before_it_listens() {
     ] {
         folder.expect(&format!("{SERVE} --out {out}"), status, &[words]);
     }
-    let line = format!("{SERVE} --out out {SMALL}");
+    let (line, table) = (format!("{SERVE} --out out {SMALL}"), "id,host\n1,fig\n2,pear\n");
+    folder.write("table", table);
+    let elsewhere = line.replace("127.0.0.1:0", &address).replace("--out out", "--out table");
+    folder.expect(&elsewhere, 1, &["neither a union"]);
+    assert_eq!(folder.read("table"), table);
     folder.expect(&line.replace("127.0.0.1:0", &address), 1, &["--listen"]);
     folder.expect(&line.replace("--secret secret", "--secret x"), 1, &["not a secret file"]);
 }

@@ -6,7 +6,8 @@ use std::sync::Mutex;
 use std::thread;
 use std::time::Duration;
 
-use upsu::{Config, Plan, SecretRng, Sender, Session};
+use upsu::scheme::{Bgv, Lhe};
+use upsu::{Config, LheKind, Plan, SecretRng, Sender, Session};
 
 /// The secret whose key is the bytes 0 to 31.
 pub(crate) const SECRET: &str = include_str!("../fixtures/secret-v1.txt");
@@ -27,13 +28,13 @@ fn write_frame(mut stream: &TcpStream, frame: &[u8]) {
 }
 
 /// Planning takes longer than a toy union, so each configuration is planned once.
-fn session(config: &Config) -> Session {
+fn plan(config: &Config) -> Plan {
     static PLANS: Mutex<Vec<Plan>> = Mutex::new(Vec::new());
     let mut plans = PLANS.lock().unwrap();
     if plans.iter().all(|plan| plan.config() != config) {
         plans.push(Plan::new(config).unwrap());
     }
-    Session::bgv(plans.iter().find(|plan| plan.config() == config).unwrap()).unwrap()
+    plans.iter().find(|plan| plan.config() == config).unwrap().clone()
 }
 
 /// Stands between a sender and a server, and passes on one message at a time. Dropping it cuts both.
@@ -94,6 +95,7 @@ impl Peer {
     }
 
     fn shake_hands(mut stream: TcpStream, is_sender: bool) -> Self {
+        stream.set_nodelay(true).unwrap();
         let (key, mut message) = (std::array::from_fn(|i| i as u8), [0; 32 + TAG]);
         let pattern = "Noise_NNpsk0_25519_ChaChaPoly_BLAKE2s".parse().unwrap();
         let builder =
@@ -159,15 +161,46 @@ impl Peer {
 
     /// Plays a sender with any bytes as items. Returns the announcement and the acknowledgement.
     pub(crate) fn unite(mut self, items: &[&[u8]]) -> [Vec<u8>; 2] {
-        let (announcement, setup) = (self.receive(), self.receive());
-        let session = session(&Config::from_bytes(&announcement[6..]).unwrap());
-        let (sender, keys) = Sender::setup(&session, SecretRng::insecure_from_seed(1)).unwrap();
-        let (sender, encoded) = sender.encode(&setup, items).unwrap();
-        self.send(&keys);
-        self.send(&encoded);
-        let mapped = sender.map(&self.receive()).unwrap();
+        let (announcement, mapped) = self.up_to_map(items);
         self.send(&mapped);
         [announcement, self.receive()]
+    }
+
+    /// The same as far as Map, which is not sent. Returns the announcement and Map.
+    pub(crate) fn up_to_map(&mut self, items: &[&[u8]]) -> (Vec<u8>, Vec<u8>) {
+        let mut announcement = self.receive();
+        let plan = if announcement[4] == 1 {
+            plan(&Config::from_bytes(&announcement[6..]).unwrap())
+        } else {
+            assert_eq!(announcement.len(), 6, "the first release would not get to the version");
+            announcement.extend(self.receive());
+            Plan::from_json(str::from_utf8(&announcement[6..]).unwrap()).unwrap()
+        };
+        let mapped = match plan.config().lhe {
+            LheKind::Paillier => self.play(&Session::paillier(&plan).unwrap(), items),
+            _ => self.play(&Session::bgv(&plan).unwrap(), items),
+        };
+        (announcement, mapped)
+    }
+
+    fn play<L: Lhe>(&mut self, session: &Session<Bgv, L>, items: &[&[u8]]) -> Vec<u8> {
+        let (sender, keys) = Sender::setup(session, SecretRng::insecure_from_seed(1)).unwrap();
+        let (sender, encoded) = sender.encode(&self.receive(), items).unwrap();
+        self.send(&keys);
+        self.send(&encoded);
+        sender.map(&self.receive()).unwrap()
+    }
+
+    /// The lengths of the frames that still arrive, keep-alives aside.
+    pub(crate) fn rest_of_messages(self) -> Vec<usize> {
+        let (rest, mut lengths) = (self.rest(), Vec::new());
+        let mut rest = &rest[..];
+        while let Some((length, frames)) = rest.split_first_chunk() {
+            let length = u16::from_be_bytes(*length).into();
+            lengths.extend((length > 1 + TAG).then_some(length));
+            rest = &frames[length..];
+        }
+        lengths
     }
 
     /// All that still arrives.

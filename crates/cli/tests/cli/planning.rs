@@ -1,6 +1,8 @@
 //! `upsu params`, `upsu compare` and `upsu leak`.
 
-use crate::Folder;
+use serde_json::Value;
+
+use crate::{Folder, UNION};
 
 #[test]
 fn sizes_are_rounded_up_and_given_bounds_are_kept() {
@@ -25,7 +27,81 @@ fn counted_depths_stand_beside_the_claims() {
 }
 
 #[test]
+fn what_the_papers_schedule_cannot_take_is_sent_to_the_slots() {
+    let (folder, line) =
+        (Folder::new(), "params --protocol 3 --receiver-size 4096 --sender-size 1024");
+    folder.expect(line, 1, &["--protocol 1 --schedule fast", "--schedule slots"]);
+    folder.expect(&format!("{line} --schedule slots"), 0, &[]);
+}
+
+#[test]
 fn the_leak_is_printed() {
     let findings = Folder::new().json("leak --receiver-size 2^10 --sender-size 10 --json");
     assert_eq!(findings["bins"], 14);
+}
+
+#[test]
+fn auto_runs_the_fastest_and_a_long_wait_names_it() {
+    let (folder, sizes) = (Folder::new(), "params --receiver-size 2^22 --sender-size 2^10");
+    let report = folder.json(&format!("{sizes} --protocol auto --json"));
+    assert_eq!((&report["protocol"], &report["schedule"]), (&2.into(), &"linear".into()));
+    let rows = folder.json("compare --receiver-size 8 --sender-size 2 --security toy --json");
+    assert!(rows[0]["expected_seconds"]["reduce"].as_f64().unwrap() > 0.0);
+
+    // On so slow a link the bytes decide, whatever the machine.
+    let slow = "params --receiver-size 2^10 --sender-size 2^8 --link 10kbit";
+    let text = folder.expect(slow, 0, &["hint: the receiver's --protocol auto", "(linear)"]);
+    assert!(text.contains("min on a link of 10kbit"), "{text}");
+    let quiet = folder.command(&format!("{slow} --protocol auto")).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&quiet.stderr), "");
+
+    let run = "run --receiver x --sender y --protocol auto";
+    assert_eq!(folder.expect(run, 0, &["Expected time: "]), UNION);
+    folder.expect(&format!("{run} --schedule paper"), 2, &["--schedule"]);
+    folder.expect(&format!("{run} --link 10MB"), 2, &["--link", "10Mbit"]);
+}
+
+#[test]
+fn a_saved_plan_runs_and_an_edited_one_is_checked() {
+    let (folder, run) = (Folder::new(), "run --receiver x --sender y --plan plan");
+    folder.expect("params --receiver-size 64 --sender-size 2 --save plan", 0, &[]);
+    assert_eq!(folder.expect(run, 0, &[]), UNION);
+    assert_eq!(folder.json("params --plan plan --json")["receiver_bound"], 64);
+    folder.expect(&format!("{run} --out plan"), 2, &["--plan"]);
+    folder.expect(&format!("{run} --protocol 2"), 2, &["--plan", "--protocol"]);
+    folder.expect(&format!("{run} --security 192"), 1, &["--security 128"]);
+    folder.expect("run --receiver y --sender x --plan plan", 1, &["3 items", "--plan"]);
+    folder.expect("params --plan x", 1, &["--plan x", "not a saved plan"]);
+
+    let text = folder.read("plan");
+    let wide = [0xfeff].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes);
+    folder.write("plan", wide.collect::<Vec<_>>());
+    folder.expect("params --plan plan", 0, &[]);
+
+    let saved: Value = serde_json::from_str(&text).unwrap();
+    let refused = |cause, edit: &dyn Fn(&mut Value)| {
+        let mut plan = saved.clone();
+        edit(&mut plan);
+        folder.write("plan", plan.to_string());
+        folder.expect(run, 1, &["--plan", cause]);
+    };
+    refused("is insecure", &|plan| plan["config"]["security"] = "256".into());
+    refused("chain is too short", &|plan| {
+        let levels = plan["fhe"]["levels"].as_array_mut().unwrap();
+        levels.pop();
+        let primes = levels.iter().map(|level| level.as_array().unwrap().len()).sum();
+        plan["fhe"]["digits"] = vec![1; primes].into();
+    });
+    refused("flood is too narrow", &|plan| plan["fhe"]["flood_security"] = 40.into());
+    refused("collisions", &|plan| plan["field"]["degree"] = 1.into());
+    refused("--security toy", &|plan| plan["config"]["security"] = "toy".into());
+}
+
+#[test]
+fn other_distributions_must_be_asked_for_as_unrated() {
+    let folder = Folder::new();
+    let line = "params --receiver-size 4 --sender-size 2 --secret-distribution sparse:64";
+    folder.expect(line, 2, &["--security unrated"]);
+    let text = folder.expect(&format!("{line} --security unrated"), 0, &["makes no claim"]);
+    assert!(text.contains("unrated, with the secret sparse:64"), "{text}");
 }

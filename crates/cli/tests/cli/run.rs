@@ -117,7 +117,9 @@ fn the_back_end_can_be_forced() {
 #[test]
 fn every_help_shows_an_example() {
     let folder = Folder::new();
-    for command in ["", "run", "serve", "send", "secret", "params", "compare", "leak", "bench"] {
+    for command in
+        ["", "run", "serve", "send", "check", "secret", "params", "compare", "leak", "bench"]
+    {
         let help = folder.expect(&format!("{command} --help"), 0, &[]);
         assert!(help.split_once("Example").unwrap().1.contains(&format!("upsu {command}")));
     }

@@ -1,42 +1,136 @@
-//! From measurements to the lines of the four plots.
+//! From measurements to the lines of the plots.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use upsu::{Config, LheKind, Schedule, Security};
+use clap::ValueEnum;
+use upsu::{Config, LheKind, Schedule};
 
 use super::published;
 use super::records::Record;
-use super::svg::{Figure, Scale, Series};
+use super::svg::{Axis, Figure, Scale, Series, megabytes_position};
 
-/// The files of the figures that [`all`] returns.
-pub(super) const FILES: [&str; 4] =
-    ["receiver-time.svg", "sender-time.svg", "communication.svg", "depth.svg"];
+/// One SVG file.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum Plot {
+    ReceiverTime,
+    SenderTime,
+    Communication,
+    Depth,
+    Circuits,
+    Batch,
+    TimeAndBytes,
+}
 
-/// The figures for one or more records.
-pub(super) fn all(records: &[Record]) -> Result<[Figure; 4], upsu::Error> {
-    let figure = |title: &str, unit, value, published: Vec<Series>| Figure {
-        title: format!("{title}, without Setup"),
+impl Plot {
+    pub(super) fn file(self) -> String {
+        format!("{}.svg", self.to_possible_value().expect("no plot is hidden").get_name())
+    }
+
+    /// Its panels, for one or more records.
+    pub(super) fn figures(self, records: &[Record]) -> Result<Vec<Figure>, upsu::Error> {
+        let beside = |published: Vec<Series>, title: &str, unit, value| {
+            let measured = measured(records.iter().map(by_size), value);
+            vec![Figure {
+                title: format!("{title}, without Setup"),
+                axis: SIZE_AXIS,
+                unit,
+                scale: Scale::Logarithmic,
+                series: measured.into_iter().chain(published).collect(),
+            }]
+        };
+        Ok(match self {
+            Self::ReceiverTime => {
+                beside(published::receiver_seconds(), RECEIVER, "seconds", |r| r.receiver_seconds)
+            }
+            Self::SenderTime => {
+                beside(published::sender_seconds(), SENDER, "seconds", |r| r.sender_seconds)
+            }
+            Self::Communication => beside(published::megabytes(), "Communication", "MB", |r| {
+                r.online_bytes as f64 / 1e6
+            }),
+            Self::Depth => vec![depth(records)?],
+            Self::Circuits => {
+                let is_papers = |r: &&Record| {
+                    matches!(r.schedule, Schedule::Paper | Schedule::Slots)
+                        && r.given_batch.is_none()
+                };
+                panels(SIZE_AXIS, records.iter().filter(is_papers).map(by_size))
+            }
+            Self::Batch => panels(Axis::Size("batch b"), records.iter().filter_map(by_batch)),
+            Self::TimeAndBytes => vec![time_and_bytes(records)],
+        })
+    }
+}
+
+const SIZE_AXIS: Axis = Axis::Size("receiver's set size n");
+const RECEIVER: &str = "Receiver's time";
+const SENDER: &str = "Sender's time";
+
+/// A record, with the name and the source of its line, and the power of two at which it stands.
+type Placed<'a> = (&'a Record, (String, String), usize);
+
+fn by_size(record: &Record) -> Placed<'_> {
+    let (name, source) = labels(record);
+    let batch = record.given_batch.map_or(String::new(), |batch| format!(", b = {batch}"));
+    (record, (name, source + &batch), record.receiver_size)
+}
+
+fn by_batch(record: &Record) -> Option<Placed<'_>> {
+    let (name, source) = labels(record);
+    Some((record, (name, format!("{source}, n = {}", record.receiver_size)), record.given_batch?))
+}
+
+/// The depth, each party's time and the bytes of the same runs.
+fn panels<'a>(axis: Axis, records: impl Iterator<Item = Placed<'a>> + Clone) -> Vec<Figure> {
+    let panel = |title: &str, unit, scale, value| Figure {
+        title: title.into(),
+        axis,
         unit,
-        scale: Scale::Logarithmic,
-        series: measured(records, value).into_iter().chain(published).collect(),
+        scale,
+        series: measured(records.clone(), value),
     };
-    Ok([
-        figure("Receiver's time", "seconds", |r| r.receiver_seconds, published::receiver_seconds()),
-        figure("Sender's time", "seconds", |r| r.sender_seconds, published::sender_seconds()),
-        figure("Communication", "MB", |r| r.online_bytes as f64 / 1e6, published::megabytes()),
-        depth(records)?,
-    ])
+    vec![
+        panel("Depth of Reduce", "depth", Scale::Linear, |r| r.depth as f64),
+        panel("Bytes, with Setup", "MB", Scale::Logarithmic, Record::total_megabytes),
+        panel(RECEIVER, "seconds", Scale::Logarithmic, |r| r.receiver_seconds),
+        panel(SENDER, "seconds", Scale::Logarithmic, |r| r.sender_seconds),
+    ]
+}
+
+/// All time against all bytes, with one line for each case as `n` grows.
+fn time_and_bytes(records: &[Record]) -> Figure {
+    let [times, sizes] = [Record::total_seconds, Record::total_megabytes]
+        .map(|value| measured(records.iter().map(by_size), value));
+    let line = |(times, sizes): (Series, Series)| {
+        let logs: Vec<_> = times.points.iter().map(|(log_n, _)| log_n.to_string()).collect();
+        let points = sizes.points.iter().zip(&times.points);
+        Series {
+            source: format!("{}; log n = {}", times.source, logs.join(", ")),
+            points: points.map(|(size, time)| (megabytes_position(size.1), time.1)).collect(),
+            ..times
+        }
+    };
+    Figure {
+        title: "Both parties' time against all bytes".into(),
+        axis: Axis::Megabytes,
+        unit: "seconds",
+        scale: Scale::Logarithmic,
+        series: times.into_iter().zip(sizes).map(line).chain([published::apsu()]).collect(),
+    }
 }
 
 /// One line for each case and machine, through the medians.
-fn measured(records: &[Record], value: fn(&Record) -> f64) -> Vec<Series> {
+fn measured<'a>(
+    records: impl Iterator<Item = Placed<'a>>,
+    value: fn(&Record) -> f64,
+) -> Vec<Series> {
     let mut lines = BTreeMap::<_, BTreeMap<i32, Vec<f64>>>::new();
-    for record in records {
-        let line = lines.entry(labels(record)).or_default();
-        line.entry(record.receiver_size.ilog2() as i32).or_default().push(value(record));
+    for (record, labels, size) in records {
+        let line = lines.entry(labels).or_default();
+        line.entry(size.ilog2() as i32).or_default().push(value(record));
     }
     let series = lines.into_iter().map(|((name, source), line)| {
-        let points = line.into_iter().map(|(log_n, values)| (log_n, median(values))).collect();
+        let points = line.into_iter().map(|(log, values)| (log, median(values))).collect();
         Series { name, source, is_dashed: false, points }
     });
     series.collect()
@@ -46,7 +140,10 @@ fn labels(record: &Record) -> (String, String) {
     let Record { protocol, schedule, lhe, max_item_bytes, machine, threads, backend, .. } = record;
     let field =
         record.given_field.as_ref().map_or(String::new(), |field| format!(", field {field}"));
-    let security = if record.security == Security::Toy { "toy" } else { "128-bit" };
+    let security = match record.security.bits() {
+        0 => record.security.to_string(),
+        bits => format!("{bits}-bit"),
+    };
     let threads = crate::sets::report::counted(*threads as u64, "thread");
     (
         format!(
@@ -83,6 +180,7 @@ fn depth(records: &[Record]) -> Result<Figure, upsu::Error> {
     });
     Ok(Figure {
         title: format!("Multiplicative depth of Reduce, m = {}", first.sender_size),
+        axis: SIZE_AXIS,
         unit: "depth",
         scale: Scale::Linear,
         series: series.collect(),

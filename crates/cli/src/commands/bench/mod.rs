@@ -10,11 +10,12 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
-use upsu::{Config, Error, Plan, Security};
+use upsu::{Config, Error, Plan, Schedule, Security};
 
 use crate::output::{self, Output};
 use crate::{memory, planning, progress, size};
 use case::Case;
+use figures::Plot;
 use records::Record;
 
 /// Measure unions of growing size, check each, and write CSV and SVG plots beside the paper's points
@@ -22,6 +23,7 @@ use records::Record;
 #[command(after_help = "Examples:
   upsu bench --out-dir plots --machine laptop --receiver-sizes 2^10,2^12,2^14
   upsu bench --out-dir plots --cases experiment --receiver-sizes 2^20 --csv slow.csv
+  upsu bench --out-dir plots --cases 3-slots --receiver-sizes 2^12 --batches 4,8,16 --plots batch
   upsu bench --out-dir plots --from plots/measurements.csv slow.csv")]
 pub(crate) struct Args {
     /// The directory for the plots, which is created if need be
@@ -31,6 +33,13 @@ pub(crate) struct Args {
     /// Measure nothing, and draw the plots from these CSV files
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "Sweep")]
     from: Vec<PathBuf>,
+
+    /// The plots to draw. `circuits` and `batch` each show depth, bytes and both parties' times: of
+    /// the paper and slots schedules as n grows, and of the rows of --batches. `time-and-bytes` shows
+    /// all time against all bytes
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(default_value = "receiver-time,sender-time,communication,depth")]
+    plots: Vec<Plot>,
 
     #[command(flatten)]
     sweep: Sweep,
@@ -60,13 +69,18 @@ struct Sweep {
     #[arg(default_value = "2^10")]
     sender_size: usize,
 
+    /// The batches of the slots schedule, each rounded up to a power of two [default: the planner's]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(value_parser = size::up_to(Config::MAX_SENDER_BOUND))]
+    batches: Vec<usize>,
+
     /// The length of the items, from 4 bytes
     #[arg(long, value_name = "B", default_value = "16")]
     #[arg(value_parser = clap::value_parser!(u16).range(4..))]
     max_item_bytes: u16,
 
     /// The level of security
-    #[arg(long, value_name = "128|toy", default_value = "128")]
+    #[arg(long, value_name = "128|192|256|toy", default_value = "128")]
     security: Security,
 
     /// How often each point is measured; the plots show the median
@@ -87,18 +101,25 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let folder = &args.out_dir;
     fs::create_dir_all(folder)
         .with_context(|| format!("--out-dir: cannot create {}", folder.display()))?;
-    let prepare = |name: &&str| Output::for_option("--out-dir", Some(&folder.join(name)), &[]);
-    let outputs = figures::FILES.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
+    let files: Vec<_> = args.plots.iter().map(|plot| plot.file()).collect();
+    let prepare = |name: &String| Output::for_option("--out-dir", Some(&folder.join(name)), &[]);
+    let outputs = files.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
     if args.from.is_empty() {
         let csv = args.sweep.csv.clone().unwrap_or_else(|| folder.join("measurements.csv"));
         records = args.sweep.measure(&Output::for_option("--csv", Some(&csv), &[])?)?;
     }
     ensure!(!records.is_empty(), "there are no measurements to plot");
-    for (output, figure) in outputs.iter().zip(figures::all(&records)?) {
-        let svg = svg::draw(&figure)?;
+    for (output, plot) in outputs.iter().zip(&args.plots) {
+        let figures = plot.figures(&records)?;
+        ensure!(
+            !figures[0].series.is_empty(),
+            "--plots: no measurement belongs in {}",
+            plot.file()
+        );
+        let svg = svg::draw(&figures)?;
         output.write(|out| out.write_all(svg.as_bytes()))?;
     }
-    output::tell(format_args!("Wrote {} in {}", figures::FILES.join(", "), folder.display()));
+    output::tell(format_args!("Wrote {} in {}", files.join(", "), folder.display()));
     Ok(())
 }
 
@@ -134,9 +155,9 @@ impl Sweep {
         for &size in &self.receiver_sizes {
             let mut config = Config::for_sizes(size, self.sender_size);
             (config.security, config.max_item_bytes) = (self.security, self.max_item_bytes.into());
-            for case in &self.cases {
-                let config = case.apply(config.clone());
-                let name = format!("{case} at n = 2^{}", config.receiver_bound.ilog2());
+            for (case, config) in self.cases.iter().flat_map(|case| self.configs(*case, &config)) {
+                let batch = config.batch.map_or(String::new(), |batch| format!(", b = {batch}"));
+                let name = format!("{case} at n = 2^{}{batch}", config.receiver_bound.ilog2());
                 match Plan::within_memory(&config, memory::limit()) {
                     Ok(plan) => plans.push((name, plan)),
                     Err(Error::TooLarge { reason, .. }) => {
@@ -147,5 +168,19 @@ impl Sweep {
             }
         }
         Ok(plans)
+    }
+
+    /// The case at these sizes, once for each batch if it has those.
+    fn configs(&self, case: Case, sizes: &Config) -> Vec<(Case, Config)> {
+        let config = case.apply(sizes.clone());
+        if config.schedule != Schedule::Slots || self.batches.is_empty() {
+            return vec![(case, config)];
+        }
+        let with = |batch: &usize| {
+            let mut config = config.clone();
+            config.batch = Some(batch.next_power_of_two().min(config.sender_bound));
+            (case, config)
+        };
+        self.batches.iter().map(with).collect()
     }
 }

@@ -30,13 +30,16 @@ pub(super) struct Record {
     field: String,
     ring_dimension: usize,
     modulus_bits: u32,
-    depth: usize,
+    pub(super) depth: usize,
     setup_seconds: f64,
     prepare_seconds: f64,
     pub(super) receiver_seconds: f64,
     pub(super) sender_seconds: f64,
     setup_bytes: u64,
     pub(super) online_bytes: u64,
+    /// Empty if the planner chose. The first release's files have no such column.
+    #[serde(default)]
+    pub(super) given_batch: Option<usize>,
 }
 
 impl Record {
@@ -67,7 +70,18 @@ impl Record {
             sender_seconds: to_microseconds(seconds.sender()),
             setup_bytes: report.bytes.setup,
             online_bytes: report.bytes.online(),
+            given_batch: plan.config().batch,
         }
+    }
+
+    /// Both parties' steps, with Setup.
+    pub(super) fn total_seconds(&self) -> f64 {
+        self.setup_seconds + self.receiver_seconds + self.sender_seconds
+    }
+
+    /// All messages, with Setup.
+    pub(super) fn total_megabytes(&self) -> f64 {
+        (self.setup_bytes as f64 + self.online_bytes as f64) / 1e6
     }
 
     /// Refuses what could not have been measured, and has no place on a logarithmic axis.
@@ -81,6 +95,8 @@ impl Record {
         ensure!(
             is_size(self.receiver_size, Config::MAX_RECEIVER_BOUND)
                 && is_size(self.sender_size, Config::MAX_SENDER_BOUND)
+                && self.given_batch.is_none_or(|batch| is_size(batch, Config::MAX_SENDER_BOUND))
+                && (0.0..1e9).contains(&self.setup_seconds)
                 && is_time(self.receiver_seconds)
                 && is_time(self.sender_seconds)
                 && self.online_bytes > 0,

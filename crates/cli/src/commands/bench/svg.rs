@@ -1,4 +1,4 @@
-//! A line plot against log2 n, with its legend below.
+//! Line plots against the logarithm of a size, with one legend below.
 
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
@@ -6,7 +6,11 @@ use plotters::prelude::*;
 
 const WIDTH: u32 = 760;
 const PLOT_HEIGHT: u32 = 420;
+/// Several figures stand in rows of two.
+const PANEL_HEIGHT: u32 = 300;
 const LEGEND_ROW: i32 = 36;
+/// Points have whole positions, so an axis of bytes needs many.
+const STEPS_PER_DOUBLING: f64 = 100.0;
 const FONT: &str = "sans-serif";
 /// From Okabe and Ito's palette, which colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 7] = [
@@ -21,9 +25,44 @@ const COLOURS: [RGBColor; 7] = [
 
 pub(super) struct Figure {
     pub(super) title: String,
+    pub(super) axis: Axis,
     pub(super) unit: &'static str,
     pub(super) scale: Scale,
     pub(super) series: Vec<Series>,
+}
+
+/// What grows from left to right.
+#[derive(Clone, Copy)]
+pub(super) enum Axis {
+    /// A named size. A point has its logarithm.
+    Size(&'static str),
+    /// All bytes of a union. A point has its [`megabytes_position`].
+    Megabytes,
+}
+
+/// Where so many megabytes stand on their axis.
+pub(super) fn megabytes_position(megabytes: f64) -> i32 {
+    (STEPS_PER_DOUBLING * megabytes.log2()).round() as i32
+}
+
+impl Axis {
+    /// Its name, and the room beside the outer points.
+    fn name_and_margin(self) -> (&'static str, i32) {
+        match self {
+            Self::Size(name) => (name, 1),
+            Self::Megabytes => ("MB, keys included", STEPS_PER_DOUBLING as i32 / 2),
+        }
+    }
+
+    fn label(self, position: i32) -> String {
+        match self {
+            Self::Size(_) => power_of_two(position),
+            Self::Megabytes => {
+                let megabytes = (f64::from(position) / STEPS_PER_DOUBLING).exp2();
+                ((100.0 * megabytes).round() / 100.0).to_string()
+            }
+        }
+    }
 }
 
 pub(super) enum Scale {
@@ -49,25 +88,33 @@ impl Figure {
     }
 }
 
-pub(super) fn draw(figure: &Figure) -> anyhow::Result<String> {
-    let mut svg = String::new();
-    let height = PLOT_HEIGHT + LEGEND_ROW as u32 * figure.series.len() as u32 + 16;
+/// One figure, or several with the same series.
+pub(super) fn draw(figures: &[Figure]) -> anyhow::Result<String> {
+    let (mut svg, rows) = (String::new(), figures.len().div_ceil(2));
+    let plots_height = PLOT_HEIGHT.max(PANEL_HEIGHT * rows as u32);
+    let height = plots_height + LEGEND_ROW as u32 * figures[0].series.len() as u32 + 16;
     let page = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
     page.fill(&WHITE)?;
-    let (top, bottom) = page.split_vertically(PLOT_HEIGHT);
-    let values = || figure.points().map(|(_, value)| value);
-    let (least, most) = (values().fold(f64::MAX, f64::min), values().fold(1e-9, f64::max));
-    match figure.scale {
-        Scale::Linear => plot(&top, figure, 0.0..1.05 * most + 1.0)?,
-        Scale::Logarithmic => {
-            let [low, high] = [(least / 1.1).log10().floor(), (most * 1.1).log10().ceil()];
-            plot(&top, figure, (0.99 * 10f64.powf(low)..1.01 * 10f64.powf(high)).log_scale())?;
-        }
+    let (top, bottom) = page.split_vertically(plots_height);
+    for (area, figure) in top.split_evenly((rows, figures.len().min(2))).iter().zip(figures) {
+        plot_to_scale(area, figure)?;
     }
-    legend(&bottom, figure)?;
+    legend(&bottom, &figures[0])?;
     page.present()?;
     drop((page, top, bottom));
     Ok(svg)
+}
+
+fn plot_to_scale(area: &DrawingArea<SVGBackend, Shift>, figure: &Figure) -> anyhow::Result<()> {
+    let values = || figure.points().map(|(_, value)| value);
+    let (least, most) = (values().fold(f64::MAX, f64::min), values().fold(1e-9, f64::max));
+    match figure.scale {
+        Scale::Linear => plot(area, figure, 0.0..1.05 * most + 1.0),
+        Scale::Logarithmic => {
+            let [low, high] = [(least / 1.1).log10().floor(), (most * 1.1).log10().ceil()];
+            plot(area, figure, (0.99 * 10f64.powf(low)..1.01 * 10f64.powf(high)).log_scale())
+        }
+    }
 }
 
 fn plot<Y>(area: &DrawingArea<SVGBackend, Shift>, figure: &Figure, range: Y) -> anyhow::Result<()>
@@ -76,18 +123,19 @@ where
 {
     let sizes = || figure.points().map(|(log_n, _)| log_n);
     let (first, last) = (sizes().min().unwrap_or(0), sizes().max().unwrap_or(0));
+    let (axis, margin) = figure.axis.name_and_margin();
     let mut chart = ChartBuilder::on(area)
         .caption(&figure.title, (FONT, 22))
         .margin(12)
         .margin_right(28)
         .x_label_area_size(48)
         .y_label_area_size(68)
-        .build_cartesian_2d(first - 1..last + 1, range)?;
+        .build_cartesian_2d(first - margin..last + margin, range)?;
     chart
         .configure_mesh()
-        .x_desc("receiver's set size n")
+        .x_desc(axis)
         .y_desc(figure.unit)
-        .x_label_formatter(&|&log_n| power_of_two(log_n))
+        .x_label_formatter(&|&position| figure.axis.label(position))
         // The narrower type drops the rounding errors of the ticks.
         .y_label_formatter(&|&value| (value as f32).to_string())
         .label_style((FONT, 16))

@@ -86,7 +86,8 @@ fn odd_rows_are_pointed_out() {
         ADDRESSES,
         &[TakenAsHeader, AboveHeader],
     );
-    check("a,b\nDoe, J,4\n", "--column b", &["J"], &[UnevenRow]);
+    check("a,b\nDoe, J,4\n", "--column b", &["J"], &[ShiftedRow]);
+    check("a,b\nDoe, J,4\n", "--column b --format table", &["J"], &[UnevenRow]);
     check("a,b\nx,1\na,b\ny,2\n", "--column a", &["x", "y"], &[RepeatedHeader]);
     check("a,b\nx,1\nTotal,1\n", "--column a", &["Total", "x"], &[NotData]);
     check("a\tb\n\"Ace\" Jones\t5\" disk\n", "--column a", &["\"Ace\" Jones"], &[]);
@@ -98,6 +99,74 @@ fn a_table_read_as_a_list_gets_a_warning() {
     check("a,1\nb,2\n", "", &["a,1", "b,2"], &[LooksLikeTable]);
     check("# c\na\t1\nb\t2\n", "", &["a\t1", "b\t2"], &[LooksLikeTable]);
     check("a\nb, c\nd\n", "", &["a", "b, c", "d"], &[]);
+}
+
+#[test]
+fn pipes_and_spaces_separate_columns() {
+    for file in [
+        "# AS | owner | ip\n64500 | One, Inc | 192.0.2.1\n64501 | Two | 192.0.2.2\n",
+        "# AS owner ip\n  64500  One \t192.0.2.1 \n64501 \"Two and a half\" 192.0.2.2\n",
+    ] {
+        check(file, "--column 3", ADDRESSES, &[]);
+        check(file, "--column ip", ADDRESSES, &[]);
+    }
+    check(
+        "| n | ip |\n|---|:--|\n| 1 | 192.0.2.1 |\n| 2 | 192.0.2.2 |",
+        "--column ip",
+        ADDRESSES,
+        &[],
+    );
+    check("192.0.2.1 ssh\n192.0.2.2 web\n", "--column 1", ADDRESSES, &[]);
+    check("a b|c\n", "--column 2 --header no --delimiter space", &["b|c"], &[]);
+}
+
+#[test]
+fn pipes_and_spaces_within_cells_separate_nothing() {
+    check("Ann Lee\nBo Ray\n", "--column 1 --header no", &["Ann Lee", "Bo Ray"], &[]);
+    check("a\nb|c\nd\n", "--column 1 --header no", &["a", "b|c", "d"], &[]);
+    check("id,tags\n1,a|b|c\n2,d|e|f\n", "--column 2 --header yes", &["a|b|c", "d|e|f"], &[]);
+    check("1,a|b\n2,c|d\n", "--column 2 --header no", &["a|b", "c|d"], &[MayBePipes]);
+}
+
+#[test]
+fn a_header_in_a_comment_may_be_short() {
+    check("# Feed\n# ip,port\n192.0.2.1,22,x\n192.0.2.2,80,y\n", "--column IP", ADDRESSES, &[]);
+}
+
+#[test]
+fn the_end_mark_of_dos_is_no_row() {
+    for end in ["\r\n\x1a", "\r\n\x1a\r\n", "\x1a"] {
+        check(format!("1,192.0.2.1\r\n2,192.0.2.2{end}"), "--column 2", ADDRESSES, &[]);
+        check(format!("192.0.2.1\r\n192.0.2.2{end}"), "", ADDRESSES, &[]);
+    }
+}
+
+#[test]
+fn one_quoted_column_needs_no_option() {
+    check("\"192.0.2.1\"\r\n\"192.0.2.2\"\r\n", "", ADDRESSES, &[]);
+    check("\"ip\"\n\"192.0.2.1\"\n\"192.0.2.2\"\n", "", ADDRESSES, &[TakenAsHeader]);
+    check("\"Doe, J\"\n\"5\"\" disk\"\n", "", &["5\" disk", "Doe, J"], &[]);
+    check("\"a\"\n", "--format lines", &["\"a\""], &[]);
+    refused("a,1\nb,2\n", "--format table", &["--column"]);
+}
+
+#[test]
+fn a_column_of_domains_is_told_from_its_header() {
+    let domains = &["a.example", "b.example"];
+    check("a.example,x\nb.example,y\n", "--column 1", domains, &[]);
+    check("site,why\na.example,x\nb.example,y\n", "--column 1", domains, &[TakenAsHeader]);
+    check("src.ip,dst.port\n192.0.2.1,1\n192.0.2.2,2\n", "--column 1", ADDRESSES, &[TakenAsHeader]);
+}
+
+#[test]
+fn a_key_has_its_columns_in_the_order_given() {
+    let keys = &["Ann\t1980", "Ann\t1990"];
+    check("who,year\nAnn,1980\n Ann ,1990\n", "--column who --column year", keys, &[]);
+    check("year;n;who\n1990;1;Ann\n;2;\n1980;3;Ann\n", "--column who --column 1", keys, &[]);
+    check("a,b\nx,\n,x\n", "--column a --column b", &["\tx", "x\t"], &[]);
+    refused("a,b\nx,y\n", "--column a --column c", &["\"c\""]);
+    refused("a,b\nx\ty,z\n", "--column a --column b", &["line 2", "tab"]);
+    refused("a,b\n::1,::2\n", "--column a --column b --items ip", &["several", "--items text"]);
 }
 
 proptest! {

@@ -6,18 +6,21 @@
 
 use std::io::Read;
 
-use super::MAX_LINE_BYTES;
-use super::lines::Lines;
-use super::options::Delimiter;
-use super::report::{Problem, ReadError};
-use super::rule::trim;
+use crate::sets::error::{Problem, ReadError};
+use crate::sets::input::lines::Lines;
+use crate::sets::limits::MAX_LINE_BYTES;
+use crate::sets::options::Delimiter;
+use crate::sets::text::trim;
 
 /// A row of a table, a blank line or a comment.
 #[derive(Clone, Default)]
 pub(super) struct Row {
     /// The line on which it starts.
     pub(super) line: u64,
-    /// Whether it starts with `#`, in which case the whole line is its one field.
+    /// That line as it stands in the file.
+    pub(super) source: String,
+    /// Whether it starts with `#`, in which case the whole line is its one field until it is
+    /// [uncommented](Self::uncommented).
     pub(super) is_comment: bool,
     /// Whether a field was in quotes.
     pub(super) is_quoted: bool,
@@ -37,7 +40,7 @@ impl Row {
             return Ok(false);
         };
         let delimiter = delimiter.character();
-        self.start(number);
+        self.start(number, line);
         self.is_comment = skip_spaces(line, delimiter).starts_with('#');
         if self.is_comment {
             self.end_field(line);
@@ -56,7 +59,8 @@ impl Row {
     /// A comment's text as a row, for headers that are written as comments.
     pub(super) fn uncommented(&self, delimiter: Delimiter) -> Option<Self> {
         let mut row = Self::default();
-        row.start(self.line);
+        row.start(self.line, &self.source);
+        row.is_comment = true;
         let text = self.field(0)?.strip_prefix('#')?;
         matches!(row.split(text, delimiter.character(), false), Ok(false)).then_some(row)
     }
@@ -75,6 +79,11 @@ impl Row {
         trim(&self.text).is_empty()
     }
 
+    /// Whether it is a line drawn across a table of pipes, as in Markdown.
+    pub(super) fn is_ruling(&self) -> bool {
+        self.source.contains("--") && self.source.chars().all(|c| "-+|: ".contains(c))
+    }
+
     /// A field, trimmed.
     pub(super) fn field(&self, index: usize) -> Option<&str> {
         let end = *self.ends.get(index)?;
@@ -86,8 +95,9 @@ impl Row {
         (0..self.width()).filter_map(|index| self.field(index))
     }
 
-    fn start(&mut self, line: u64) {
+    fn start(&mut self, line: u64, source: &str) {
         self.line = line;
+        source.clone_into(&mut self.source);
         self.is_quoted = false;
         self.text.clear();
         self.ends.clear();
@@ -105,6 +115,9 @@ impl Row {
         delimiter: Option<char>,
         mut continues: bool,
     ) -> Result<bool, ReadError> {
+        if !continues {
+            rest = skip_spaces(rest, delimiter);
+        }
         loop {
             let (bare, mut next) = cut(rest, delimiter);
             let opened = skip_spaces(rest, delimiter).strip_prefix('"');
@@ -139,12 +152,16 @@ impl Row {
 
 fn skip_spaces(text: &str, delimiter: Option<char>) -> &str {
     text.trim_start_matches(|c: char| {
-        Some(c) != delimiter && (c.is_whitespace() || c == '\u{feff}')
+        (c == ' ' || Some(c) != delimiter) && (c.is_whitespace() || c == '\u{feff}')
     })
 }
 
 /// The text before the first delimiter, and after it if there is one.
 fn cut(text: &str, delimiter: Option<char>) -> (&str, Option<&str>) {
+    if delimiter == Some(' ') {
+        let (before, after) = text.split_once([' ', '\t']).unwrap_or((text, ""));
+        return (before, Some(after.trim_start()).filter(|after| !after.is_empty()));
+    }
     let parts = delimiter.and_then(|delimiter| text.split_once(delimiter));
     parts.map_or((text, None), |(before, after)| (before, Some(after)))
 }

@@ -1,18 +1,27 @@
 //! Where results go: standard output, a device or pipe, or a file that is replaced atomically.
 
+mod draft;
+mod lock;
+#[cfg(unix)]
+mod obstacle;
+#[cfg(unix)]
+mod rights;
+
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use tempfile::NamedTempFile;
 
 use crate::Usage;
+use draft::Draft;
+pub(crate) use lock::Lock;
 
 /// Prints a line on standard error. Unlike `eprintln!`, it does not panic when nobody listens.
 pub(crate) fn tell(message: impl Display) {
-    let _ = writeln!(io::stderr(), "{message}");
+    // One write, so that the lines of two processes do not mix.
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }
 
 /// A place for a result, checked before the work that produces the result begins.
@@ -27,7 +36,8 @@ pub(crate) enum Output {
 }
 
 impl Output {
-    /// Checks that `path` can be written, and changes nothing. No path, or `-`, is standard output.
+    /// Checks that `path` can be written, and leaves it as it is. No path, or `-`, is standard
+    /// output.
     fn prepare(path: Option<&Path>) -> anyhow::Result<Self> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
             return Ok(Self::Stdout);
@@ -64,12 +74,17 @@ impl Output {
         }
     }
 
+    /// The folder of the [`file`](Self::file).
+    pub(crate) fn folder(&self) -> Option<&Path> {
+        self.file().map(folder_of)
+    }
+
     /// Writes what `fill` produces.
     ///
     /// A file holds either its old contents or all of the new ones at every moment, a crash
-    /// included, and the new ones are on disk when this returns. It keeps its permissions and,
-    /// where allowed, its owner; links to it stay symbolic links. A pipe whose reader has left,
-    /// as `head` does, is no error.
+    /// included, and the new ones are on disk when this returns. It keeps its permissions, its
+    /// ACL and, where allowed, its owner; links to it stay symbolic links. A pipe whose reader has
+    /// left, as `head` does, is no error.
     pub(crate) fn write(
         &self,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -133,10 +148,14 @@ impl Output {
             }
             Self::Stream(path) => append(path).map(drop),
             Self::File(path) => {
+                lock::check_free(path)?;
                 if path.exists() {
                     append(path)?;
+                    #[cfg(unix)]
+                    obstacle::check(path, &path.metadata()?)?;
                 }
-                draft_of(path).map(drop)
+                draft::sweep(folder_of(path));
+                draft_of(path)?.rehearse()
             }
         }
     }
@@ -156,56 +175,36 @@ fn pour(to: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     buffered.flush()
 }
 
-/// An empty file beside `path` with the same permissions, which is removed on drop.
-fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
-    let old = path.metadata().ok();
-    let folder = folder_of(path);
-    let create = |draft: &Path| {
-        let mut options = File::options();
-        #[cfg(unix)]
-        if old.is_some() {
-            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-        }
-        options.write(true).create_new(true).open(draft)
-    };
-    let draft = tempfile::Builder::new().prefix(".upsu-").make_in(folder, create);
-    let draft = draft.map_err(|error| {
-        let cause = format!("no file can be created in {}: {error}", folder.display());
-        io::Error::new(error.kind(), cause)
-    })?;
-    if let Some(old) = old {
-        #[cfg(unix)]
-        {
-            // Only root may give a file away, so each of these may fail.
-            use std::os::unix::fs::{MetadataExt, fchown};
-            let _ = fchown(draft.as_file(), None, Some(old.gid()));
-            let _ = fchown(draft.as_file(), Some(old.uid()), None);
-        }
-        draft.as_file().set_permissions(old.permissions())?;
-    }
+/// An empty file beside `path` with the same rights.
+fn draft_of(path: &Path) -> io::Result<Draft<'_>> {
+    let Ok(old) = path.metadata() else { return Draft::beside(path, draft::USUAL) };
+    let draft = Draft::beside(path, draft::PRIVATE)?;
+    #[cfg(unix)]
+    rights::copy(path, &old, draft.file())?;
+    #[cfg(not(unix))]
+    draft.file().set_permissions(old.permissions())?;
     Ok(draft)
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let draft = draft_of(path)?;
-    pour(draft.as_file(), fill)?;
-    draft.as_file().sync_all()?;
-    draft.persist(path)?;
-    // The new name is durable once the directory is, on file systems that can promise it.
-    #[cfg(unix)]
-    if let Err(error) = File::open(folder_of(path)).and_then(|folder| folder.sync_all()) {
-        use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-        if !matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) {
-            return Err(error);
-        }
-    }
-    Ok(())
+    pour(draft.file(), fill)?;
+    draft.commit()
+}
+
+/// Replaces the file of an [`Output::File`] in the same way, by one that only its owner can read.
+pub(crate) fn replace_privately(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let draft = Draft::beside(path, draft::PRIVATE)?;
+    draft.file().write_all(contents)?;
+    draft.commit()
 }
 
 #[cfg(all(test, unix))]
 mod tests {
     use std::os::fd::AsRawFd;
     use std::os::unix::fs::{PermissionsExt, symlink};
+
+    use tempfile::NamedTempFile;
 
     use super::*;
 

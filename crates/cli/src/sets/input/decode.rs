@@ -4,7 +4,7 @@ use std::io::Read;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::report::ReadError;
+use crate::sets::error::ReadError;
 
 const CHUNK_BYTES: u64 = 1 << 16;
 
@@ -47,8 +47,10 @@ impl<R: Read> Text<R> {
             let encoding = self.choose_beyond_ascii(is_last);
             self.decoder = Some(encoding.new_decoder_without_bom_handling());
         }
-        let mut ascii = UTF_8.new_decoder_without_bom_handling();
-        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
+        let Some(decoder) = &mut self.decoder else {
+            text.push_str(str::from_utf8(&self.chunk).expect("the chunk is ASCII"));
+            return Ok(if is_last { Progress::End } else { Progress::More });
+        };
         let mut rest = self.chunk.as_slice();
         loop {
             // Decoding into a `String` would touch all its spare capacity on every call.
@@ -69,7 +71,9 @@ impl<R: Read> Text<R> {
 
     /// Extends the chunk, and tells whether the input has ended.
     fn read_more(&mut self) -> Result<bool, ReadError> {
-        let count = self.input.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.chunk)?;
+        let count = self.input.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.chunk);
+        // The reader of gzip wraps its own errors.
+        let count = count.map_err(|error| error.downcast().unwrap_or_else(ReadError::Io))?;
         Ok((count as u64) < CHUNK_BYTES)
     }
 
@@ -134,7 +138,9 @@ fn is_utf8(bytes: &[u8], is_last: bool) -> bool {
 fn binary_kind(start: &[u8]) -> Option<&'static str> {
     match start {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("in UTF-32"),
-        [0x1f, 0x8b, ..] => Some("compressed with gzip"),
+        [0x1f, 0x8b, ..] => Some("compressed with gzip twice"),
+        [0xfd, b'7', b'z', b'X', b'Z', ..] => Some("compressed with xz"),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => Some("compressed with zstd"),
         [b'P', b'K', 3, 4, ..] => Some("a ZIP archive or a spreadsheet"),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => Some("an Office document"),
         _ => None,

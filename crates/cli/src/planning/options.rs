@@ -1,26 +1,18 @@
-//! From options to a [`Plan`], with errors that name the option at fault.
+//! The options that make a [`Config`].
 
-use anyhow::{anyhow, ensure};
-use upsu::{Config, Error, FieldSize, LheKind, Plan, Protocol, Schedule, Security};
+use anyhow::ensure;
+use upsu::bgv::Distribution;
+use upsu::{Config, FieldSize, LheKind, Protocol, Schedule, Security};
 
-use crate::{Usage, memory, output, sets, size};
+use crate::{sets, size};
 
-const HEADING: &str = "Parameters";
+pub(super) const HEADING: &str = "Parameters";
 
 /// Which protocol runs, and how.
-#[derive(Clone, Copy, clap::Args)]
-#[command(about = None, long_about = None)]
+#[derive(Clone, Copy)]
 pub(crate) struct Choices {
-    /// 1: F.BSMEv; 2: mod_F with L.MEv; 3: F.MEv
-    #[arg(help_heading = HEADING, long, value_name = "1|2|3", default_value = "1")]
     pub(crate) protocol: Protocol,
-
-    /// The tuned circuit, or the paper's
-    #[arg(help_heading = HEADING, long, value_name = "fast|paper", default_value = "fast")]
     pub(crate) schedule: Schedule,
-
-    /// The linearly homomorphic scheme
-    #[arg(help_heading = HEADING, long, value_name = "bgv|paillier", default_value = "bgv")]
     pub(crate) lhe: LheKind,
 }
 
@@ -41,8 +33,25 @@ pub(crate) struct Parameters {
     field: Option<FieldSize>,
 
     /// The level of security; toy uses small rings that protect nothing
-    #[arg(help_heading = HEADING, long, value_name = "128|toy", default_value = "128")]
+    #[arg(help_heading = HEADING, long, value_name = "128|192|256|unrated|toy", default_value = "128")]
     pub(crate) security: Security,
+
+    /// BGV's secret: ternary, sparse:WEIGHT or gaussian:DEVIATION; others than the default are unrated
+    #[arg(help_heading = HEADING, long, value_name = "KIND", default_value_t = Distribution::DEFAULT_SECRET)]
+    secret_distribution: Distribution,
+
+    /// BGV's error: binomial:PAIRS or gaussian:DEVIATION; others than the default are unrated
+    #[arg(help_heading = HEADING, long, value_name = "KIND", default_value_t = Distribution::DEFAULT_ERROR)]
+    error_distribution: Distribution,
+
+    /// The points that share a slot in --schedule slots [default: chosen by the planner, at least 8]
+    #[arg(help_heading = HEADING, long, value_name = "B")]
+    #[arg(value_parser = size::up_to(Config::MAX_SENDER_BOUND))]
+    batch: Option<usize>,
+
+    /// Mask all of a reply for every sender, which shuts out senders of the first release
+    #[arg(help_heading = HEADING, long)]
+    full_masks: bool,
 
     /// The public bound on the receiver's set [default: its size, rounded up to a power of two]
     #[arg(help_heading = HEADING, long, value_name = "N")]
@@ -73,6 +82,9 @@ impl Parameters {
         }
         (config.field, config.security) = (self.field, self.security);
         config.max_item_bytes = self.max_item_bytes;
+        (config.batch, config.full_masks) = (self.batch, self.full_masks);
+        config.distributions.secret = self.secret_distribution;
+        config.distributions.error = self.error_distribution;
         Ok(config)
     }
 }
@@ -91,63 +103,14 @@ pub(crate) struct Sizes {
 }
 
 impl Sizes {
-    /// The configuration that `upsu run` would have for such sets.
-    pub(crate) fn config(&self, parameters: &Parameters) -> anyhow::Result<Config> {
+    /// The receiver's and the sender's.
+    pub(crate) fn get(&self) -> anyhow::Result<(usize, usize)> {
         for (option, size, most) in [
             ("--receiver-size", self.receiver_size, Config::MAX_RECEIVER_BOUND),
             ("--sender-size", self.sender_size, Config::MAX_SENDER_BOUND),
         ] {
             ensure!(size <= most, "{option} is over the limit of {most}");
         }
-        parameters.config(self.receiver_size, self.sender_size)
+        Ok((self.receiver_size, self.sender_size))
     }
-}
-
-/// The plan, if it fits this machine.
-pub(crate) fn plan(config: &Config) -> anyhow::Result<Plan> {
-    warn_if_toy(config.security);
-    Plan::within_memory(config, memory::limit()).map_err(|error| explain(error, config))
-}
-
-/// Tells standard error if nothing is protected.
-pub(crate) fn warn_if_toy(security: Security) {
-    if security == Security::Toy {
-        output::tell("warning: --security toy protects nothing; use it for experiments only");
-    }
-}
-
-/// The planner's error, with the options that caused it or would mend it.
-pub(crate) fn explain(error: Error, config: &Config) -> anyhow::Error {
-    match &error {
-        Error::Field { .. } => anyhow!("--field: {error}"),
-        Error::Unsupported(_) => {
-            Usage(format!("--protocol {} with --lhe {}: {error}", config.protocol, config.lhe))
-                .into()
-        }
-        Error::TooLarge { instead: Some(protocol), .. } => {
-            anyhow!("{error} (--protocol {protocol} --schedule fast)")
-        }
-        Error::TooLarge { .. } if config.field.is_some() => anyhow!(
-            "{error} (see --receiver-bound, --sender-bound and --max-item-bytes, or leave out --field)"
-        ),
-        Error::TooLarge { .. } => {
-            anyhow!("{error} (see --receiver-bound, --sender-bound and --max-item-bytes)")
-        }
-        _ => error.into(),
-    }
-}
-
-/// One line on what will run.
-pub(crate) fn describe(plan: &Plan) -> String {
-    let report = plan.report();
-    format!(
-        "Protocol {} ({}, {}) for up to {} and {} items: {} of messages, {} of keys",
-        report.protocol,
-        report.schedule,
-        report.lhe,
-        report.receiver_bound,
-        report.sender_bound,
-        size::bytes(report.bytes.online()),
-        size::bytes(report.bytes.setup),
-    )
 }

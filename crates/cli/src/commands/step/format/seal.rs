@@ -1,0 +1,106 @@
+//! A file that is encrypted and authenticated with a [`Secret`].
+//!
+//! ```text
+//! magic, version, salt | ciphertext, tag | checksum
+//! ```
+//!
+//! The salt is random and gives each file a key of its own, so the cipher's nonce is zero. The
+//! checksum needs no key: it tells a file that was damaged from one made with another secret.
+
+use anyhow::anyhow;
+use chacha20poly1305::aead::AeadInOut;
+use chacha20poly1305::{ChaCha20Poly1305, KeyInit, Nonce};
+use zeroize::Zeroizing;
+
+use super::{Digest, FormatError};
+use crate::secret::Secret;
+
+pub(super) const VERSION: u8 = 1;
+/// So much of a file is enough for [`check_start`].
+pub(crate) const START_BYTES: usize = 5;
+const SALT_BYTES: usize = 32;
+const HEADER_BYTES: usize = START_BYTES + SALT_BYTES;
+const TAG_BYTES: usize = 16;
+
+/// What a file holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Message,
+    State,
+}
+
+impl Kind {
+    fn magic(self) -> &'static [u8; 4] {
+        match self {
+            Self::Message => b"UMSG",
+            Self::State => b"USTA",
+        }
+    }
+}
+
+fn cipher(secret: &Secret, header: &[u8]) -> ChaCha20Poly1305 {
+    let mut hasher = Zeroizing::new(blake3::Hasher::new_derive_key("upsu 1 step file"));
+    let key = Zeroizing::new(hasher.update(secret.key()).update(header).finalize());
+    ChaCha20Poly1305::new(key.as_bytes().into())
+}
+
+/// The file that holds `contents`.
+pub(crate) fn seal(kind: Kind, contents: &[u8], secret: &Secret) -> anyhow::Result<Vec<u8>> {
+    let mut salt = [0; SALT_BYTES];
+    getrandom::fill(&mut salt)
+        .map_err(|error| anyhow!("the operating system gave no random bytes: {error}"))?;
+    let length = HEADER_BYTES + contents.len() + TAG_BYTES + size_of::<Digest>();
+    let mut file = Vec::with_capacity(length);
+    for piece in [kind.magic(), &[VERSION][..], &salt, contents] {
+        file.extend_from_slice(piece);
+    }
+    let (header, body) = file.split_at_mut(HEADER_BYTES);
+    let tag = cipher(secret, header)
+        .encrypt_inout_detached(&Nonce::default(), &[], body.into())
+        .map_err(|_| anyhow!("{} bytes are too many for one file", contents.len()))?;
+    file.extend_from_slice(&tag);
+    let checksum = blake3::hash(&file);
+    file.extend_from_slice(checksum.as_bytes());
+    Ok(file)
+}
+
+/// Checks the magic and the version.
+pub(crate) fn check_start(kind: Kind, file: &[u8]) -> Result<(), FormatError> {
+    match file.strip_prefix(kind.magic()) {
+        Some([VERSION, ..]) => Ok(()),
+        Some(&[version, ..]) => Err(FormatError::Version(version)),
+        _ if kind.magic().starts_with(file) => Err(FormatError::Damaged),
+        _ if file.starts_with(Kind::State.magic()) => Err(FormatError::IsState),
+        _ if file.starts_with(Kind::Message.magic()) => Err(FormatError::IsMessage),
+        _ => Err(FormatError::Magic),
+    }
+}
+
+/// The inverse of [`seal`].
+pub(crate) fn open(
+    kind: Kind,
+    file: Vec<u8>,
+    secret: &Secret,
+) -> Result<Zeroizing<Vec<u8>>, FormatError> {
+    check_start(kind, &file)?;
+    let mut file = Zeroizing::new(file);
+    let (checked, checksum): (_, &mut Digest) =
+        file.split_last_chunk_mut().ok_or(FormatError::Damaged)?;
+    if blake3::hash(checked) != *checksum {
+        return Err(FormatError::Damaged);
+    }
+    let (header, rest) = checked.split_at_mut_checked(HEADER_BYTES).ok_or(FormatError::Damaged)?;
+    let (body, tag) = rest.split_last_chunk_mut::<TAG_BYTES>().ok_or(FormatError::Damaged)?;
+    let end = HEADER_BYTES + body.len();
+    cipher(secret, header)
+        .decrypt_inout_detached(&Nonce::default(), &[], body.into(), (&*tag).into())
+        .map_err(|_| FormatError::Secret)?;
+    file.truncate(end);
+    file.drain(..HEADER_BYTES);
+    Ok(file)
+}
+
+/// The name of a message: the checksum that ends its file.
+pub(crate) fn name(file: &[u8]) -> Option<Digest> {
+    file.last_chunk().copied()
+}

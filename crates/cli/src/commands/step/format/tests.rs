@@ -1,0 +1,72 @@
+//! The files that this release writes must open for ever.
+
+use proptest::prelude::*;
+
+use super::*;
+
+const MESSAGE: &[u8] = include_bytes!("../../../../tests/fixtures/steps-v1/2.msg");
+const STATE: &[u8] = include_bytes!("../../../../tests/fixtures/steps-v1/after-encode.state");
+
+fn secret() -> Secret {
+    Secret::parse(include_bytes!("../../../../tests/fixtures/secret-v1.txt")).unwrap()
+}
+
+#[test]
+fn the_fixtures_open_and_their_contents_are_written_back_unchanged() {
+    let contents = |kind, file: &[u8]| seal::open(kind, file.to_vec(), &secret()).unwrap();
+    let message = Message::open(MESSAGE.to_vec(), &secret()).unwrap();
+    let again = message.seal(&secret()).unwrap();
+    assert!(contents(Kind::Message, &again) == contents(Kind::Message, MESSAGE));
+
+    let state = State::open(STATE.to_vec(), &secret()).unwrap();
+    assert_eq!((state.step, state.answered), (Step::Encode, message.answers));
+    assert!(state.result == MESSAGE && state.set == fields::digest(&["fig", "plum"]));
+    let again = state.seal(&secret()).unwrap();
+    assert!(contents(Kind::State, &again) == contents(Kind::State, STATE));
+}
+
+#[test]
+fn every_file_has_a_key_of_its_own() {
+    let files = [(); 2].map(|()| seal::seal(Kind::Message, &[0; 64], &secret()).unwrap());
+    let [first, second] = files.each_ref().map(|file| &file[5 + 32..][..64]);
+    assert!(first != [0; 64] && first != second, "two files share a key stream");
+}
+
+#[test]
+fn each_fault_has_its_own_error() {
+    let error = |file: &[u8]| Message::open(file.to_vec(), &secret()).unwrap_err();
+    assert_eq!(error(b"apple\n"), FormatError::Magic);
+    assert_eq!(error(b"UMSG\x02"), FormatError::Version(2));
+    assert_eq!(error(STATE), FormatError::IsState);
+    assert_eq!(State::open(MESSAGE.to_vec(), &secret()).err(), Some(FormatError::IsMessage));
+    let other = Secret::generate().unwrap();
+    assert_eq!(Message::open(MESSAGE.to_vec(), &other), Err(FormatError::Secret));
+    let short = Message { step: Step::Encode, answers: NOTHING, parts: vec![vec![1]] };
+    assert_eq!(error(&short.seal(&secret()).unwrap()), FormatError::Malformed);
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(128))]
+
+    #[test]
+    fn damage_is_told_from_forgery(at in 5..5 + 32 + 9 + 16usize, bit in 0..8u8) {
+        let mut file = seal::seal(Kind::Message, b"192.0.2.1", &secret()).unwrap();
+        let error = |file: &[u8]| seal::open(Kind::Message, file.to_vec(), &secret()).err();
+        prop_assert_eq!(error(&file[..at]), Some(FormatError::Damaged));
+        file[at] ^= 1 << bit;
+        prop_assert_eq!(error(&file), Some(FormatError::Damaged));
+        let (checked, checksum) = file.split_last_chunk_mut().unwrap();
+        *checksum = *blake3::hash(checked).as_bytes();
+        prop_assert_eq!(error(&file), Some(FormatError::Secret));
+    }
+
+    #[test]
+    fn fields_come_back_and_have_their_digest(
+        all in prop::collection::vec(prop::collection::vec(any::<u8>(), 0..20), 0..5),
+    ) {
+        let bytes = fields::join(&all);
+        prop_assert_eq!(fields::split(&bytes).unwrap(), all.clone());
+        prop_assert_eq!(blake3::hash(&bytes), fields::digest(&all));
+        prop_assert!(fields::split(&[&bytes[..], &[0xff; 8]].concat()).is_none());
+    }
+}

@@ -1,0 +1,90 @@
+//! What `serve --report` writes after each union.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use upsu::{Plan, Report};
+
+use super::lobby::Identity;
+use super::log::Timestamp;
+use crate::output::Output;
+
+/// Where the reports go.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Reports {
+    /// A file that each report replaces, or a stream.
+    Latest(Output),
+    /// A folder, named without symbolic links, in which each report is a new file.
+    Each(PathBuf),
+}
+
+/// The library's report, and whose union it was.
+#[derive(serde::Serialize)]
+struct SenderReport<'a> {
+    #[serde(flatten)]
+    report: Report,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sender: Option<&'a str>,
+    sender_address: String,
+    time: String,
+}
+
+impl Reports {
+    /// Checks that `path` can take reports, and is none of the `others`.
+    pub(crate) fn open(path: &Path, others: &[(&str, &Path)]) -> anyhow::Result<Self> {
+        if !path.is_dir() {
+            return Ok(Self::Latest(Output::for_option("--report", Some(path), others)?));
+        }
+        let folder = path.canonicalize().context("--report")?;
+        Output::for_option("--report", Some(&new_file(&folder, "sender", Timestamp::now())), &[])?;
+        Ok(Self::Each(folder))
+    }
+
+    /// The folder in which files are written.
+    pub(crate) fn folder(&self) -> Option<&Path> {
+        match self {
+            Self::Latest(output) => output.folder(),
+            Self::Each(folder) => Some(folder),
+        }
+    }
+
+    /// Writes the report of a union that has just been stored.
+    pub(crate) fn write(&self, plan: &Plan, sender: &Identity, new: usize) -> anyhow::Result<()> {
+        let (name, time) = (sender.holder.name.as_deref(), Timestamp::now());
+        let mut report = plan.report();
+        report.new_items = Some(new);
+        let sender_address = sender.address.to_string();
+        let report = SenderReport { report, sender: name, sender_address, time: time.to_string() };
+        match self {
+            Self::Latest(output) => output.write_json(&report),
+            Self::Each(folder) => {
+                Output::File(new_file(folder, name.unwrap_or("sender"), time)).write_json(&report)
+            }
+        }
+    }
+}
+
+/// `NAME-TIME.json`, with a number after the time if that is taken.
+fn new_file(folder: &Path, name: &str, time: Timestamp) -> PathBuf {
+    let stem = format!("{name}-{}", time.to_string().replace(['-', ':'], ""));
+    let (mut path, mut number) = (folder.join(format!("{stem}.json")), 1);
+    while path.symlink_metadata().is_ok() {
+        number += 1;
+        path = folder.join(format!("{stem}_{number}.json"));
+    }
+    path
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_reports_of_one_second_get_two_files() {
+        let (folder, time) = (tempfile::tempdir().unwrap(), Timestamp::now());
+        for _ in 0..3 {
+            std::fs::write(new_file(folder.path(), "alice", time), "").unwrap();
+        }
+        assert_eq!(folder.path().read_dir().unwrap().count(), 3);
+    }
+}

@@ -1,0 +1,64 @@
+//! How long a union will take, said before the wait.
+
+use upsu::{Link, Plan};
+
+use super::options::HEADING;
+use crate::{memory, output, size};
+
+/// `auto` is worth a line if it is so many times as fast, and the wait is over so many seconds.
+const WORTHWHILE_RATIO: f64 = 3.0;
+const NOTICED_SECONDS: f64 = 3.0;
+
+/// The option for the link.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Pace {
+    /// The speed between the parties, for the expected time and for --protocol auto
+    #[arg(help_heading = HEADING, long, value_name = "SPEED", default_value_t)]
+    pub(crate) link: Link,
+}
+
+impl Pace {
+    /// Tells standard error what will run, how long that takes, and whether `auto` is much faster.
+    pub(crate) fn announce(&self, plan: &Plan) {
+        let report = plan.report();
+        output::tell(format_args!(
+            "Protocol {} ({}, {}) for up to {} and {} items: {} of messages, {} of keys",
+            report.protocol,
+            report.schedule,
+            report.lhe,
+            report.receiver_bound,
+            report.sender_bound,
+            size::bytes(report.bytes.online()),
+            size::bytes(report.bytes.setup),
+        ));
+        output::tell(format_args!("Expected time: {}", self.expectation(plan)));
+        self.advise(plan);
+    }
+
+    /// The expected time in words.
+    pub(crate) fn expectation(&self, plan: &Plan) -> String {
+        let [work, traffic] = self.seconds(plan).map(size::seconds);
+        format!("{work} for both parties on this machine, and {traffic} on a link of {}", self.link)
+    }
+
+    /// Says so if the wait is long, and `auto` would cut it short.
+    pub(crate) fn advise(&self, plan: &Plan) {
+        let total = |plan: &Plan| self.seconds(plan).iter().sum::<f64>();
+        if total(plan) > NOTICED_SECONDS
+            && let Ok(best) = Plan::auto(plan.config(), self.link, memory::limit())
+            && WORTHWHILE_RATIO * total(&best) <= total(plan)
+        {
+            let (config, time) = (best.config(), size::seconds(total(&best)));
+            output::tell(format_args!(
+                "hint: the receiver's --protocol auto would take about {time}, by Protocol {} ({})",
+                config.protocol, config.schedule
+            ));
+        }
+    }
+
+    /// The parties' work, and the link's.
+    fn seconds(&self, plan: &Plan) -> [f64; 2] {
+        [plan.expected_seconds().total(), self.link.seconds(plan.report().bytes.total())]
+    }
+}

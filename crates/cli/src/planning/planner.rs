@@ -1,0 +1,167 @@
+//! The receiver's choice of a plan: by name, by `auto`, or from a file.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use anyhow::{Context, ensure};
+use upsu::{Config, Error, LheKind, Plan, Protocol, Schedule};
+
+use super::options::{Choices, HEADING, Parameters};
+use super::{Pace, check_security, explain, warn_if_toy};
+use crate::{Usage, memory, size};
+
+/// No plan is nearly so long.
+const MAX_PLAN_BYTES: u64 = 1 << 20;
+/// What a saved plan settles.
+const IN_A_PLAN: [&str; 11] = [
+    "protocol",
+    "schedule",
+    "lhe",
+    "field",
+    "secret_distribution",
+    "error_distribution",
+    "batch",
+    "full_masks",
+    "receiver_bound",
+    "sender_bound",
+    "max_item_bytes",
+];
+
+/// The value of `--protocol`.
+#[derive(Clone, Copy)]
+enum Wanted {
+    Auto,
+    Named(Protocol),
+}
+
+impl FromStr for Wanted {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        if text.eq_ignore_ascii_case("auto") {
+            return Ok(Self::Auto);
+        }
+        text.parse().map(Self::Named).map_err(|_| Error::Expected("protocol 1, 2 or 3, or auto"))
+    }
+}
+
+/// All options from which a receiver gets its plan.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Planning {
+    /// 1: F.BSMEv; 2: mod_F with L.MEv; 3: F.MEv; auto: the fastest for the sizes and the link
+    #[arg(help_heading = HEADING, long, value_name = "1|2|3|auto", default_value = "1")]
+    protocol: Wanted,
+
+    /// The tuned circuit, the paper's, Protocol 2's without products, or the paper's in slots
+    /// [default: fast]
+    #[arg(help_heading = HEADING, long, value_name = "fast|paper|linear|slots")]
+    schedule: Option<Schedule>,
+
+    /// The linearly homomorphic scheme
+    #[arg(help_heading = HEADING, long, value_name = "bgv|paillier", default_value = "bgv")]
+    lhe: LheKind,
+
+    #[command(flatten)]
+    parameters: Parameters,
+
+    #[command(flatten)]
+    pub(crate) pace: Pace,
+
+    /// Take all parameters from a file that `upsu params --save` wrote
+    #[arg(help_heading = HEADING, long, value_name = "FILE", conflicts_with_all = IN_A_PLAN)]
+    plan: Option<PathBuf>,
+}
+
+/// Those options, with the plan that they name already read.
+pub(crate) struct Planner<'a> {
+    options: &'a Planning,
+    saved: Option<Plan>,
+}
+
+impl Planning {
+    /// The file that no output may replace, with its option.
+    pub(crate) fn file(&self) -> Option<(&'static str, &Path)> {
+        self.plan.as_deref().map(|path| ("--plan", path))
+    }
+
+    /// Refuses what is wrong whatever the sets are.
+    pub(crate) fn open(&self) -> anyhow::Result<Planner<'_>> {
+        if matches!(self.protocol, Wanted::Auto) && self.schedule.is_some() {
+            return Err(
+                Usage("--protocol auto picks the schedule; leave out --schedule".into()).into()
+            );
+        }
+        let load =
+            |path| self.load(path).with_context(|| format!("--plan {}", Path::display(path)));
+        Ok(Planner { options: self, saved: self.plan.as_deref().map(load).transpose()? })
+    }
+
+    fn load(&self, path: &Path) -> anyhow::Result<Plan> {
+        let mut bytes = Vec::new();
+        File::open(path)?.take(MAX_PLAN_BYTES + 1).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() as u64 <= MAX_PLAN_BYTES, "it is too long to be a plan");
+        // An editor may have saved it as UTF-16.
+        let plan = Plan::from_json(&encoding_rs::UTF_8.decode(&bytes).0)?;
+        check_security("plan", plan.config().security, self.parameters.security)?;
+        let (needs, limit) = (plan.report().memory_bytes, memory::limit());
+        let [needs_text, limit_text] = [needs, limit].map(size::bytes);
+        ensure!(needs <= limit, "it needs about {needs_text} of memory and may use {limit_text}");
+        Ok(plan)
+    }
+}
+
+impl Planner<'_> {
+    fn saved(&self) -> Option<&Config> {
+        self.saved.as_ref().map(Plan::config)
+    }
+
+    /// The receiver's bound, unless it is left to the size of the set.
+    pub(crate) fn receiver_bound(&self) -> Option<usize> {
+        self.saved().map(|saved| saved.receiver_bound).or(self.options.parameters.receiver_bound)
+    }
+
+    /// The same for the sender.
+    pub(crate) fn sender_bound(&self) -> Option<usize> {
+        self.saved().map(|saved| saved.sender_bound).or(self.options.parameters.sender_bound)
+    }
+
+    /// The bound on the length of the sender's items.
+    pub(crate) fn max_item_bytes(&self) -> usize {
+        self.saved().map_or(self.options.parameters.max_item_bytes, |saved| saved.max_item_bytes)
+    }
+
+    /// The plan for sets of these sizes, if it fits this machine.
+    pub(crate) fn plan(&self, receiver: usize, sender: usize) -> anyhow::Result<Plan> {
+        let Some(plan) = &self.saved else { return self.search(receiver, sender) };
+        let config = plan.config();
+        for (party, size, bound) in
+            [("receiver", receiver, config.receiver_bound), ("sender", sender, config.sender_bound)]
+        {
+            ensure!(
+                size <= bound,
+                "the {party} has {size} items, but its bound in --plan is {bound}"
+            );
+        }
+        warn_if_toy(config.security);
+        Ok(plan.clone())
+    }
+
+    fn search(&self, receiver: usize, sender: usize) -> anyhow::Result<Plan> {
+        let Planning { protocol, schedule, lhe, ref parameters, ref pace, .. } = *self.options;
+        let mut config = parameters.config(receiver, sender)?;
+        warn_if_toy(config.security);
+        config.lhe = lhe;
+        let plan = match protocol {
+            Wanted::Auto => Plan::auto(&config, pace.link, memory::limit()),
+            Wanted::Named(protocol) => {
+                let schedule = schedule.unwrap_or(Schedule::Fast);
+                config = Choices { protocol, schedule, lhe }.apply(config);
+                Plan::within_memory(&config, memory::limit())
+            }
+        };
+        plan.map_err(|error| explain(error, &config))
+    }
+}

@@ -1,0 +1,133 @@
+//! What was read one way, and may have been meant another way.
+
+use std::fmt;
+
+use super::text::unseen_name;
+
+/// A reason for a warning about a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Doubt {
+    LooksLikeTable,
+    LooksLikeHeader,
+    LooksLikeComment,
+    LooksLikeHosts,
+    LooksLikeAdblock,
+    LooksLikeDocument,
+    TrailingComment,
+    TrailingText,
+    Quoted,
+    TakenAsItem,
+    MayBePipes,
+    CommentInCell,
+    ShiftedRow,
+    TakenAsHeader,
+    AboveHeader,
+    RepeatedHeader,
+    UnevenRow,
+    NotData,
+    NotBlocked,
+    ControlCharacter,
+    Unseen(char),
+    HostBits,
+}
+
+impl Doubt {
+    /// Whether an item may hold a note, a label or a list's syntax, which sending would reveal.
+    pub(super) fn stops_sender(self) -> bool {
+        !matches!(
+            self,
+            Self::TakenAsHeader
+                | Self::AboveHeader
+                | Self::RepeatedHeader
+                | Self::UnevenRow
+                | Self::NotData
+                | Self::NotBlocked
+                | Self::ControlCharacter
+                | Self::Unseen(_)
+                | Self::HostBits
+        )
+    }
+}
+
+/// What follows the line in a warning. One that stops a sender names the options that settle it.
+impl fmt::Display for Doubt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match *self {
+            Self::LooksLikeTable => {
+                "looks like a row of a table, but each whole line is read as one item; --column \
+                 reads one column, and --format lines takes each line as it is"
+            }
+            Self::LooksLikeHeader => {
+                "looks like a header, but is read as an item; --column 1 --header yes skips it, \
+                 and --format lines takes it as it is"
+            }
+            Self::LooksLikeComment => {
+                "looks like a comment, but is read as an item; put # before it, or give --format \
+                 lines to take it as it is"
+            }
+            Self::LooksLikeHosts => {
+                "looks like a line of a hosts file, but is read as one item; --format hosts reads \
+                 its names, and --format lines takes it as it is"
+            }
+            Self::LooksLikeAdblock => {
+                "looks like Adblock syntax, but is read as an item; --format adblock reads the \
+                 blocked domains, and --format lines takes it as it is"
+            }
+            Self::LooksLikeDocument => {
+                "looks like the start of markup or of faulty JSON, but each line is read as an \
+                 item; --format json names a fault, and --format lines takes each line as it is"
+            }
+            Self::TrailingComment => {
+                "seems to end in a comment, which is read as part of the item; --items ip or \
+                 --items domain drops one after # or ;, and --format lines takes the line as it is"
+            }
+            Self::TrailingText => {
+                "has more after its first word, and all is read as one item; --column reads one \
+                 column, and --format lines takes the line as it is"
+            }
+            Self::Quoted => {
+                "looks like a cell of a table, but is read with its quotes; --format table drops \
+                 them, and --format lines takes the line as it is"
+            }
+            Self::TakenAsItem => {
+                "is read as an item; if the table has a header, give --header yes or name the \
+                 column, and if not, --header no"
+            }
+            Self::MayBePipes => {
+                "is not split at its pipes; give --delimiter pipe if they separate the columns, or \
+                 the --delimiter that does"
+            }
+            Self::CommentInCell => {
+                "seems to end in a comment, which is read as part of the item; remove it, or give \
+                 --format table to take the cell as it is"
+            }
+            Self::ShiftedRow => {
+                "has more or fewer fields than the others, so the item may come from another \
+                 column; check its quotes, or give --format table to take the row as it is"
+            }
+            Self::TakenAsHeader => "is skipped as a header; if it is an item, give --header no",
+            Self::AboveHeader => "is skipped as a title, because it stands above the header",
+            Self::RepeatedHeader => "repeats the header and is skipped",
+            Self::UnevenRow => {
+                "is read from a row with more or fewer fields than the others; check its quotes"
+            }
+            Self::NotData => {
+                "is read as an item, but may be a total, a unit or a code fence; if so, put # \
+                 before the line"
+            }
+            Self::NotBlocked => {
+                "is skipped, because it does not block a name; --column 2 reads the names at all \
+                 addresses"
+            }
+            Self::ControlCharacter => "has a control character, which is kept as part of the item",
+            Self::Unseen(c) => {
+                let (name, code) = (unseen_name(c).unwrap_or("a character"), u32::from(c));
+                return write!(
+                    f,
+                    "has {name} (U+{code:04X}), and so differs from an item that looks the same"
+                );
+            }
+            Self::HostBits => "has bits set beyond its prefix, and is read as the whole block",
+        })
+    }
+}
