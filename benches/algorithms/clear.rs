@@ -3,14 +3,21 @@
 
 use std::cell::LazyCell;
 use std::fmt::Debug;
+use std::slice;
 
 use criterion::{BenchmarkId, Criterion};
+use upsu::SecretRng;
 use upsu::ntt::{self, Modulus, NttPlan, Wrap};
-use upsu::polyalg::{Field, Poly, Sequence, evaluate_transposed, inverse_series, naive, remainder};
+use upsu::polyalg::{
+    Field, Hints, Poly, Sequence, evaluate_by_remainders, evaluate_transposed, inverse_series,
+    naive, remainder,
+};
 
 use crate::problem::Problem;
 
 const PRIME: u64 = 998_244_353;
+/// Few enough elements to try each for a root.
+const SMALL_PRIME: u64 = 12_289;
 const SIZES: [usize; 5] = [2, 8, 32, 128, 512];
 
 fn problem(m: usize) -> Problem {
@@ -61,6 +68,12 @@ pub(crate) fn transform(c: &mut Criterion) {
 }
 
 pub(crate) fn polynomials(c: &mut Criterion) {
+    on_any_back_end(c);
+    in_the_clear_only(c);
+}
+
+/// Those that also run on ciphertexts, and the products that they stand on.
+fn on_any_back_end(c: &mut Criterion) {
     let mut compare = |name, fast: fn(&Problem) -> Poly, naive: fn(&Problem) -> Poly| {
         compare(c, name, problem, fast, naive);
     };
@@ -91,8 +104,64 @@ pub(crate) fn polynomials(c: &mut Criterion) {
     );
     compare(
         "f_mev",
-        |p| p.field.evaluate(&p.long, &p.points),
+        |p| {
+            let points = p.points.constants();
+            let Ok(values) = evaluate_by_remainders(&p.field, &p.long, &points, Hints::default());
+            p.field.concat(&values)
+        },
         |p| naive::evaluate(&p.field, &p.long, &p.points),
+    );
+}
+
+fn in_the_clear_only(c: &mut Criterion) {
+    compare(
+        c,
+        "div_rem",
+        problem,
+        |p| p.field.div_rem(&p.long, &p.short),
+        |p| naive::div_rem(&p.field, &p.long, &p.short),
+    );
+    compare(
+        c,
+        "gcd",
+        problem,
+        |p| p.field.gcd(&p.divisor, &p.short),
+        |p| naive::gcd(&p.field, &p.divisor, &p.short),
+    );
+    compare(
+        c,
+        "evaluate",
+        problem,
+        |p| p.field.evaluate(&p.short, &p.points),
+        |p| naive::evaluate(&p.field, &p.short, &p.points),
+    );
+    compare(
+        c,
+        "interpolate",
+        problem,
+        |p| p.field.interpolate(&p.points, &p.short),
+        |p| naive::interpolate(&p.field, &p.points, &p.short),
+    );
+    compare(
+        c,
+        "power_sums",
+        problem,
+        |p| p.field.power_sums(&p.points, slice::from_ref(&p.short), p.long.len()),
+        |p| naive::power_sums(&p.field, &p.points, slice::from_ref(&p.short), p.long.len()),
+    );
+    compare(
+        c,
+        "shortest_recurrence",
+        problem,
+        |p| p.field.shortest_recurrence(&p.long),
+        |p| naive::shortest_recurrence(&p.field, &p.long),
+    );
+    compare(
+        c,
+        "roots",
+        |m| Problem::new(&Field::new(SMALL_PRIME, 1).unwrap(), m),
+        |p| p.field.roots(&p.divisor, &mut SecretRng::insecure_from_seed(1)),
+        |p| naive::roots(&p.field, &p.divisor),
     );
 }
 

@@ -36,6 +36,14 @@ pub(crate) fn polynomials(c: &mut Criterion) {
     );
     compare(
         c,
+        "product_in_slots",
+        &[4, 16, 64, 256],
+        |p| p.field.mul(&p.short, &p.divisor),
+        Method { depth: |_| 1, run: fast_product_in_slots },
+        Method { depth: |_| 1, run: schoolbook_product_in_slots },
+    );
+    compare(
+        c,
         "remainder",
         &[2, 4, 8, 16, 32, 64],
         |p| naive::remainder(&p.field, &p.long, &p.divisor),
@@ -154,6 +162,26 @@ fn fast_product(i: &Input) -> Ciphertexts {
 fn schoolbook_product(i: &Input) -> Ciphertexts {
     let sums = i.e.each(0..2 * i.short.len(), |k| coefficient(&i.e, &i.short, &i.divisor, k))?;
     Ok(sums.into_iter().flatten().collect())
+}
+
+/// The coefficients of two clear polynomials, which alternate in the slots.
+fn in_slots(p: &Problem) -> Vec<Poly> {
+    let pairs = p.short.constants().into_iter().zip(p.points.constants());
+    pairs.map(|(even, odd)| p.field.concat(&[even, odd])).collect()
+}
+
+fn fast_product_in_slots(i: &Input) -> Ciphertexts {
+    i.flatten(&[i.e.mul_in_slots(&in_slots(&i.clear), &poly(&i.divisor), 0..2 * i.short.len())?])
+}
+
+fn schoolbook_product_in_slots(i: &Input) -> Ciphertexts {
+    let (e, m) = (&i.e, i.short.len());
+    let plaintexts = e.each(in_slots(&i.clear), |vector| e.context().encode_repeated(&vector))?;
+    e.each(0..2 * m, |k: usize| {
+        let indices = k.saturating_sub(m)..m.min(k + 1);
+        let terms: Vec<_> = indices.clone().map(|j| i.divisor[k - j].clone()).collect();
+        e.sum_of_plain_products(&terms, &plaintexts[indices])
+    })
 }
 
 fn newton_remainder(i: &Input) -> Ciphertexts {

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use criterion::Criterion;
-use upsu::bgv::{Ciphertext, Context, Evaluator, Plaintext, Ring, SecretKey, Spec};
+use upsu::bgv::{Ciphertext, Compact, Context, Evaluator, Plaintext, Ring, SecretKey, Spec};
 use upsu::polyalg::Poly;
 
 use crate::{case, rng};
@@ -14,6 +14,9 @@ const CHAINS: [(usize, usize); 3] = [(8192, 1), (16384, 6), (32768, 16)];
 const ROTATION: usize = 2;
 /// The terms, and the rows, of `linear_combinations`.
 const TERMS: usize = 32;
+/// A plaintext modulus of 36 bits that is 3 modulo 4, and a level 0 of four primes to go with it.
+const PACKED_PRIME: u64 = (1 << 36) - 5;
+const PACKED_BITS: f64 = 151.0;
 
 struct Input {
     context: Context,
@@ -72,4 +75,46 @@ pub(crate) fn operations(c: &mut Criterion) {
             Ciphertext::from_bytes(&i.context, &i.top.to_bytes()).unwrap()
         });
     }
+    packed(c);
+}
+
+/// A polynomial over `F_t^2` in the coefficients, and a compact reply that holds it.
+struct Packed {
+    secret: SecretKey,
+    evaluator: Evaluator,
+    polynomial: Poly,
+    plaintext: Plaintext,
+    fresh: Ciphertext,
+    reply: Compact,
+}
+
+impl Packed {
+    fn new() -> Self {
+        let (mut spec, mut rng) = (Spec::new(Ring::new(8192, PACKED_PRIME, 2).unwrap(), 0), rng());
+        (spec.base_bits, spec.special_bits) = (PACKED_BITS, 0.0);
+        let context = Context::new(spec.validate().unwrap()).unwrap();
+        let secret = SecretKey::generate(&context, &mut rng);
+        let evaluator = Evaluator::new(secret.public_key(0, &[], &mut rng).unwrap());
+        let polynomial = context.field().random(spec.ring.coefficients().unwrap(), &mut rng);
+        let plaintext = context.encode_coefficients(&polynomial).unwrap();
+        let fresh = secret.encrypt(&plaintext, 0, &mut rng).unwrap();
+        let reply = evaluator.flood_compact(&fresh, &mut rng).unwrap();
+        Self { secret, evaluator, polynomial, plaintext, fresh, reply }
+    }
+}
+
+fn packed(c: &mut Criterion) {
+    let (input, mut rng) = (LazyCell::new(Packed::new), rng());
+    let name = |operation| format!("bgv/{operation}/packed/8192");
+    case(c, &name("encode_coefficients"), &input, |i| {
+        i.evaluator.context().encode_coefficients(&i.polynomial).unwrap()
+    });
+    case(c, &name("decode_coefficients"), &input, |i| {
+        i.evaluator.context().decode_coefficients(&i.plaintext).unwrap()
+    });
+    case(c, &name("mul_plain"), &input, |i| i.evaluator.mul_plain(&i.fresh, &i.plaintext).unwrap());
+    case(c, &name("flood_compact"), &input, |i| {
+        i.evaluator.flood_compact(&i.fresh, &mut rng).unwrap()
+    });
+    case(c, &name("decrypt_compact"), &input, |i| i.secret.decrypt_compact(&i.reply).unwrap());
 }

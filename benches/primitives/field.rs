@@ -7,8 +7,10 @@ use upsu::polyalg::{Field, Poly};
 
 use crate::{case, rng};
 
-/// A prime with roots of unity of its own, a small extension, and the paper's field.
-const FIELDS: [(u64, usize); 3] = [(998_244_353, 1), (188_417, 4), (6143, 32)];
+/// A prime that is `-1 mod 2^20`, as the linear schedule takes: `F_p^2` has transforms of its own.
+const CIRCLE: u64 = (1_048_629 << 20) - 1;
+/// A prime with roots of unity, that field, a small extension, and the paper's field.
+const FIELDS: [(u64, usize); 4] = [(998_244_353, 1), (CIRCLE, 2), (188_417, 4), (6143, 32)];
 
 fn vectors(p: u64, d: usize, len: usize) -> (Field, Poly, Poly) {
     let (field, mut rng) = (Field::new(p, d).unwrap(), rng());
@@ -27,7 +29,7 @@ pub(crate) fn products(c: &mut Criterion) {
     }
 }
 
-/// Most of the receiver's Prepare.
+/// From roots to a polynomial, which is most of the receiver's Prepare, and back.
 pub(crate) fn from_roots(c: &mut Criterion) {
     for (p, d) in FIELDS {
         for len in [1 << 12, 1 << 16] {
@@ -37,4 +39,32 @@ pub(crate) fn from_roots(c: &mut Criterion) {
             });
         }
     }
+    for m in [1 << 10, 1 << 13] {
+        recovery(c, m);
+    }
+}
+
+/// The clear work of the linear schedule's Map and Union, for a batch of `m` points.
+fn recovery(c: &mut Criterion, m: usize) {
+    let input = LazyCell::new(|| {
+        let (field, points, weights) = vectors(CIRCLE, 2, m);
+        let sums = field.power_sums(&points, &[weights], 2 * m).remove(0);
+        let locator = field.shortest_recurrence(&sums);
+        (field, points, sums, locator)
+    });
+    let name = |operation| format!("field/{operation}/{CIRCLE}^2/{m}");
+    case(c, &name("power_sums"), &input, |(field, points, ..)| {
+        field.power_sums(points, &[field.ones(m)], 3 * m)
+    });
+    case(c, &name("shortest_recurrence"), &input, |(field, _, sums, _)| {
+        field.shortest_recurrence(sums)
+    });
+    case(c, &name("shortest_recurrence_of_zeros"), &input, |(field, ..)| {
+        field.shortest_recurrence(&field.zeros(2 * m))
+    });
+    let mut shifts = rng();
+    case(c, &name("roots"), &input, |(field, .., locator)| field.roots(locator, &mut shifts));
+    case(c, &name("evaluate"), &input, |(field, points, _, locator)| {
+        field.evaluate(locator, points)
+    });
 }

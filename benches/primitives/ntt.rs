@@ -65,18 +65,21 @@ pub(crate) fn conversions(c: &mut Criterion) {
     }
 }
 
-/// A square matrix times vectors of 64 words: one tile of Protocol 1's scalar products.
+/// A matrix times vectors of 64 words: one tile of Protocol 1's scalar products.
 pub(crate) fn matrices(c: &mut Criterion) {
     const TILE: usize = 64;
+    /// The rows, the columns and the bits of the prime. The last two occur at `n = 2^20`.
+    const SHAPES: [(usize, usize, u32); 4] =
+        [(64, 64, VECTOR_BITS), (512, 512, VECTOR_BITS), (528, 153, 41), (528, 153, 50)];
     for backend in Backend::available() {
-        for side in [64, 512] {
-            let q = modulus(backend);
-            let matrix = LazyCell::new(|| Matrix::new(q, &residues(q, side * side), side));
-            let (words, mut out) = (residues(q, side * TILE), Words::zeros(side * TILE));
+        for (rows, columns, bits) in SHAPES {
+            let prime = primes_below(1 << bits, 2).next().unwrap();
+            let q = Modulus::with_backend(prime, backend).unwrap();
+            let matrix = LazyCell::new(|| Matrix::new(q, &residues(q, rows * columns), columns));
+            let (words, mut out) = (residues(q, columns * TILE), Words::zeros(rows * TILE));
             let vectors: Vec<_> = words.chunks(TILE).collect();
-            case(c, &format!("matrix/multiply/{backend}/{side}"), &matrix, |matrix| {
-                matrix.multiply(&vectors, black_box(&mut out));
-            });
+            let name = format!("matrix/multiply/{backend}/{rows}x{columns}-{bits}-bits");
+            case(c, &name, &matrix, |matrix| matrix.multiply(&vectors, black_box(&mut out)));
         }
     }
 }

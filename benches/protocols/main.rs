@@ -26,16 +26,22 @@ const BLOCKS: Sizes = Sizes { n: [1 << 8, 1 << 10, 1 << 12], ..FAST };
 const FEW: [usize; 3] = [8, 32, 128];
 /// With an FHE ciphertext for each element, a secure ring is too slow to sample.
 const UNPACKED: Sizes = Sizes { security: Security::Toy, n: [64, 256, 1024], m: [2, 8, 32] };
+/// The same holds in slots, which a toy ring has few of: the larger sizes take several turns.
+const IN_SLOTS: Sizes = Sizes { n: [256, 1024, 4096], m: [8, 32, 128], ..UNPACKED };
 
-const CASES: [(Protocol, Schedule, LheKind, Sizes); 8] = [
+const CASES: [(Protocol, Schedule, LheKind, Sizes); 12] = [
     (Protocol::One, Schedule::Fast, LheKind::Bgv, FAST),
     (Protocol::One, Schedule::Fast, LheKind::Paillier, Sizes { m: FEW, ..FAST }),
     (Protocol::One, Schedule::Paper, LheKind::Bgv, BLOCKS),
     (Protocol::One, Schedule::Paper, LheKind::Paillier, Sizes { m: FEW, ..BLOCKS }),
     (Protocol::Two, Schedule::Fast, LheKind::Bgv, FAST),
+    (Protocol::Two, Schedule::Linear, LheKind::Bgv, FAST),
     (Protocol::Two, Schedule::Paper, LheKind::Bgv, UNPACKED),
     (Protocol::Three, Schedule::Paper, LheKind::Bgv, UNPACKED),
     (Protocol::Three, Schedule::Paper, LheKind::Paillier, UNPACKED),
+    (Protocol::Two, Schedule::Slots, LheKind::Bgv, IN_SLOTS),
+    (Protocol::Three, Schedule::Slots, LheKind::Bgv, IN_SLOTS),
+    (Protocol::Three, Schedule::Slots, LheKind::Paillier, IN_SLOTS),
 ];
 
 fn main() {
