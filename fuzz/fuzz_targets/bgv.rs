@@ -4,8 +4,10 @@
 
 use std::sync::LazyLock;
 
+use upsu::SecretRng;
 use upsu::bgv::{
-    Ciphertext, Context, Evaluator, Flooded, Parameters, PublicKey, SecretKey, Security,
+    Ciphertext, Compact, Context, Distribution, Error, Evaluator, Flooded, Parameters, PublicKey,
+    SecretKey, Security,
 };
 
 const PARAMETERS: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/parameters.v1");
@@ -14,6 +16,9 @@ const PUBLIC: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/public-key
 const FRESH: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/fresh-ciphertext.v1");
 const PRODUCT: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/ciphertext.v1");
 const FLOODED: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/flooded.v1");
+const COMPACT: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/compact.v1");
+const UNRATED: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/parameters.v2");
+const GAUSSIAN: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/secret-key.v2");
 
 static STORED: LazyLock<(Context, SecretKey, Evaluator, Ciphertext)> = LazyLock::new(|| {
     let parameters = Parameters::from_bytes(PARAMETERS, Security::Insecure).unwrap();
@@ -24,8 +29,20 @@ static STORED: LazyLock<(Context, SecretKey, Evaluator, Ciphertext)> = LazyLock:
     (context, secret, evaluator, fresh)
 });
 
+static UNRATED_CONTEXT: LazyLock<Context> = LazyLock::new(|| {
+    let parameters = Parameters::from_bytes(UNRATED, Security::Insecure).unwrap();
+    Context::with_backend(parameters, upsu::ntt::Backend::Portable).unwrap()
+});
+
+/// Parameters of larger rings are only decoded, to keep the runs short.
+const LARGEST_USED_RING: usize = 128;
+
+const OBJECTS: [&[u8]; 9] =
+    [PARAMETERS, SECRET, PUBLIC, FRESH, PRODUCT, FLOODED, COMPACT, UNRATED, GAUSSIAN];
+const DISTRIBUTIONS: [&[u8]; 4] = [b"ternary", b"sparse:8", b"binomial:21", b"gaussian:3.19"];
+
 libfuzzer_sys::fuzz_target!(
-    init: upsu_fuzz::seed("bgv", [PARAMETERS, SECRET, PUBLIC, FRESH, PRODUCT, FLOODED]),
+    init: upsu_fuzz::seed("bgv", OBJECTS.iter().chain(&DISTRIBUTIONS)),
     |bytes: &[u8]| decode(bytes)
 );
 
@@ -33,10 +50,23 @@ fn decode(bytes: &[u8]) {
     let (context, secret, evaluator, fresh) = &*STORED;
     if let Ok(parameters) = Parameters::from_bytes(bytes, Security::Insecure) {
         assert_eq!(parameters.to_bytes(), bytes);
+        let _ = parameters.compact_len();
+        let (ring, chain) = (parameters.ring(), parameters.to_primes());
+        assert_eq!(Parameters::from_primes(ring, &chain, Security::Insecure).unwrap(), parameters);
+        if ring.dimension() <= LARGEST_USED_RING {
+            let _ = reply_under(parameters);
+        }
+    }
+    if let Ok(Ok(distribution)) = str::from_utf8(bytes).map(str::parse::<Distribution>) {
+        assert_eq!(distribution.to_string().parse(), Ok(distribution));
+        let _ = context.parameters().ring().with_distributions(distribution, distribution);
     }
     if let Ok(key) = SecretKey::from_bytes(context, bytes) {
         assert_eq!(*key.to_bytes(), bytes);
         let _ = key.decrypt(fresh);
+    }
+    if let Ok(key) = SecretKey::from_bytes(&UNRATED_CONTEXT, bytes) {
+        assert_eq!(*key.to_bytes(), bytes);
     }
     if let Ok(key) = PublicKey::from_bytes(context, bytes) {
         assert_eq!(key.to_bytes(), bytes);
@@ -52,4 +82,27 @@ fn decode(bytes: &[u8]) {
         assert_eq!(flooded.to_bytes(), bytes);
         let _ = secret.decrypt_flooded(&flooded);
     }
+    if let Ok(compact) = Compact::from_bytes(context, bytes) {
+        assert_eq!(compact.to_bytes(), bytes);
+        let _ = secret.decrypt_compact(&compact);
+    }
+}
+
+/// The parameters fix the layout of a secret key and the widths of a compact reply. They may be too
+/// small for a step, but whatever is made under them must come back from its bytes.
+fn reply_under(parameters: Parameters) -> Result<(), Error> {
+    let (level, rng) = (parameters.depth(), &mut SecretRng::insecure_from_seed(1));
+    let context = Context::with_backend(parameters, upsu::ntt::Backend::Portable)?;
+    let secret = SecretKey::generate(&context, rng);
+    let stored = SecretKey::from_bytes(&context, &secret.to_bytes()).unwrap();
+    let evaluator = Evaluator::new(secret.public_key(level, &[], rng)?);
+    let plaintext = context.encode_signed(&[-1])?;
+    let ciphertext = evaluator.public_key().encrypt(&plaintext, rng)?;
+    assert_eq!(stored.decrypt(&ciphertext).unwrap().reveal(), plaintext.reveal());
+
+    let bytes = evaluator.flood_compact(&ciphertext, rng)?.to_bytes();
+    assert_eq!(Ok(bytes.len()), context.parameters().compact_len());
+    let compact = Compact::from_bytes(&context, &bytes).unwrap();
+    assert_eq!(stored.decrypt_compact(&compact).unwrap().reveal(), plaintext.reveal());
+    Ok(())
 }

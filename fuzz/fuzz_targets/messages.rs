@@ -12,12 +12,14 @@ use upsu::{
 const X: [&str; 3] = ["a", "b", "c"];
 const Y: [&str; 2] = ["c", "d"];
 
+/// Gives some bytes to each step in place of its message.
+type Replay = dyn Fn(&[u8]) + Send + Sync;
+
 /// A union that runs the same way each time.
 struct Recording {
     config: Config,
     messages: [Vec<u8>; 5],
-    /// Gives some bytes to each step in place of its message.
-    replay: Box<dyn Fn(&[u8]) + Send + Sync>,
+    replay: Box<Replay>,
 }
 
 static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
@@ -37,6 +39,10 @@ static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
         (One, Paper, Paillier, 1),
         (Two, Fast, Bgv, 1),
         (Three, Paper, Bgv, 1),
+        (Two, Slots, Bgv, 1),
+        (Two, Linear, Bgv, 1),
+        (Two, Linear, Bgv, 16),
+        (Two, Linear, Bgv, 64),
     ];
     choices.map(recording).into()
 });

@@ -17,12 +17,13 @@ use frame::{Assembler, Frame};
 
 const SECRET: &[u8] = include_bytes!("../../crates/cli/tests/fixtures/secret-v1.txt");
 const ANNOUNCEMENT: &[u8] = include_bytes!("../../crates/cli/tests/fixtures/announcement-v1.bin");
+const WITH_PLAN: &[u8] = include_bytes!("../../crates/cli/tests/fixtures/announcement-v2.bin");
 /// A keep-alive and a message in two parts, as they would travel without encryption.
 const FRAMES: &[u8] = b"\0\x01\0\0\x09\x01\0\0\0\0\0\0\0\x03\0\x03\x02ab\0\x02\x02c";
 const LIMIT: usize = 1000;
 
 libfuzzer_sys::fuzz_target!(
-    init: upsu_fuzz::seed("network", [SECRET, ANNOUNCEMENT, FRAMES]),
+    init: upsu_fuzz::seed("network", [SECRET, ANNOUNCEMENT, WITH_PLAN, FRAMES]),
     |bytes: &[u8]| decode(bytes)
 );
 
@@ -30,6 +31,10 @@ fn decode(bytes: &[u8]) {
     let _ = secret::Secret::parse(bytes);
     if let Ok(announcement) = Announcement::from_bytes(bytes) {
         assert_eq!(announcement.to_bytes(), bytes);
+        // The other version is a search, which is too slow here.
+        if !announcement.is_of_first_release() {
+            let _ = announcement.plan();
+        }
     }
     let (mut wire, mut assembler) = (bytes, Assembler::new(LIMIT));
     let (mut plaintext, mut again) = (Vec::new(), Vec::new());

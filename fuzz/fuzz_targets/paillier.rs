@@ -6,9 +6,10 @@ use std::sync::LazyLock;
 
 use upsu::paillier::{PublicKey, SecretKey};
 
-const PUBLIC: &[u8] = include_bytes!("../../crates/paillier/tests/data/public-key-v1.bin");
-const SECRET: &[u8] = include_bytes!("../../crates/paillier/tests/data/secret-key-v1.bin");
-const CIPHERTEXTS: &[u8] = include_bytes!("../../crates/paillier/tests/data/ciphertexts-v1.bin");
+const PUBLIC: &[u8] = include_bytes!("../../crates/paillier/tests/fixtures/public-key-v1.bin");
+const SECRET: &[u8] = include_bytes!("../../crates/paillier/tests/fixtures/secret-key-v1.bin");
+const CIPHERTEXTS: &[u8] =
+    include_bytes!("../../crates/paillier/tests/fixtures/ciphertexts-v1.bin");
 
 static STORED: LazyLock<SecretKey> =
     LazyLock::new(|| SecretKey::from_bytes_insecure(SECRET).unwrap());

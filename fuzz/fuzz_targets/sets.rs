@@ -6,50 +6,83 @@
 #[path = "../../crates/cli/src/sets/mod.rs"]
 mod sets;
 
-use sets::options::{Column, Delimiter, Header};
+use std::io::{Cursor, Read};
+
+use sets::options::{Column, Delimiter, Format, Header};
 use sets::{ItemRule, ReadOptions};
 
-const SEEDS: [&[u8]; 6] = [
+const RULES: [ItemRule; 4] = [ItemRule::Text, ItemRule::Caseless, ItemRule::Ip, ItemRule::Domain];
+
+const SEEDS: [&[u8]; 13] = [
     include_bytes!("../../crates/cli/tests/fixtures/set-v1.txt"),
     b"192.0.2.1\r\n[2001:DB8::1]\r\n198.51.100.7/255.255.255.0\r\n192.000.002.010",
+    b"; c\nip\n192.0.2[.]1 - 192.0.2.9 ; c\n::1-::ff # c\n\x1a",
+    b"domain\nCaf\xc3\xa9.example. # c\nxn--caf-dma(dot)example\n",
     b"Export\n\nname,IP\n\"a, \"\"b\"\"\",192.0.2.1\nc,192.0.2.2\n",
     b"sep=;\n# ip;count\n192.0.2.1;3\nTotal;3\n",
+    b"n | ip\n--|--\n1 | \"::1\"\n",
     b"\xff\xfei\0p\0\t\0n\0\n\0e\0\x01\x03\t\x001\0",
     b"caf\xe9\n\x83\x65\n",
+    b"fe80::1%lo0 localhost\n0.0.0.0 a.example b.example # c\n10.0.0.1 c.example\n",
+    b"[Adblock]\n! c\n||a.example^$all,popup\n@@||b.example^\na.example##.ad\n",
+    b"{\"n\": [1, null, {}], \"ip\": [\"a.example\", \"\\u00e9\"]}",
+    b"<!-- c -->\n<html>",
 ];
 
-libfuzzer_sys::fuzz_target!(init: upsu_fuzz::seed("sets", SEEDS), |bytes: &[u8]| decode(bytes));
+libfuzzer_sys::fuzz_target!(
+    init: upsu_fuzz::seed("sets", SEEDS.map(Vec::from).into_iter().chain([gzip(SEEDS[9])])),
+    |bytes: &[u8]| decode(bytes)
+);
 
 fn decode(bytes: &[u8]) {
-    let plain = ReadOptions::default;
-    let table = |column| ReadOptions { column: Column::parse(column).ok(), ..plain() };
+    // The length picks the rule, so that one input costs few readings.
+    let items = RULES[bytes.len() % RULES.len()];
+    let form = |format| ReadOptions { items, format, ..ReadOptions::default() };
+    let table = |columns: &[&str]| ReadOptions {
+        column: columns.iter().map(|column| Column::parse(column).ok()).collect(),
+        ..form(Format::Auto)
+    };
     for options in [
-        plain(),
-        ReadOptions { items: ItemRule::Ip, ..plain() },
+        form(Format::Auto),
+        form(Format::Hosts),
+        form(Format::Adblock),
+        form(Format::Json),
+        form(Format::Table),
+        ReadOptions { encoding: Some(encoding_rs::SHIFT_JIS), ..form(Format::Lines) },
+        table(&["1"]),
+        table(&["ip"]),
         ReadOptions {
-            items: ItemRule::Caseless,
-            encoding: Some(encoding_rs::SHIFT_JIS),
-            ..plain()
+            header: Header::Yes,
+            delimiter: Some(Delimiter::Space),
+            ..table(&["2", "1"])
         },
-        table("1"),
-        table("ip"),
-        ReadOptions { header: Header::Yes, delimiter: Some(Delimiter::Comma), ..table("2") },
     ] {
         if let Ok((items, report)) = sets::read(bytes, &options, Some(256)) {
             report.describe("input", items.len());
+            sets::covered(&items, &items);
             assert_reads_back(&items);
         }
     }
-    // The other party may send any bytes as an item.
-    for rule in [ItemRule::Text, ItemRule::Caseless, ItemRule::Ip] {
-        let mut items = [bytes.to_vec()];
-        rule.respell(&mut items);
+    if let Ok(items) = sets::take_up(Cursor::new(bytes)) {
         assert_reads_back(&items);
     }
+    // The other party may send any bytes as an item.
+    let mut received = [bytes.to_vec()];
+    items.respell(&mut received);
+    assert_reads_back(&received);
 }
 
 fn assert_reads_back(items: &[Vec<u8>]) {
     let mut file = Vec::new();
     sets::write(&mut file, items).unwrap();
-    assert_eq!(sets::read(&file[..], &ReadOptions::default(), None).unwrap().0, items);
+    let lines = ReadOptions { format: Format::Lines, ..ReadOptions::default() };
+    assert_eq!(sets::read(&file[..], &lines, None).unwrap().0, items);
+    assert_eq!(sets::take_up(Cursor::new(file)).unwrap(), items);
+}
+
+fn gzip(contents: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    let mut encoder = flate2::read::GzEncoder::new(contents, flate2::Compression::fast());
+    encoder.read_to_end(&mut packed).unwrap();
+    packed
 }
