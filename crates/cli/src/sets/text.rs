@@ -19,9 +19,13 @@ impl ByteSet {
         Self(table)
     }
 
+    pub(super) fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte)]
+    }
+
     /// Whether `text` has any of them.
     pub(super) fn is_in(&self, text: &str) -> bool {
-        text.bytes().any(|byte| self.0[usize::from(byte)])
+        text.bytes().any(|byte| self.contains(byte))
     }
 }
 

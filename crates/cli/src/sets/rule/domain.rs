@@ -3,6 +3,10 @@
 use idna::uts46::{AsciiDenyList, DnsLength, Hyphens, Uts46};
 
 use super::defang::refang;
+use crate::sets::text::ByteSet;
+
+const LABEL_BYTES: ByteSet =
+    ByteSet::of(b"-0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz");
 
 /// The one spelling of a domain: lower case and punycode, without a final dot.
 ///
@@ -24,13 +28,13 @@ pub(crate) fn has_shape(text: &str) -> bool {
 
 /// Whether `name` is two or more ASCII labels. The last starts with a letter, unlike an address's.
 fn is_dotted_name(name: &str) -> bool {
-    let (mut label_start, bytes) = (0, name.as_bytes());
-    for (at, &byte) in bytes.iter().enumerate() {
-        if byte == b'.' && at > label_start {
-            label_start = at + 1;
-        } else if !(byte.is_ascii_alphanumeric() | (byte == b'-') | (byte == b'_')) {
-            return false;
-        }
+    // The hint asks this of every line, and a branch on each byte would be mispredicted.
+    let (mut is_valid, mut starts_label) = (true, true);
+    for byte in name.bytes() {
+        is_valid &= LABEL_BYTES.contains(byte) | ((byte == b'.') & !starts_label);
+        starts_label = byte == b'.';
     }
-    label_start > 0 && bytes.get(label_start).is_some_and(u8::is_ascii_alphabetic)
+    let last_dot = name.bytes().rposition(|byte| byte == b'.');
+    let last_initial = last_dot.and_then(|at| name.as_bytes().get(at + 1));
+    is_valid && last_initial.is_some_and(u8::is_ascii_alphabetic)
 }

@@ -1,7 +1,7 @@
 //! Domains, ranges, and what the strict rules do with a list.
 
 use super::super::rule::block::Block;
-use super::super::rule::ip;
+use super::super::rule::{domain, ip};
 use super::*;
 
 #[test]
@@ -74,6 +74,22 @@ fn only_items_inside_a_larger_block_are_covered() {
 
 proptest! {
     #![proptest_config(crate::seeded(256))]
+
+    #[test]
+    fn a_domain_has_the_shape_that_its_labels_give(text in "[.aZ1_-]{0,3}[.][.aZ1]{1,4}") {
+        let is_label_byte = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
+        let labels: Vec<_> = text.strip_suffix('.').unwrap_or(&text).split('.').collect();
+        let is_domain = labels.len() > 1
+            && labels.iter().all(|label| !label.is_empty())
+            && labels[labels.len() - 1].starts_with(char::is_alphabetic);
+        prop_assert_eq!(domain::has_shape(&text), is_domain);
+        for byte in 0..128 {
+            let longer = format!("x{}x{text}", char::from(byte));
+            if is_domain && byte != b'.' {
+                prop_assert_eq!(domain::has_shape(&longer), is_label_byte(byte), "{}", longer);
+            }
+        }
+    }
 
     #[test]
     fn a_range_is_tiled_by_blocks_that_cannot_grow(a: u128, b: u128, shift in 0..128u32) {
