@@ -91,9 +91,13 @@ impl Entry {
     /// Keeps the bytes from `depth` on, with zeros for those that are missing.
     fn set_key(&mut self, depth: usize) {
         let bytes = self.item.get(depth..).unwrap_or_default();
-        let (mut key, length) = ([0; KEY_BYTES], bytes.len().min(KEY_BYTES));
-        key[..length].copy_from_slice(&bytes[..length]);
-        let key = u128::from_be_bytes(key);
+        let padded = || {
+            let mut key = [0; KEY_BYTES];
+            key[..bytes.len()].copy_from_slice(bytes);
+            key
+        };
+        // A copy of a fixed length needs no call.
+        let key = u128::from_be_bytes(bytes.first_chunk().copied().unwrap_or_else(padded));
         self.key = [(key >> 64) as u64, key as u64];
     }
 
