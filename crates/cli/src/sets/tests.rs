@@ -3,6 +3,7 @@
 mod doubts;
 mod forms;
 mod rules;
+mod spellings;
 mod stored;
 mod tables;
 
