@@ -44,7 +44,7 @@ pub enum Error {
         bounds: (usize, usize),
         /// What is short.
         reason: String,
-        /// The largest bounds, found by halving, that would work.
+        /// The bounds that would work after the fewest halvings.
         largest: Option<(usize, usize)>,
         /// A protocol whose fast schedule takes the sizes.
         instead: Option<Protocol>,

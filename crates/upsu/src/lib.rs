@@ -45,6 +45,7 @@ mod psi;
 mod report;
 mod rng;
 pub mod scheme;
+mod shortage;
 #[cfg(test)]
 mod tests;
 
@@ -58,4 +59,5 @@ pub use party::{
 pub use plan::{Comparison, Operations, Plan, compare, compare_with};
 pub use report::{Bytes, Report, RingSize, Seconds};
 pub use rng::SecretRng;
+pub use shortage::MemoryShortage;
 pub use {upsu_bgv as bgv, upsu_ntt as ntt, upsu_paillier as paillier, upsu_polyalg as polyalg};

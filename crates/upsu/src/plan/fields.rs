@@ -143,7 +143,10 @@ pub(super) fn check(config: &Config, needs: &Needs, field: FieldSize) -> Result<
         return Err(refusal(reason));
     }
     let items = items_in(config, needs, field).ok_or_else(|| {
-        let (bits, needed) = (field.bits(), field_bits(config, 1));
+        // If Union is unordered, the sender's own points must differ too.
+        let others = config.receiver_bound + if needs.ordered { 0 } else { config.sender_bound };
+        let needed = field_bits(&Config { receiver_bound: others, ..config.clone() }, 1);
+        let bits = field.bits();
         refusal(format!(
             "it has {bits:.1} bits, and about {needed:.1} are needed to hold the items exactly or to \
              keep collisions below 2^-40"

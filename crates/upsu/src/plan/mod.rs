@@ -70,10 +70,13 @@ impl Plan {
             let work = estimate::nominal(&plan.design, plan.backend).total();
             work + link.seconds(plan.design.bytes().total())
         };
-        let fitting = plans.into_iter().filter(|plan| plan.memory.both <= memory_bytes);
-        match fitting.min_by(|a, b| time(a).total_cmp(&time(b))) {
-            Some(plan) => Ok(plan),
-            // The default's refusal says why.
+        let fitting = plans.iter().filter(|plan| plan.memory.both <= memory_bytes);
+        if let Some(fastest) = fitting.min_by(|a, b| time(a).total_cmp(&time(b))) {
+            return Ok(fastest.clone());
+        }
+        match plans.iter().min_by_key(|plan| plan.memory.both) {
+            Some(leanest) => Err(refusal::of_auto(&variants, leanest, memory_bytes)),
+            // No schedule has a plan, and the default's refusal says why.
             None => Self::within_memory(&variants[0], memory_bytes),
         }
     }
@@ -126,16 +129,9 @@ impl Plan {
     }
 
     fn or_refusal(config: &Config, kind: CircuitKind, bytes: u64) -> Result<Self, Error> {
-        let memory = |config: &Config, kind| Some(Self::search(config, kind).ok()??.memory.both);
         match Self::search(config, kind)? {
             Some(plan) if plan.memory.both <= bytes => Ok(plan),
-            plan => Err(refusal::too_large(
-                config,
-                kind,
-                plan.map(|plan| plan.memory.both),
-                bytes,
-                memory,
-            )),
+            plan => Err(refusal::of_circuit(config, kind, plan.map(|p| p.memory.both), bytes)),
         }
     }
 

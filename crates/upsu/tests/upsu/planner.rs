@@ -145,3 +145,34 @@ fn auto_weighs_work_against_the_link_and_keeps_the_other_options() {
     let refusal = Plan::auto(&Config::for_sizes(4, 4), Link::default(), 1000).unwrap_err();
     assert!(refusal.to_string().contains("memory"), "{refusal}");
 }
+
+fn with_bounds(config: &Config, bounds: (usize, usize)) -> Config {
+    let mut config = config.clone();
+    (config.receiver_bound, config.sender_bound) = bounds;
+    config
+}
+
+#[test]
+fn auto_refuses_with_the_leanest_schedule_and_sizes_that_cannot_be_doubled() {
+    let (mut config, memory) = (Config::for_sizes(1 << 20, 64), 110_000_000);
+    // In a field that is given there is little to search.
+    config.field = Some("274876858367^2".parse().unwrap());
+    let auto = |config: &Config| Plan::auto(config, Link::default(), memory);
+    let Err(Error::TooLarge { reason, largest: Some((n, m)), .. }) = auto(&config) else {
+        panic!("it should not fit");
+    };
+    let plans = compare(&config, u64::MAX).unwrap().into_iter().filter_map(|row| row.plan);
+    let leanest = plans.filter(|p| p.lhe == LheKind::Bgv).min_by_key(|p| p.memory_bytes).unwrap();
+    let shortage = MemoryShortage::check(leanest.memory_bytes, memory).unwrap_err();
+    assert!(reason.contains("linear") && reason.ends_with(&shortage.to_string()), "{reason}");
+    assert!(auto(&with_bounds(&config, (n, m))).is_ok());
+    assert!(auto(&with_bounds(&config, (2 * n, m))).is_err(), "{n} is not the largest");
+}
+
+#[test]
+fn long_items_cost_the_sender_its_bound_and_leave_the_receivers() {
+    let mut config = secure(LINEAR, 1 << 18, 4096);
+    config.max_item_bytes = 1 << 16;
+    let error = Plan::within_memory(&config, 400_000_000).unwrap_err();
+    assert!(matches!(error, Error::TooLarge { largest: Some((262_144, 1024)), .. }), "{error}");
+}
