@@ -14,6 +14,8 @@
 //! For `a = b = 2` the replies hold `A_0 + W_1 A_2` and `A_1 + W_1 A_3`, and the sum is congruent to
 //! `A_0 + Z^K A_1 + Z^2K A_2 + Z^3K A_3 = P_R`. `papers/linear-schedule.md` has the arguments.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 use upsu_bgv::Ring;
 use upsu_polyalg::{Field, Poly, Sequence};
@@ -154,10 +156,9 @@ impl Circuit for LinearRemainder {
         mask: EncryptedVector<'_>,
         batch: Batch<'_>,
     ) -> Result<Returned, Error> {
-        // A block at a time from the top, so that no product is longer than a reply.
         let (divisor, mut h) = (field.from_roots(batch.points), field.zeros(0));
-        for l in (0..masked.len().div_ceil(self.block_len)).rev() {
-            (_, h) = field.div_rem(&field.concat(&[self.block(masked, l), h]), &divisor)?;
+        for piece in self.pieces(masked.len()).rev() {
+            (_, h) = field.div_rem(&field.concat(&[masked.slice(piece), h]), &divisor)?;
         }
         power_sums::send(field, mask.subtract_from(&h)?, batch)
     }
@@ -168,7 +169,30 @@ impl Circuit for LinearRemainder {
 }
 
 impl LinearRemainder {
+    /// The pieces in which Map divides a polynomial of `len` coefficients by `P_S`, one at a time.
+    ///
+    /// A piece is a block, so that no product is longer than a reply. But a division costs a product
+    /// of `m` coefficients however short its piece is, so none is shorter than that.
+    fn pieces(&self, len: usize) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        let piece_len = self.block_len.max(self.batch);
+        (0..len.div_ceil(piece_len)).map(move |i| i * piece_len..(i + 1) * piece_len)
+    }
+
     fn block<P: Sequence>(&self, polynomial: &P, number: usize) -> P {
         polynomial.slice(number * self.block_len..(number + 1) * self.block_len)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn map_divides_about_once_for_each_reply_however_short_the_blocks_are() {
+        for (batch, block_len, replies) in [(16383, 1, 5), (16000, 384, 40), (1024, 3072, 25)] {
+            let circuit = LinearRemainder { batch, block_len, inputs: 1, replies };
+            let divisions = circuit.pieces(replies * block_len + batch).count();
+            assert!(divisions <= replies + 1, "Map must stay quasi-linear: {divisions} divisions");
+        }
     }
 }
