@@ -80,6 +80,7 @@ fn sieve_len(m: usize) -> usize {
 
 #[cfg(test)]
 mod tests {
+    use rand_chacha::rand_core::Rng;
     use upsu_polyalg::naive;
 
     use super::*;
@@ -94,6 +95,23 @@ mod tests {
             let found = solve(&field, &naive::power_sums(&field, &points, &weights, 2 * m), rng);
             let new = found.payloads[0].gather(found.indices.len(), |i| Some(found.indices[i]));
             assert_eq!((new.reveal(), found.is_whole), (points.reveal(), true));
+        }
+    }
+
+    /// The search for roots draws one decoy for each degree of its polynomial, which shows that
+    /// degree without a clock.
+    #[test]
+    fn the_search_for_roots_has_full_degree_however_few_points_are_new() {
+        let (field, m) = (Field::new(8191, 2).unwrap(), 64);
+        let seeded = || SecretRng::insecure_from_seed(1);
+        for new in [0, 1, 5, m] {
+            let [points, weights] = [(); 2].map(|()| field.random(new, &mut seeded()));
+            let (mut used, mut fresh) = (seeded(), seeded());
+            solve(&field, &naive::power_sums(&field, &points, &[weights], 2 * m), &mut used);
+            field.random(m, &mut fresh);
+            let next = used.next_u64();
+            let has_drawn_m_decoys = (0..10_000).any(|_| fresh.next_u64() == next);
+            assert!(has_drawn_m_decoys, "the locator must be padded, or Union's time shows {new}");
         }
     }
 

@@ -1,5 +1,6 @@
 //! The library against the plain union.
 
+mod boundaries;
 mod circuits;
 mod messages;
 mod paillier;

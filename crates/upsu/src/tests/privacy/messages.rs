@@ -1,14 +1,12 @@
 //! The form of every message, and everything that its reader can decrypt.
 
 use upsu_bgv::Flooded;
-use upsu_ntt::Modulus;
-use upsu_polyalg::{Poly, Sequence};
+use upsu_polyalg::Poly;
 
-use super::altered::{AlteredFhe, Reply};
-use super::{Coins, Input, Item, Transcript, elements, field, is_flat, items, real, toy, variants};
+use super::{Coins, Input, Transcript, elements, field, is_flat, items, real, toy, variants};
 use crate::message::Kind;
-use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe, Paillier};
-use crate::{Config, LheKind, Plan, Protocol, Schedule, Session};
+use crate::scheme::{BgvLhe, Lhe, Paillier};
+use crate::{Config, LheKind, Plan, Protocol, Schedule};
 
 /// Every protocol, schedule and LHE, with exact and with fingerprinted items. The bounds are 8 and 3,
 /// so that some layouts have positions to spare.
@@ -162,75 +160,4 @@ fn padding_looks_like_a_shared_item() {
             assert!(plan.items().is_exact() || is_flat(nibbles, 16), "{:?}", plan.config());
         }
     }
-}
-
-/// The rank of a matrix modulo a prime, by Gaussian elimination.
-fn rank(mut rows: Vec<Vec<u64>>, p: Modulus) -> usize {
-    let columns = 0..rows[0].len();
-    let has_pivot = |&column: &usize| {
-        let Some(at) = rows.iter().position(|row| row[column] != 0) else { return false };
-        let pivot = rows.swap_remove(at);
-        let inverse = p.inverse(pivot[column]);
-        for row in &mut rows {
-            let factor = p.neg(p.mul(row[column], inverse));
-            p.add_scaled(row, &pivot, factor);
-        }
-        true
-    };
-    columns.filter(has_pivot).count()
-}
-
-/// With both sets and the sender's coins fixed, the reply's plaintext is an affine function of the
-/// receiver's uniform masks. So it is uniform, all slots jointly, just if its values span everything.
-fn reply_is_uniform<F: Fhe, L: Lhe>(session: &Session<F, L>, x: &[Item]) -> bool {
-    let (plan, own) = (session.plan(), Coins::new(0));
-    let (fhe, p) = (Bgv::new(plan).unwrap(), field(plan).characteristic());
-    let (key, packing, ring) = (own.sender_key(&fhe), plan.packing(), plan.fhe().ring());
-    let coordinates = |run| {
-        let coins = Coins { sender: own.sender, ..Coins::new(run) };
-        let view = Transcript::until_reply(session, coins, x, &[x[0].clone()]);
-        let replies = view.replies().into_iter().map(|c| fhe.decrypt(&key, c, packing).unwrap());
-        replies.flat_map(|reply| elements(&reply).flatten().collect::<Vec<_>>()).collect::<Vec<_>>()
-    };
-    let dimension = plan.instances() * plan.replies() * plan.capacity() * ring.degree();
-    let mut rows: Vec<_> = (0..dimension + 10).map(coordinates).collect();
-    let origin = rows.pop().unwrap();
-    assert_eq!(origin.len(), dimension);
-
-    let bins = if p.value() < 256 { p.value() } else { 16 };
-    let flat = is_flat(rows.iter().flatten().map(|c| (c % bins) as usize), bins as usize);
-    rows.iter_mut().for_each(|row| p.sub_slice(row, &origin));
-    flat && rank(rows, p) == dimension
-}
-
-#[test]
-fn all_of_the_reply_is_uniform() {
-    for config in variants(&toy(4, 2)) {
-        // The lazy remainders get more coefficients than a plaintext has; the others get spare slots,
-        // and a field with two parts.
-        let (config, x) = if (config.protocol, config.schedule) == (Protocol::Two, Schedule::Fast) {
-            (Config { receiver_bound: 256, ..config }, items(0..=255))
-        } else if config.schedule == Schedule::Linear {
-            (Config { receiver_bound: 64, ..config }, items(0..64))
-        } else {
-            (Config { field: "7^4".parse().ok(), ..config }, items(0..4))
-        };
-        let plan = Plan::new(&config).unwrap();
-        let uniform = match config.lhe {
-            LheKind::Bgv => reply_is_uniform(&Session::bgv(&plan).unwrap(), &x),
-            LheKind::Paillier => reply_is_uniform(&Session::paillier(&plan).unwrap(), &x),
-        };
-        assert!(uniform, "{config:?}");
-    }
-}
-
-#[test]
-fn a_mask_that_serves_two_slots_is_noticed() {
-    let plan = Plan::new(&Config { field: "7^4".parse().ok(), ..toy(4, 2) }).unwrap();
-    let repeated = AlteredFhe::new(&Bgv::new(&plan).unwrap(), |reply, rng| {
-        let mask = reply.mask.gather(reply.mask.len(), |slot| Some(slot.max(1)));
-        Reply { mask: &mask, ..reply }.flooded(rng)
-    });
-    let session = Session::new(&plan, repeated, BgvLhe::new(&plan).unwrap()).unwrap();
-    assert!(!reply_is_uniform(&session, &items(0..4)));
 }

@@ -1,10 +1,10 @@
 //! Evidence for the privacy rules of `docs/security.md`.
 //!
 //! `attacks` has the attacks on the printed protocols, `messages` looks at all that is sent,
-//! `draws` at all that is drawn, and `cheating` at a sender that breaks the rules. `margins` measures
-//! the noise that each flood has to hide, and `windows` holds the linear schedule's Map to its
-//! simulator. A safeguard is left out only through the wrappers of `altered`. This file runs a seeded
-//! union and keeps what each party saw.
+//! `draws` at all that is drawn, and `cheating` at a sender that breaks the rules. `ranks` shows that
+//! the masks are jointly uniform, `margins` measures the noise that each flood has to hide, and
+//! `windows` holds the linear schedule's Map to its simulator. A safeguard is left out only through
+//! the wrappers of `altered`. This file runs a seeded union and keeps what each party saw.
 
 mod altered;
 mod attacks;
@@ -12,6 +12,7 @@ mod cheating;
 mod draws;
 mod margins;
 mod messages;
+mod ranks;
 mod windows;
 
 use rand_chacha::rand_core::Rng;
@@ -207,14 +208,16 @@ impl Transcript {
         self.sections(Kind::Map, &self.mapped)[0]
     }
 
-    /// All coefficients of each of those products, under the linear schedule.
+    /// All coefficients of each ciphertext of Map's message, under the linear schedule.
     fn map_coefficients(&self, lhe: &BgvLhe) -> Vec<Poly> {
         let (key, context) = (self.coins.receiver_key(lhe), lhe.context());
         let decrypt = |bytes| {
             let plaintext = key.decrypt_compact(&Compact::from_bytes(context, bytes).unwrap());
             context.decode_coefficients(&plaintext.unwrap()).unwrap()
         };
-        self.products().chunks(self.plan.lhe_output_len().unwrap()).map(decrypt).collect()
+        let products = self.batches().into_iter().flat_map(|(products, _)| products);
+        let ciphertext_len = self.plan.lhe_output_len().unwrap();
+        products.flat_map(|bytes| bytes.chunks(ciphertext_len)).map(decrypt).collect()
     }
 
     /// Point number `which` of each item.
