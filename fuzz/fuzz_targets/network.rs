@@ -11,6 +11,8 @@ mod frame;
 mod secret;
 #[path = "../../crates/cli/src/sets/mod.rs"]
 mod sets;
+#[path = "../../crates/cli/src/terminal.rs"]
+mod terminal;
 
 use announcement::Announcement;
 use frame::{Assembler, Frame};

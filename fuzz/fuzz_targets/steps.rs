@@ -62,10 +62,11 @@ fn decode(bytes: &[u8]) {
     let checked = [bytes, blake3::hash(bytes).as_bytes()].concat();
     for file in [bytes, &checked] {
         let _ = Message::open(file.to_vec(), &SECRET);
+        let _ = Message::glimpse(file, &SECRET);
         let _ = State::open(file.to_vec(), &SECRET);
         restore(file);
     }
-    let sealed = |kind| seal::seal(kind, bytes, &SECRET).unwrap();
+    let sealed = |kind| seal::seal(kind, &[bytes], &SECRET).unwrap();
     let holds_input = |kind, file| *seal::open(kind, file, &SECRET).unwrap() == bytes;
     if let Ok(message) = Message::open(sealed(Kind::Message), &SECRET) {
         assert!(holds_input(Kind::Message, message.seal(&SECRET).unwrap()));

@@ -1,5 +1,6 @@
 //! The upsu command: private set union of two files, on one machine or two.
 
+mod cell;
 mod channel;
 mod commands;
 mod memory;
@@ -10,6 +11,7 @@ mod progress;
 mod secret;
 mod sets;
 mod size;
+mod terminal;
 
 use std::process::ExitCode;
 

@@ -22,7 +22,7 @@ use snow::TransportState;
 use crate::secret::Secret;
 pub(crate) use error::ChannelError;
 use frame::{Assembler, Frame, TAG_BYTES};
-use socket::Socket;
+use socket::{Arrived, Socket};
 
 /// How long a party waits for the other.
 #[derive(Clone, Copy, Debug)]
@@ -181,6 +181,17 @@ impl Channel {
                 }
             });
             work()
+        })
+    }
+
+    /// For a party that has nothing to send or receive yet: sends a keep-alive if one is due, and
+    /// fails if the peer has left. It does not wait for the peer.
+    pub(crate) fn stay(&mut self) -> Result<(), ChannelError> {
+        self.guarded(None, |channel| {
+            if channel.socket.take_in()? == Arrived::End {
+                return Err(ChannelError::Closed);
+            }
+            channel.keep_alive_if_due()
         })
     }
 

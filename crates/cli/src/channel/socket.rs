@@ -13,10 +13,19 @@ const MAX_INBOX: usize = 1 << 20;
 /// Fails with [`ErrorKind::TimedOut`] after `silence` without progress, or at the deadline.
 pub(super) struct Socket {
     stream: TcpStream,
-    /// What arrived while a write was blocked.
+    /// What has been taken in, and not read yet.
     inbox: VecDeque<u8>,
     pub(super) silence: Duration,
     deadline: Option<Instant>,
+}
+
+/// What a look at the stream has found.
+#[derive(PartialEq, Eq)]
+pub(super) enum Arrived {
+    Nothing,
+    Bytes,
+    /// The peer has closed its side.
+    End,
 }
 
 impl Socket {
@@ -54,21 +63,22 @@ impl Socket {
         if left.is_zero() { Err(ErrorKind::TimedOut.into()) } else { Ok(left) }
     }
 
-    /// Moves what has arrived to the inbox, and tells whether there was anything.
-    fn take_in(&mut self) -> io::Result<bool> {
+    /// Moves what has arrived to the inbox, without waiting.
+    pub(super) fn take_in(&mut self) -> io::Result<Arrived> {
         if self.inbox.len() >= MAX_INBOX {
-            return Ok(false);
+            return Ok(Arrived::Nothing);
         }
         let mut buffer = [0; 4096];
         self.stream.set_nonblocking(true)?;
         let read = self.stream.read(&mut buffer);
         self.stream.set_nonblocking(false)?;
         match read {
+            Ok(0) => Ok(Arrived::End),
             Ok(count) => {
                 self.inbox.extend(&buffer[..count]);
-                Ok(count > 0)
+                Ok(Arrived::Bytes)
             }
-            Err(error) if is_transient(&error) => Ok(false),
+            Err(error) if is_transient(&error) => Ok(Arrived::Nothing),
             Err(error) => Err(error),
         }
     }
@@ -106,7 +116,7 @@ impl Write for Socket {
                 Err(error) if is_transient(&error) => {}
                 written => return written,
             }
-            if self.take_in()? {
+            if self.take_in()? == Arrived::Bytes {
                 heard = Instant::now();
             }
         }

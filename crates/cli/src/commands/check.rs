@@ -31,9 +31,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let mut set = Loaded::new(&args.file, &args.reading, None)?;
     let verdict = set.approve();
     if !args.all {
-        Output::Stdout.write(|out| overview(out, &set, &args.reading))?;
+        Output::STDOUT.write(|out| overview(out, &set, &args.reading))?;
     } else if verdict.is_ok() {
-        Output::Stdout.write(|out| sets::write(out, &set.items))?;
+        Output::STDOUT.write(|out| sets::write(out, &set.items))?;
     }
     verdict
 }

@@ -33,13 +33,13 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (receiver, sender) = args.sizes.get()?;
     let config = args.parameters.config(receiver, sender)?;
-    planning::warn_if_toy(config.security);
+    planning::warn_if_toy(&config);
     let rows = upsu::compare(&config, memory::limit())
         .map_err(|error| planning::explain(error, &config))?;
     if args.json {
-        return Output::Stdout.write_json(&rows);
+        return Output::STDOUT.write_json(&rows);
     }
-    Output::Stdout.write(|out| {
+    Output::STDOUT.write(|out| {
         writeln!(out, "n = {}, m = {}", config.receiver_bound, config.sender_bound)?;
         depths(&rows, out)?;
         operations(&rows, out)?;

@@ -81,9 +81,9 @@ struct Item {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let findings = Findings::new(args)?;
     if args.json {
-        Output::Stdout.write_json(&findings)
+        Output::STDOUT.write_json(&findings)
     } else {
-        Output::Stdout.write(|out| findings.print(out))
+        Output::STDOUT.write(|out| findings.print(out))
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use upsu::{Distributions, Report, RingSize};
 
 use crate::output::Output;
-use crate::planning::{Planning, Sizes};
+use crate::planning::{Delivery, Planning, Sizes};
 use crate::sets::report::counted;
 use crate::size::bytes;
 
@@ -47,11 +47,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     let report = plan.report();
     match (save, args.json) {
-        (Some(Output::Stdout), _) => {}
-        (_, true) => Output::Stdout.write_json(&report)?,
-        (_, false) => Output::Stdout.write(|out| print(&report, pace.expectation(&plan), out))?,
+        (Some(save), _) if save.is_stdout() => {}
+        (_, true) => Output::STDOUT.write_json(&report)?,
+        (_, false) => Output::STDOUT.write(|out| print(&report, pace.expectation(&plan), out))?,
     }
-    pace.advise(&plan);
+    pace.advise(&plan, Delivery::Direct);
     Ok(())
 }
 

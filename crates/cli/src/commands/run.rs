@@ -6,8 +6,8 @@ use std::time::Instant;
 use upsu::scheme::{Bgv, Lhe};
 use upsu::{LheKind, Outcome, Session};
 
-use crate::output::{self, Output};
-use crate::planning::Planning;
+use crate::output::{self, Access, Output};
+use crate::planning::{Delivery, Planning};
 use crate::sets::options::{Column, HEADING};
 use crate::sets::report::counted;
 use crate::sets::{self, ItemRule, ReadOptions};
@@ -67,11 +67,12 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         .map(|column| args.reading.or_column(column.as_ref()));
     let (out, report) = outputs(args, &reading)?;
     let planner = args.planning.open()?;
-    let (y, _) = sets::load(&args.sender, &reading[1], Some(planner.max_item_bytes()))?;
+    let (y, _) = sets::load(&args.sender, &reading[1], Some(planner.max_item_bytes()))
+        .map_err(|error| planner.explain_item_bound(error))?;
     let (mut x, _) = sets::load(&args.receiver, &reading[0], None)?;
 
     let plan = planner.plan(x.len(), y.len())?;
-    args.planning.pace.announce(&plan);
+    args.planning.pace.announce(&plan, Delivery::Direct);
     let outcome = match plan.config().lhe {
         LheKind::Paillier => unite(&Session::paillier(&plan)?, &x, &y),
         _ => unite(&Session::bgv(&plan)?, &x, &y),
@@ -103,7 +104,9 @@ fn outputs(args: &Args, reading: &[ReadOptions; 2]) -> anyhow::Result<(Output, O
     let mut kept: Vec<_> = (0..files.len()).filter(would_lose).map(|i| files[i]).collect();
     kept.extend(args.planning.file());
     files.extend(args.planning.file());
-    let out = Output::for_option("--out", args.out.as_deref(), &kept)?;
+    let is_input = |out: &PathBuf| files.iter().any(|(_, file)| output::is_same_file(out, file));
+    let access = if args.out.iter().any(is_input) { Access::Update } else { Access::Replace };
+    let out = Output::with_access("--out", args.out.as_deref(), &kept, access)?;
     for ((_, file), reading) in files.iter().zip(reading).filter(|((_, f), _)| out.replaces(f)) {
         sets::check_replaceable(file, reading)?;
     }
@@ -111,7 +114,7 @@ fn outputs(args: &Args, reading: &[ReadOptions; 2]) -> anyhow::Result<(Output, O
     let report =
         args.report.as_deref().map(|path| Output::for_option("--report", Some(path), &files));
     let report = report.transpose()?;
-    if out == Output::Stdout && report == Some(Output::Stdout) {
+    if out.is_stdout() && report.as_ref().is_some_and(Output::is_stdout) {
         return Err(Usage("--report can be standard output only if --out is not".into()).into());
     }
     Ok((out, report))

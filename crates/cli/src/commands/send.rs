@@ -11,7 +11,7 @@ use crate::network::acknowledgement::ACKNOWLEDGEMENT;
 use crate::network::terms::{self, Limits, Offer};
 use crate::network::{Patience, announcement, limit};
 use crate::output::{self, Output};
-use crate::planning::Pace;
+use crate::planning::{Delivery, Pace};
 use crate::secret::Secret;
 use crate::sets::report::counted;
 use crate::sets::{self, ReadOptions};
@@ -77,8 +77,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let plan = announced
         .and_then(|bytes| channel.while_working(|| accept(bytes)))
         .context("nothing was sent")?;
-    planning::warn_if_toy(plan.config().security);
-    channel.while_working(|| args.pace.announce(&plan));
+    planning::warn_if_toy(plan.config());
+    channel.while_working(|| args.pace.announce(&plan, Delivery::ToServer));
 
     match plan.config().lhe {
         LheKind::Paillier => exchange(&plan, Session::paillier, &set, &mut channel),

@@ -18,8 +18,8 @@ use crate::network::reports::Reports;
 use crate::network::stop::Stop;
 use crate::network::store::Store;
 use crate::network::{DEFAULT_SENDER_BOUND, Patience, limit, log};
-use crate::output::{self, Lock, Output};
-use crate::planning::{Planner, Planning};
+use crate::output::{self, Access, Output};
+use crate::planning::{Delivery, Planner, Planning};
 use crate::sets::report::counted;
 use crate::sets::{self, ReadOptions};
 use crate::{Usage, progress, size};
@@ -108,10 +108,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let keyring = Keyring::open(&args.secret).context("--secret")?;
     let planner = args.planning.open()?;
     let (out, reports) = outputs(args, &keyring, &planner)?;
-    let not_a_file = || Usage("--out must be a file, which the server can read back".into());
-    let lock = Lock::take(out.file().ok_or_else(not_a_file)?)
-        .with_context(|| format!("--out: cannot lock {}", args.out.display()))?;
-    let stop = Stop::on_sigterm(lock, args.once)?;
+    if out.file().is_none() {
+        return Err(Usage("--out must be a file, which the server can read back".into()).into());
+    }
+    let latest_report = reports.as_ref().and_then(Reports::latest).cloned();
+    let is_stdout_taken = latest_report.as_ref().is_some_and(Output::is_stdout);
+    let stop =
+        Stop::on_signals([out.clone()].into_iter().chain(latest_report).collect(), args.once)?;
 
     let set = if out.replaces(&args.set) {
         sets::load_in_place(&args.set, &args.reading)?
@@ -120,8 +123,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     };
     let plan = plan(&planner, set.len())?;
     let store = Store::open(set, args.reading.items, out, args.new_only)?;
-    check_room(&store, plan.config())?;
-    args.planning.pace.announce(&plan);
+    check_room(&store, plan.config(), args)?;
+    args.planning.pace.announce(&plan, Delivery::ToServer);
     let announcement = Announcement::new(&plan, args.reading.items);
     if !announcement.is_of_first_release() {
         output::tell("Senders of the first release cannot take part with these parameters");
@@ -135,8 +138,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     // Scripts wait for this line, so it has no time in front.
     output::tell(format_args!("Listening on {address}"));
     // For a script that asked for port 0.
-    if !io::stdout().is_terminal() && reports != Some(Reports::Latest(Output::Stdout)) {
-        Output::Stdout.write(|out| writeln!(out, "{address}"))?;
+    if !io::stdout().is_terminal() && !is_stdout_taken {
+        Output::STDOUT.write(|out| writeln!(out, "{address}"))?;
     }
     let lobby = Lobby::open(listener, keyring, args.patience.timeouts());
     let server = Server { args, announcement, store, lobby, reports };
@@ -158,7 +161,7 @@ fn outputs(
     );
     let would_lose = args.new_only || args.reading.column.is_some();
     let kept = &files[..files.len() - if would_lose { 1 } else { 2 }];
-    let out = Output::for_option("--out", Some(&args.out), kept)?;
+    let out = Output::with_access("--out", Some(&args.out), kept, Access::Update)?;
     if out.replaces(&args.set) && planner.receiver_bound().is_none() {
         let cause = "if --out is the file of --set, give --receiver-bound: the default would grow \
                      with the file, and show senders that their items were new";
@@ -182,13 +185,17 @@ fn plan(planner: &Planner<'_>, set_len: usize) -> anyhow::Result<Plan> {
     planner.plan(set_len + room, sender)
 }
 
-fn check_room(store: &Store, config: &Config) -> anyhow::Result<()> {
+fn check_room(store: &Store, config: &Config, args: &Args) -> anyhow::Result<()> {
     let (len, n, m) = (store.items().len(), config.receiver_bound, config.sender_bound);
+    let needed = (len + m).next_power_of_two();
+    let remedy = match args.planning.file() {
+        Some(_) => format!("a new --plan, saved for a receiver of {needed} items"),
+        None => format!("--receiver-bound {needed}"),
+    };
     ensure!(
         len + m <= n,
         "taking no more senders: the set has {len} items, and one more sender with {m} might not fit \
-         the bound of {n}. Start again with --receiver-bound {} or more; --out keeps what it holds",
-        (len + m).next_power_of_two()
+         the bound of {n}. Start again with {remedy} or more; --out keeps what it holds"
     );
     Ok(())
 }
@@ -206,7 +213,7 @@ impl Server<'_> {
                 bar.set_message("Prepare");
                 receiver.prepare(self.store.items())
             })?;
-            let mut visitor = self.lobby.next()?;
+            let mut visitor = self.lobby.next();
             let exchanged = self.exchange(session, receiver, &setup, &mut visitor);
             let Visitor { mut channel, identity } = visitor;
             let (receiver, mapped) = match exchanged {
@@ -241,7 +248,7 @@ impl Server<'_> {
                 log::event("stopped: --once");
                 return Ok(());
             }
-            check_room(&self.store, plan.config())?;
+            check_room(&self.store, plan.config(), self.args)?;
         }
     }
 

@@ -6,7 +6,7 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use upsu::{Config, Plan, Salvage};
+use upsu::{Plan, Salvage};
 
 use crate::channel::Channel;
 use crate::sets::report::counted;
@@ -25,28 +25,30 @@ const BYTES_PER_MICRO: u64 = 10;
 /// Union gets so many times its estimate, which may be short by half.
 const UNION_MARGIN: u32 = 3;
 
-/// Runs `work`, which must be all that depends on what Map decrypts to, logging included. It
-/// returns at one of the [fixed times](pause), and so does a `work` that fails.
+/// Runs `work`, which must be all that depends on what Map decrypts to, logging included.
+///
+/// Its time grows with the number of new items. So this returns after the plan's [`hold_time`] or, if
+/// the work has passed that, after the next double of it. So does a `work` that fails.
 pub(crate) fn hold<T>(channel: &mut Channel, plan: &Plan, work: impl FnOnce() -> T) -> T {
-    let union = Duration::from_secs_f64(plan.expected_seconds().union);
-    let start = Instant::now();
+    let (due, start) = (hold_time(plan), Instant::now());
     channel.while_working(|| {
         let outcome = work();
-        thread::sleep(pause(plan.config(), union, start.elapsed()));
+        thread::sleep(pause(due, start.elapsed()));
         outcome
     })
 }
 
-/// How long to hold back the answer, if the work has taken `spent`, and Union is expected to take
-/// `union`.
-///
-/// That time grows with the number of new items. So it is stretched to one that depends on the
-/// plan and the machine alone or, if it has passed that, to the next double of it.
-fn pause(config: &Config, union: Duration, spent: Duration) -> Duration {
+/// How long after Map the acknowledgement is due. It depends on the plan and the machine alone.
+pub(crate) fn hold_time(plan: &Plan) -> Duration {
+    let config = plan.config();
     let to_open = MICROS_TO_OPEN.max(config.max_item_bytes as u64 / BYTES_PER_MICRO);
     let (n, m) = (config.receiver_bound as u64, config.sender_bound as u64);
-    let mut due = Duration::from_micros(BASE_MICROS + n * MICROS_TO_SAVE + m * to_open);
-    due += UNION_MARGIN * union;
+    let union = Duration::from_secs_f64(plan.expected_seconds().union);
+    Duration::from_micros(BASE_MICROS + n * MICROS_TO_SAVE + m * to_open) + UNION_MARGIN * union
+}
+
+/// What is left after `spent` until `due`, or until the next double of that.
+fn pause(mut due: Duration, spent: Duration) -> Duration {
     while due < spent {
         due *= 2;
     }
@@ -64,25 +66,32 @@ pub(crate) fn describe_faults(salvage: &Salvage) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
+    use upsu::{Config, Protocol, Schedule};
+
     use super::*;
 
     #[test]
     fn the_acknowledgement_is_due_at_fixed_times() {
-        let mut config = Config::for_sizes(1 << 18, 4096);
+        let first = Duration::from_millis(771);
         let due = |millis| {
             let spent = Duration::from_millis(millis);
-            spent + pause(&config, Duration::ZERO, spent)
+            spent + pause(first, spent)
         };
-        assert_eq!(due(0), Duration::from_micros(771_744));
-        assert_eq!([due(1), due(771)], [due(0); 2]);
-        assert_eq!([due(772), due(1543), due(1544)], [2, 2, 4].map(|times| due(0) * times));
+        assert_eq!([due(0), due(1), due(771)], [first; 3]);
+        assert_eq!([due(772), due(1542), due(1543)], [2, 2, 4].map(|times| first * times));
+    }
 
-        config.max_item_bytes = 10_000;
-        assert_eq!(
-            pause(&config, Duration::ZERO, Duration::ZERO),
-            Duration::from_micros(4_458_144)
-        );
-        let union = Duration::from_secs(1);
-        assert_eq!(pause(&config, union, Duration::ZERO), Duration::from_micros(7_458_144));
+    #[test]
+    fn the_hold_covers_saving_opening_and_three_times_union() {
+        for (max_item_bytes, micros) in [(256, 771_744), (10_000, 4_458_144)] {
+            let mut config = Config::for_sizes(1 << 18, 4096);
+            (config.protocol, config.schedule) = (Protocol::Two, Schedule::Linear);
+            config.max_item_bytes = max_item_bytes;
+            let plan = Plan::new(&config).unwrap();
+            let union = Duration::from_secs_f64(plan.expected_seconds().union);
+            assert!(!union.is_zero());
+            let expected = Duration::from_micros(micros) + 3 * union;
+            assert_eq!(hold_time(&plan), expected, "the hold must cover Union's time");
+        }
     }
 }

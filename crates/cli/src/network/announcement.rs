@@ -9,6 +9,7 @@
 use upsu::{Config, Plan};
 
 use crate::sets::ItemRule;
+use crate::terminal::printable;
 
 const MAGIC: [u8; 4] = *b"UANN";
 const WITH_CONFIG: u8 = 1;
@@ -54,11 +55,6 @@ pub(crate) enum FormatError {
 #[derive(Debug, thiserror::Error)]
 #[error("{}", printable(&.0.to_string()))]
 pub(crate) struct Unusable(upsu::Error);
-
-fn printable(text: &str) -> String {
-    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    text.chars().map(spell).collect()
-}
 
 impl Announcement {
     /// The terms for this plan, in the oldest version that holds them.

@@ -3,14 +3,12 @@
 //! Each connection has a thread until the server takes it, so a stranger holds up nobody, and a
 //! waiting sender gets keep-alives.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread;
 use std::time::Duration;
-
-use anyhow::bail;
 
 use super::keyring::{Holder, Keyring};
 use super::log;
@@ -20,6 +18,8 @@ use crate::channel::{Channel, Timeouts};
 const MAX_HANDSHAKES: usize = 64;
 /// One more sender is turned away.
 const MAX_WAITING: usize = 64;
+/// How often a waiting sender's connection is looked at.
+const WATCH: Duration = Duration::from_millis(100);
 /// The pause after a failure to accept, such as for want of file descriptors.
 const RETRY: Duration = Duration::from_millis(100);
 
@@ -44,19 +44,25 @@ impl fmt::Display for Identity {
     }
 }
 
-/// A place in the queue. The server uses it to tell the waiting thread where to hand its sender.
-type Ticket = mpsc::Sender<mpsc::Sender<Visitor>>;
+/// A place in the queue.
+struct Ticket {
+    /// The number of its connection.
+    number: u64,
+    /// The server uses this to tell the waiting thread where to hand its sender.
+    call: mpsc::Sender<mpsc::Sender<Visitor>>,
+}
 
 /// The queue of senders. Its threads end with the process.
 pub(crate) struct Lobby {
-    tickets: mpsc::Receiver<Ticket>,
     door: Arc<Door>,
 }
 
 struct Door {
     keyring: Keyring,
     timeouts: Timeouts,
-    queue: mpsc::SyncSender<Ticket>,
+    queue: Mutex<VecDeque<Ticket>>,
+    /// Tells the server that the queue has grown.
+    arrival: Condvar,
     /// The connections that have not finished their handshake, by order of arrival.
     handshakes: Mutex<BTreeMap<u64, TcpStream>>,
 }
@@ -64,9 +70,9 @@ struct Door {
 impl Lobby {
     /// Starts to accept connections.
     pub(crate) fn open(listener: TcpListener, keyring: Keyring, timeouts: Timeouts) -> Self {
-        let (queue, tickets) = mpsc::sync_channel(MAX_WAITING);
-        let door = Arc::new(Door { keyring, timeouts, queue, handshakes: Mutex::default() });
-        let lobby = Self { tickets, door: door.clone() };
+        let (queue, arrival, handshakes) = Default::default();
+        let door = Arc::new(Door { keyring, timeouts, queue, arrival, handshakes });
+        let lobby = Self { door: door.clone() };
         thread::spawn(move || {
             for number in 0.. {
                 if let Err(error) = door.clone().accept(&listener, number) {
@@ -79,19 +85,17 @@ impl Lobby {
     }
 
     /// Waits for the sender whose turn it is.
-    pub(crate) fn next(&self) -> anyhow::Result<Visitor> {
-        let call = |ticket: Ticket| {
+    pub(crate) fn next(&self) -> Visitor {
+        loop {
             let (desk, arrival) = mpsc::channel();
-            ticket.send(desk).ok()?;
-            arrival.recv().ok()
-        };
-        for visitor in self.tickets.iter().filter_map(call) {
+            // If the sender has just left, its thread drops the desk and nothing arrives.
+            let _ = self.door.first_ticket().call.send(desk);
+            let Ok(visitor) = arrival.recv() else { continue };
             match self.confirm(&visitor.identity) {
-                Ok(()) => return Ok(visitor),
+                Ok(()) => return visitor,
                 Err(error) => log::event(format_args!("{}: refused: {error:#}", visitor.identity)),
             }
         }
-        bail!("the listener has stopped")
     }
 
     /// Fails if the sender has been shut out since its handshake.
@@ -103,6 +107,21 @@ impl Lobby {
 impl Door {
     fn handshakes(&self) -> MutexGuard<'_, BTreeMap<u64, TcpStream>> {
         self.handshakes.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn queue(&self) -> MutexGuard<'_, VecDeque<Ticket>> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits until the queue has a ticket, and takes it out.
+    fn first_ticket(&self) -> Ticket {
+        let mut queue = self.queue();
+        loop {
+            match queue.pop_front() {
+                Some(ticket) => return ticket,
+                None => queue = self.arrival.wait(queue).unwrap_or_else(PoisonError::into_inner),
+            }
+        }
     }
 
     fn accept(self: Arc<Self>, listener: &TcpListener, number: u64) -> std::io::Result<()> {
@@ -119,7 +138,7 @@ impl Door {
             let visitor = self.identify(stream, address);
             self.handshakes().remove(&number);
             match visitor {
-                Ok(visitor) => self.queue_up(visitor),
+                Ok(visitor) => self.queue_up(visitor, number),
                 Err(error) => log::event(format_args!("{address}: refused: {error:#}")),
             }
         };
@@ -133,15 +152,29 @@ impl Door {
         Ok(Visitor { channel, identity: Identity { holder: holders[position].clone(), address } })
     }
 
-    fn queue_up(&self, mut visitor: Visitor) {
-        let (ticket, call) = mpsc::channel();
-        let identity = &visitor.identity;
-        if self.queue.try_send(ticket).is_err() {
+    /// Keeps the sender's place until the server calls it, or until it leaves.
+    fn queue_up(&self, mut visitor: Visitor, number: u64) {
+        let (call, called) = mpsc::channel();
+        let (identity, mut queue) = (&visitor.identity, self.queue());
+        if queue.len() == MAX_WAITING {
+            drop(queue);
             return log::event(format_args!("{identity}: refused: there is no place in the queue"));
         }
+        queue.push_back(Ticket { number, call });
+        drop(queue);
+        self.arrival.notify_one();
         log::event(format_args!("{identity}: connected"));
-        if let Ok(desk) = visitor.channel.while_working(|| call.recv()) {
-            let _ = desk.send(visitor);
+        loop {
+            if let Ok(desk) = called.recv_timeout(WATCH) {
+                return drop(desk.send(visitor));
+            }
+            if let Err(error) = visitor.channel.stay() {
+                self.queue().retain(|ticket| ticket.number != number);
+                let cause = format_args!("it left the queue: {error}");
+                return log::event(format_args!(
+                    "{identity}: failed, and nothing changed: {cause}"
+                ));
+            }
         }
     }
 }

@@ -1,21 +1,61 @@
 //! A server's log: one line on standard error for each event, after its time.
+//!
+//! Standard error may be a pipe that nobody reads. That must stop neither a union nor a shutdown, so
+//! a thread of its own does the writing, and nobody waits for it for long.
 
 use std::fmt::{self, Display};
-use std::time::SystemTime;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{LazyLock, mpsc};
+use std::thread;
+use std::time::{Duration, SystemTime};
 
-use crate::output;
+use crate::terminal::{printable, tell};
 
-/// Logs an event. Control characters are escaped, so that no name can forge a line.
+/// How long an event waits for its line to be written.
+const PATIENCE: Duration = Duration::from_secs(1);
+/// So many lines are kept while standard error is full. Further ones are only counted.
+const MAX_WAITING_LINES: usize = 4096;
+
+static LOG: LazyLock<Log> = LazyLock::new(Log::start);
+
+struct Log {
+    /// Each line comes with a sender that is dropped once it is written.
+    lines: mpsc::SyncSender<(String, mpsc::Sender<()>)>,
+    /// Whether the line that is being written has already outlasted an event's patience.
+    is_stalled: AtomicBool,
+    dropped: AtomicU64,
+}
+
+/// Logs an event. It is escaped, so that no name can forge or reorder a line.
 pub(crate) fn event(message: impl Display) {
-    let mut line = format!("{} ", Timestamp::now());
-    for character in message.to_string().chars() {
-        if character.is_control() {
-            line.extend(character.escape_default());
-        } else {
-            line.push(character);
-        }
+    let (written, wait) = mpsc::channel();
+    let line = format!("{} {}", Timestamp::now(), printable(&message.to_string()));
+    if LOG.lines.try_send((line, written)).is_err() {
+        LOG.dropped.fetch_add(1, Relaxed);
+    } else if !LOG.is_stalled.load(Relaxed)
+        && wait.recv_timeout(PATIENCE) == Err(mpsc::RecvTimeoutError::Timeout)
+    {
+        LOG.is_stalled.store(true, Relaxed);
     }
-    output::tell(line);
+}
+
+impl Log {
+    fn start() -> Self {
+        let (lines, waiting) = mpsc::sync_channel(MAX_WAITING_LINES);
+        thread::spawn(move || {
+            for (line, _written) in waiting {
+                tell(line);
+                LOG.is_stalled.store(false, Relaxed);
+                if let dropped @ 1.. = LOG.dropped.swap(0, Relaxed) {
+                    let time = Timestamp::now();
+                    tell(format_args!(
+                        "{time} warning: the log was full, and lost {dropped} lines"
+                    ));
+                }
+            }
+        });
+        Self { lines, is_stalled: AtomicBool::new(false), dropped: AtomicU64::new(0) }
+    }
 }
 
 /// Seconds since 1970. It is displayed as in RFC 3339, in UTC.

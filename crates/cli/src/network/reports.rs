@@ -7,10 +7,9 @@ use upsu::{Plan, Report};
 
 use super::lobby::Identity;
 use super::log::Timestamp;
-use crate::output::Output;
+use crate::output::{self, Access, Output};
 
 /// Where the reports go.
-#[derive(PartialEq, Eq)]
 pub(crate) enum Reports {
     /// A file that each report replaces, or a stream.
     Latest(Output),
@@ -40,6 +39,11 @@ impl Reports {
         Ok(Self::Each(folder))
     }
 
+    /// The one output that takes all reports, unless each has its own.
+    pub(crate) fn latest(&self) -> Option<&Output> {
+        if let Self::Latest(output) = self { Some(output) } else { None }
+    }
+
     /// The folder in which files are written.
     pub(crate) fn folder(&self) -> Option<&Path> {
         match self {
@@ -58,21 +62,20 @@ impl Reports {
         match self {
             Self::Latest(output) => output.write_json(&report),
             Self::Each(folder) => {
-                Output::File(new_file(folder, name.unwrap_or("sender"), time)).write_json(&report)
+                let file = new_file(folder, name.unwrap_or("sender"), time);
+                Output::prepare(Some(&file), Access::Replace)?.write_json(&report)
             }
         }
     }
 }
 
-/// `NAME-TIME.json`, with a number after the time if that is taken.
+/// `NAME-TIME.json`, with a number after the time if that is taken. A long name is cut short.
 fn new_file(folder: &Path, name: &str, time: Timestamp) -> PathBuf {
-    let stem = format!("{name}-{}", time.to_string().replace(['-', ':'], ""));
-    let (mut path, mut number) = (folder.join(format!("{stem}.json")), 1);
-    while path.symlink_metadata().is_ok() {
-        number += 1;
-        path = folder.join(format!("{stem}_{number}.json"));
-    }
-    path
+    let stem = format!("{}-{}", output::stem(name), time.to_string().replace(['-', ':'], ""));
+    output::unused_name(folder, |number| match number {
+        1 => format!("{stem}.json"),
+        _ => format!("{stem}_{number}.json"),
+    })
 }
 
 #[cfg(test)]

@@ -1,17 +1,18 @@
-//! A clean stop on SIGTERM.
+//! A clean stop on SIGTERM or SIGHUP.
 //!
 //! Until Map arrives a union has changed nothing, and Reduce may take minutes, so the server stops
 //! at once. From then on it first stores the union and acknowledges it.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::output::Lock;
+use crate::output::Output;
 
-/// Holds the lock on `--out` until the server ends, by a signal or otherwise.
+/// Ends the process on a signal, at a moment when that loses nothing.
 pub(crate) struct Stop(Arc<Mutex<State>>);
 
 struct State {
-    lock: Option<Lock>,
+    /// They are unlocked before the process ends.
+    outputs: Vec<Output>,
     /// Under `--once` the exit status 0 means that there was a union.
     owes_union: bool,
 }
@@ -24,11 +25,11 @@ fn enter(state: &Mutex<State>) -> MutexGuard<'_, State> {
 }
 
 impl Stop {
-    /// Starts to watch for the signal, where there are signals.
-    pub(crate) fn on_sigterm(lock: Lock, once: bool) -> anyhow::Result<Self> {
-        let state = Arc::new(Mutex::new(State { lock: Some(lock), owes_union: once }));
+    /// Starts to watch for the signals, where there are signals.
+    pub(crate) fn on_signals(outputs: Vec<Output>, once: bool) -> anyhow::Result<Self> {
+        let state = Arc::new(Mutex::new(State { outputs, owes_union: once }));
         #[cfg(unix)]
-        anyhow::Context::context(watch(state.clone()), "cannot watch for SIGTERM")?;
+        anyhow::Context::context(watch(state.clone()), "cannot watch for signals")?;
         Ok(Self(state))
     }
 
@@ -40,7 +41,7 @@ impl Stop {
 
 impl Drop for Stop {
     fn drop(&mut self) {
-        enter(&self.0).lock = None;
+        enter(&self.0).outputs.clear();
     }
 }
 
@@ -53,13 +54,24 @@ impl Deferred<'_> {
 
 #[cfg(unix)]
 fn watch(state: Arc<Mutex<State>>) -> std::io::Result<()> {
-    let mut signals = signal_hook::iterator::Signals::new([signal_hook::consts::SIGTERM])?;
+    use signal_hook::consts::{SIGHUP, SIGTERM};
+    let hangup = (!may_be_ignored(SIGHUP)).then_some(SIGHUP);
+    let mut signals = signal_hook::iterator::Signals::new([SIGTERM].into_iter().chain(hangup))?;
     let wait = move || {
-        signals.forever().next();
-        let mut state = enter(&state);
-        super::log::event("stopped: SIGTERM");
-        state.lock = None;
+        let name = signals.forever().next().and_then(signal_hook::low_level::signal_name);
+        let state = enter(&state);
+        super::log::event(format_args!("stopped: {}", name.unwrap_or("a signal")));
+        state.outputs.iter().for_each(Output::unlock);
         std::process::exit(state.owes_union.into())
     };
     std::thread::Builder::new().spawn(wait).map(drop)
+}
+
+/// `nohup` starts a process with SIGHUP ignored, which watching for it would undo. Only Linux tells.
+#[cfg(unix)]
+fn may_be_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = ignored.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok());
+    ignored.is_none_or(|mask| mask >> (signal - 1) & 1 == 1)
 }

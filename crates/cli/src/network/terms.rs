@@ -61,7 +61,7 @@ pub(crate) fn accept(
     let plan =
         announcement.plan().with_context(|| format!("the {peer}'s parameters cannot work"))?;
     let config = plan.config();
-    check_security(peer, config.security, limits.security)?;
+    check_security(peer, config, limits.security)?;
     ensure!(
         offer.len <= config.sender_bound,
         "the set has {} items, but the {peer}'s --sender-bound is {}; send it in parts, or have \

@@ -178,7 +178,7 @@ mod tests {
     use std::io::Write;
 
     use super::*;
-    use crate::output::Output;
+    use crate::output::{Access, Output};
 
     fn names(folder: &Path) -> Vec<String> {
         let name = |entry: io::Result<fs::DirEntry>| entry.unwrap().file_name().into_string();
@@ -194,13 +194,14 @@ mod tests {
         if nameless::create(folder.path(), PRIVATE).is_none() {
             return tell("not checked: this file system has no files without a name");
         }
-        let output = Output::prepare(Some(&folder.path().join("union"))).unwrap();
+        let output = Output::prepare(Some(&folder.path().join("union")), Access::Replace).unwrap();
         let written = output.write(|out| {
             out.write_all(&[b'x'; 1 << 17])?;
-            assert_eq!(names(folder.path()), [""; 0]);
+            assert_eq!(names(folder.path()), [".union.upsu-lock"]);
             Ok(())
         });
         written.unwrap();
+        drop(output);
         assert_eq!(names(folder.path()), ["union"]);
     }
 
@@ -215,7 +216,7 @@ mod tests {
         let in_use = Draft::named(&target, PRIVATE).unwrap();
         in_use.file().write_all(b"new").unwrap();
 
-        Output::prepare(Some(&target)).unwrap();
+        Output::prepare(Some(&target), Access::Replace).unwrap();
         in_use.commit().unwrap();
         assert_eq!(names(folder.path()), [&kept[..], &["union"]].concat());
         assert_eq!(fs::read(&target).unwrap(), b"new");

@@ -1,4 +1,4 @@
-//! One process at a time for a file that is read, changed and written back.
+//! Who may write a file: one process that reads and changes it, or any number that only replace it.
 //!
 //! Replacing a file would shed a lock on it, so the lock is on an empty file beside it. The
 //! operating system releases it however its process ends, and a file that is left means nothing.
@@ -6,29 +6,53 @@
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::Duration;
 
-use super::tell;
+use super::{stem_of, tell};
 
-/// So much of a file's name goes into its lock's, which must be a valid name too.
-const MAX_NAME_BYTES: usize = 200;
+/// A process that leaves takes the lock for itself for a moment, so a busy one is tried again.
+const TRIES: u32 = 10;
+const PAUSE: Duration = Duration::from_millis(10);
 
-/// The sole right to a file, until it is dropped.
-pub(crate) struct Lock {
+/// What a process does with a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Access {
+    /// It replaces the file, whatever that holds. Others may do the same meanwhile.
+    Replace,
+    /// What it writes depends on what the file holds, so no other may write it meanwhile.
+    Update,
+}
+
+/// The right to write a file, until it is dropped.
+#[derive(Debug)]
+pub(super) struct Lock {
     path: PathBuf,
-    _file: File,
+    file: File,
 }
 
 impl Lock {
-    /// Takes the lock of `guarded`, which is named without symbolic links. It does not wait.
-    pub(crate) fn take(guarded: &Path) -> io::Result<Self> {
-        let path = path_for(guarded);
+    /// Takes the lock of `guarded`, which is named without symbolic links. It does not wait for
+    /// another holder to finish.
+    pub(super) fn take(guarded: &Path, access: Access) -> io::Result<Self> {
+        let (path, mut tries) = (path_for(guarded), 0);
         loop {
-            let created = File::options().append(true).create(true).open(&path);
+            let created = File::options().read(true).append(true).create(true).open(&path);
             // Another user may have left it.
             let file = created.or_else(|error| File::open(&path).map_err(|_| error))?;
-            match file.try_lock() {
+            let locked = match access {
+                Access::Replace => file.try_lock_shared(),
+                Access::Update => file.try_lock(),
+            };
+            match locked {
                 Ok(()) => {}
+                Err(TryLockError::WouldBlock) if tries < TRIES => {
+                    tries += 1;
+                    thread::sleep(PAUSE);
+                    continue;
+                }
                 Err(TryLockError::WouldBlock) => return Err(in_use()),
+                Err(TryLockError::Error(_)) if access == Access::Replace => {}
                 Err(TryLockError::Error(error)) => tell(format_args!(
                     "warning: {} cannot be locked, so let no other upsu use it: {error}",
                     guarded.display()
@@ -36,25 +60,25 @@ impl Lock {
             }
             // Its last holder may have removed it since it was opened.
             if is_at(&file, &path)? {
-                return Ok(Self { path, _file: file });
+                return Ok(Self { path, file });
             }
         }
+    }
+
+    /// Gives the lock up, and removes its file unless another process has a share in it.
+    pub(super) fn release(&self) {
+        let _ = self.file.unlock();
+        let is_shared = matches!(self.file.try_lock(), Err(TryLockError::WouldBlock));
+        if cfg!(unix) && !is_shared && is_at(&self.file, &self.path).unwrap_or(false) {
+            let _ = fs::remove_file(&self.path);
+        }
+        let _ = self.file.unlock();
     }
 }
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        if cfg!(unix) {
-            let _ = fs::remove_file(&self.path);
-        }
-    }
-}
-
-/// Fails if some process holds the lock of `guarded`.
-pub(super) fn check_free(guarded: &Path) -> io::Result<()> {
-    match File::open(path_for(guarded)).map(|file| file.try_lock_shared()) {
-        Ok(Err(TryLockError::WouldBlock)) => Err(in_use()),
-        _ => Ok(()),
+        self.release();
     }
 }
 
@@ -64,9 +88,7 @@ fn in_use() -> io::Error {
 }
 
 fn path_for(guarded: &Path) -> PathBuf {
-    let name = guarded.file_name().unwrap_or_default().to_string_lossy();
-    let name = &name[..name.floor_char_boundary(MAX_NAME_BYTES)];
-    guarded.with_file_name(format!(".{name}.upsu-lock"))
+    guarded.with_file_name(format!(".{}.upsu-lock", stem_of(guarded)))
 }
 
 #[cfg(unix)]
@@ -89,17 +111,30 @@ fn is_at(_: &File, _: &Path) -> io::Result<bool> {
 mod tests {
     use super::*;
 
+    fn is_busy(path: &Path, access: Access) -> bool {
+        Lock::take(path, access).is_err_and(|error| error.kind() == ErrorKind::ResourceBusy)
+    }
+
     #[test]
-    fn a_lock_has_one_holder_and_leaves_nothing() {
+    fn a_file_that_is_being_updated_has_one_holder_and_its_lock_leaves_nothing() {
         let folder = tempfile::tempdir().unwrap();
         let [path, other] = ["é".repeat(127), "other".into()].map(|name| folder.path().join(name));
         fs::write(path_for(&path), "").unwrap();
-        check_free(&path).unwrap();
 
-        let locks = [&path, &other].map(|path| Lock::take(path).unwrap());
-        assert_eq!(Lock::take(&path).err().unwrap().kind(), ErrorKind::ResourceBusy);
-        assert!(check_free(&path).is_err());
+        let locks = [&path, &other].map(|path| Lock::take(path, Access::Update).unwrap());
+        assert!(is_busy(&path, Access::Update) && is_busy(&path, Access::Replace));
         drop(locks);
+        assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    }
+
+    #[test]
+    fn nobody_updates_a_file_until_the_last_who_replaces_it_has_left() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("union");
+        let [first, second] = [(); 2].map(|()| Lock::take(&path, Access::Replace).unwrap());
+        drop(first);
+        assert!(is_busy(&path, Access::Update));
+        drop(second);
         assert_eq!(folder.path().read_dir().unwrap().count(), 0);
     }
 }

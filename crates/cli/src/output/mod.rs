@@ -7,27 +7,32 @@ mod obstacle;
 #[cfg(unix)]
 mod rights;
 
-use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::Context;
 
 use crate::Usage;
+pub(crate) use crate::terminal::tell;
 use draft::Draft;
-pub(crate) use lock::Lock;
+pub(crate) use lock::Access;
+use lock::Lock;
 
-/// Prints a line on standard error. Unlike `eprintln!`, it does not panic when nobody listens.
-pub(crate) fn tell(message: impl Display) {
-    // One write, so that the lines of two processes do not mix.
-    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+/// So much of a name goes into a name that is made from it, which must fit the usual 255 bytes too.
+const MAX_STEM_BYTES: usize = 200;
+
+/// A place for a result, checked before the work that produces the result begins. A file stays
+/// locked from then on, for as long as this or a clone lives.
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    place: Place,
+    lock: Option<Arc<Lock>>,
 }
 
-/// A place for a result, checked before the work that produces the result begins.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Output {
-    /// Standard output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Place {
     Stdout,
     /// A device, pipe or inherited descriptor, which is written to and never replaced.
     Stream(PathBuf),
@@ -36,14 +41,22 @@ pub(crate) enum Output {
 }
 
 impl Output {
+    /// Standard output.
+    pub(crate) const STDOUT: Self = Self { place: Place::Stdout, lock: None };
+
     /// Checks that `path` can be written, and leaves it as it is. No path, or `-`, is standard
     /// output.
-    fn prepare(path: Option<&Path>) -> anyhow::Result<Self> {
+    pub(crate) fn prepare(path: Option<&Path>, access: Access) -> anyhow::Result<Self> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-            return Ok(Self::Stdout);
+            return Ok(Self::STDOUT);
         };
-        let checked = Self::classify(path).and_then(|output| output.check().map(|()| output));
-        checked.with_context(|| format!("cannot write {}", path.display()))
+        let prepare = || -> io::Result<Self> {
+            let place = Place::of(path)?;
+            place.check()?;
+            let lock = place.file().map(|file| Lock::take(file, access)).transpose()?;
+            Ok(Self { place, lock: lock.map(Arc::new) })
+        };
+        prepare().with_context(|| format!("cannot write {}", path.display()))
     }
 
     /// Prepares the output of the option `name`, which must not replace any of the `others`.
@@ -52,26 +65,58 @@ impl Output {
         path: Option<&Path>,
         others: &[(&str, &Path)],
     ) -> anyhow::Result<Self> {
-        let output = Self::prepare(path).with_context(|| name.to_owned())?;
-        match others.iter().find(|(_, other)| output.replaces(other)) {
-            Some((other, _)) => {
-                Err(Usage(format!("{name} would replace the file of {other}")).into())
-            }
-            None => Ok(output),
+        Self::with_access(name, path, others, Access::Replace)
+    }
+
+    /// The same for a file that may be read first.
+    pub(crate) fn with_access(
+        name: &str,
+        path: Option<&Path>,
+        others: &[(&str, &Path)],
+        access: Access,
+    ) -> anyhow::Result<Self> {
+        let is_replaced = |other: &Path| path.is_some_and(|path| is_same_file(path, other));
+        if let Some((other, _)) = others.iter().find(|(_, other)| is_replaced(other)) {
+            return Err(Usage(format!("{name} would replace the file of {other}")).into());
         }
+        Self::prepare(path, access).with_context(|| name.to_owned())
     }
 
     /// Whether writing here replaces the file at `path`.
     pub(crate) fn replaces(&self, path: &Path) -> bool {
-        self.file().is_some() && Self::classify(path).is_ok_and(|other| other == *self)
+        self.file().is_some_and(|file| is_same_file(file, path))
+    }
+
+    /// Whether it is standard output, by any name.
+    pub(crate) fn is_stdout(&self) -> bool {
+        self.place == Place::Stdout
     }
 
     /// The file, if what is written is stored and can be read back.
     pub(crate) fn file(&self) -> Option<&Path> {
-        match self {
-            Self::File(path) => Some(path),
-            Self::Stdout | Self::Stream(_) => None,
-        }
+        self.place.file()
+    }
+
+    /// Gives up the lock, for a process that is about to end without dropping its values.
+    pub(crate) fn unlock(&self) {
+        self.lock.iter().for_each(|lock| lock.release());
+    }
+
+    /// Copies the file to a new one beside it, with the same rights, and returns that one's path:
+    /// `NAME.old`, or else `NAME.old-2` and so on.
+    pub(crate) fn keep_copy(&self) -> anyhow::Result<PathBuf> {
+        let file = self.file().context("only a file can be copied")?;
+        let kept = unused_name(folder_of(file), |number| match number {
+            1 => format!("{}.old", stem_of(file)),
+            _ => format!("{}.old-{number}", stem_of(file)),
+        });
+        let copy = || {
+            let draft = draft_like(file, &kept)?;
+            io::copy(&mut File::open(file)?, &mut draft.file())?;
+            draft.commit()
+        };
+        copy().with_context(|| format!("cannot copy {} to {}", file.display(), kept.display()))?;
+        Ok(kept)
     }
 
     /// The folder of the [`file`](Self::file).
@@ -89,10 +134,10 @@ impl Output {
         &self,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> anyhow::Result<()> {
-        let (written, name) = match self {
-            Self::Stdout => (pour(io::stdout().lock(), fill), Path::new("standard output")),
-            Self::Stream(path) => (append(path).and_then(|to| pour(to, fill)), path.as_path()),
-            Self::File(path) => (replace(path, fill), path.as_path()),
+        let (written, name) = match &self.place {
+            Place::Stdout => (pour(io::stdout().lock(), fill), Path::new("standard output")),
+            Place::Stream(path) => (append(path).and_then(|to| pour(to, fill)), path.as_path()),
+            Place::File(path) => (replace(path, fill), path.as_path()),
         };
         match written {
             Err(error) if error.kind() == ErrorKind::BrokenPipe && self.file().is_none() => Ok(()),
@@ -107,10 +152,19 @@ impl Output {
             writeln!(out)
         })
     }
+}
+
+impl Place {
+    fn file(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            Self::Stdout | Self::Stream(_) => None,
+        }
+    }
 
     /// Follows links one at a time: `/dev/stdout` may lead to a regular file, which belongs to the
     /// shell's redirection and must not be replaced.
-    fn classify(path: &Path) -> io::Result<Self> {
+    fn of(path: &Path) -> io::Result<Self> {
         const MAX_LINKS: usize = 40;
         let mut path = path.to_owned();
         for _ in 0..MAX_LINKS {
@@ -148,17 +202,40 @@ impl Output {
             }
             Self::Stream(path) => append(path).map(drop),
             Self::File(path) => {
-                lock::check_free(path)?;
                 if path.exists() {
                     append(path)?;
                     #[cfg(unix)]
                     obstacle::check(path, &path.metadata()?)?;
                 }
                 draft::sweep(folder_of(path));
-                draft_of(path)?.rehearse()
+                draft_like(path, path)?.rehearse()
             }
         }
     }
+}
+
+/// Whether both paths lead to one regular file, present or not.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    let file = |path: &Path| {
+        let place = Place::of(path).ok().filter(|_| path != Path::new("-"))?;
+        place.file().map(Path::to_owned)
+    };
+    file(a).is_some_and(|a| Some(a) == file(b))
+}
+
+/// The start of `name`, which leaves room for a suffix.
+pub(crate) fn stem(name: &str) -> &str {
+    &name[..name.floor_char_boundary(MAX_STEM_BYTES)]
+}
+
+fn stem_of(path: &Path) -> String {
+    stem(&path.file_name().unwrap_or_default().to_string_lossy()).to_owned()
+}
+
+/// The first of `name(1)`, `name(2)` and so on that nothing in `folder` has.
+pub(crate) fn unused_name(folder: &Path, name: impl Fn(u64) -> String) -> PathBuf {
+    let mut paths = (1..).map(|number| folder.join(name(number)));
+    paths.find(|path| path.symlink_metadata().is_err()).expect("no folder has so many files")
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -175,10 +252,10 @@ fn pour(to: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     buffered.flush()
 }
 
-/// An empty file beside `path` with the same rights.
-fn draft_of(path: &Path) -> io::Result<Draft<'_>> {
-    let Ok(old) = path.metadata() else { return Draft::beside(path, draft::USUAL) };
-    let draft = Draft::beside(path, draft::PRIVATE)?;
+/// An empty draft for `target`, with the rights of the file at `path` if there is one.
+fn draft_like<'a>(path: &Path, target: &'a Path) -> io::Result<Draft<'a>> {
+    let Ok(old) = path.metadata() else { return Draft::beside(target, draft::USUAL) };
+    let draft = Draft::beside(target, draft::PRIVATE)?;
     #[cfg(unix)]
     rights::copy(path, &old, draft.file())?;
     #[cfg(not(unix))]
@@ -187,12 +264,12 @@ fn draft_of(path: &Path) -> io::Result<Draft<'_>> {
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let draft = draft_of(path)?;
+    let draft = draft_like(path, path)?;
     pour(draft.file(), fill)?;
     draft.commit()
 }
 
-/// Replaces the file of an [`Output::File`] in the same way, by one that only its owner can read.
+/// Replaces the file of an [`Output`] in the same way, by one that only its owner can read.
 pub(crate) fn replace_privately(path: &Path, contents: &[u8]) -> io::Result<()> {
     let draft = Draft::beside(path, draft::PRIVATE)?;
     draft.file().write_all(contents)?;
@@ -209,19 +286,18 @@ mod tests {
     use super::*;
 
     fn save(path: &Path, text: &str) -> anyhow::Result<()> {
-        Output::prepare(Some(path))?.write(|out| out.write_all(text.as_bytes()))
+        Output::prepare(Some(path), Access::Replace)?.write(|out| out.write_all(text.as_bytes()))
     }
 
     #[test]
     fn the_check_and_a_failed_write_change_nothing() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("union");
-        let output = Output::prepare(Some(&path)).unwrap();
+        Output::prepare(Some(&path), Access::Replace).unwrap();
         assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 
         fs::write(&path, "old").unwrap();
-        Output::prepare(Some(&path)).unwrap();
-        let failed = output.write(|out| {
+        let failed = Output::prepare(Some(&path), Access::Replace).unwrap().write(|out| {
             out.write_all(&[b'x'; 1 << 17])?;
             assert_eq!(fs::read(&path).unwrap(), b"old");
             Err(ErrorKind::StorageFull.into())
@@ -253,17 +329,19 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         symlink("loop", folder.path().join("loop")).unwrap();
         for name in ["", "absent/", "absent/.", "absent/file", "loop", &"n".repeat(300)] {
-            let error = Output::prepare(Some(&folder.path().join(name))).unwrap_err();
+            let error =
+                Output::prepare(Some(&folder.path().join(name)), Access::Replace).unwrap_err();
             assert!(error.to_string().contains(name), "{error:#}");
         }
     }
 
     #[test]
     fn devices_and_descriptors_are_not_replaced() {
-        let prepare = |path: &str| Output::prepare(Some(Path::new(path))).unwrap();
-        assert_eq!(prepare("-"), Output::Stdout);
-        assert_eq!(prepare("/dev/stdout"), Output::Stdout);
-        assert_eq!(prepare("/dev/null"), Output::Stream("/dev/null".into()));
+        let prepare =
+            |path: &str| Output::prepare(Some(Path::new(path)), Access::Replace).unwrap().place;
+        assert_eq!(prepare("-"), Place::Stdout);
+        assert_eq!(prepare("/dev/stdout"), Place::Stdout);
+        assert_eq!(prepare("/dev/null"), Place::Stream("/dev/null".into()));
 
         let mut log = NamedTempFile::new().unwrap();
         log.write_all(b"before ").unwrap();
@@ -275,7 +353,7 @@ mod tests {
     fn a_reader_that_leaves_is_no_error() {
         let (reader, writer) = io::pipe().unwrap();
         let path = PathBuf::from(format!("/dev/fd/{}", writer.as_raw_fd()));
-        let written = Output::prepare(Some(&path)).unwrap().write(|out| {
+        let written = Output::prepare(Some(&path), Access::Replace).unwrap().write(|out| {
             drop(reader);
             Err(out.write_all(&[0; 1 << 20]).unwrap_err())
         });

@@ -105,7 +105,7 @@ mod tests {
 
     use super::attributes::{ACL, EVERYBODY, OWNING_GROUP, read};
     use super::*;
-    use crate::output::{Output, tell};
+    use crate::output::{Access, Output, tell};
 
     /// The owner and one named user may read and write; the group has the given rights.
     fn acl(group: u8, everybody: u8) -> Vec<u8> {
@@ -133,7 +133,10 @@ mod tests {
 
         for path in [&listed, &plain] {
             let mode = path.metadata().unwrap().mode();
-            Output::prepare(Some(path)).unwrap().write(|out| out.write_all(b"new")).unwrap();
+            Output::prepare(Some(path), Access::Replace)
+                .unwrap()
+                .write(|out| out.write_all(b"new"))
+                .unwrap();
             assert_eq!(path.metadata().unwrap().mode(), mode);
         }
         assert_eq!(read(&listed, ACL).unwrap(), Some(acl(0, 0)));

@@ -6,18 +6,32 @@ mod planner;
 
 use anyhow::{anyhow, bail};
 pub(crate) use options::{Choices, Parameters, Sizes};
-pub(crate) use pace::Pace;
+pub(crate) use pace::{Delivery, Pace};
 pub(crate) use planner::{Planner, Planning};
-use upsu::{Config, Error, Schedule, Security};
+use upsu::{Config, Distributions, Error, Schedule, Security};
 
 use crate::{Usage, output};
 
 /// Tells standard error if no security is claimed.
-pub(crate) fn warn_if_toy(security: Security) {
-    if security == Security::Toy {
-        output::tell("warning: --security toy protects nothing; use it for experiments only");
-    } else if security == Security::Unrated {
-        output::tell("warning: --security unrated makes no claim; use it for experiments only");
+pub(crate) fn warn_if_toy(config: &Config) {
+    let fault = match config.security {
+        Security::Toy => "protects nothing",
+        Security::Unrated => "makes no claim",
+        _ => return,
+    };
+    let (level, distributions) = (config.security, distributions_of(config));
+    output::tell(format_args!(
+        "warning: --security {level} {fault}; use it for experiments only{distributions}"
+    ));
+}
+
+/// Without a rating nothing bounds BGV's distributions, so whoever accepts them must see them.
+fn distributions_of(config: &Config) -> String {
+    let Distributions { secret, error, .. } = config.distributions;
+    if config.security == Security::Unrated || config.distributions != Distributions::default() {
+        format!(" (BGV's secret is {secret}, and its error {error})")
+    } else {
+        String::new()
     }
 }
 
@@ -58,11 +72,8 @@ pub(crate) fn explain(error: Error, config: &Config) -> anyhow::Error {
 
 /// Whether the level that a `peer` or a plan comes with is at least ours. The levels that claim no bits
 /// have no order, so each must be asked for by its name.
-pub(crate) fn check_security(
-    peer: &str,
-    announced: Security,
-    least: Security,
-) -> anyhow::Result<()> {
+pub(crate) fn check_security(peer: &str, config: &Config, least: Security) -> anyhow::Result<()> {
+    let announced = config.security;
     let fault = match announced {
         _ if announced == least => return Ok(()),
         Security::Toy => "protects nothing".to_owned(),
@@ -72,7 +83,8 @@ pub(crate) fn check_security(
     };
     bail!(
         "the {peer} uses --security {announced}, which {fault}; give --security {announced} to \
-         accept that"
+         accept that{}",
+        distributions_of(config)
     )
 }
 
@@ -84,7 +96,11 @@ mod tests {
     fn a_sender_takes_its_own_level_and_the_rated_ones_above() {
         let levels = ["toy", "unrated", "128", "192", "256"];
         let taken = |least: &str| {
-            let check = |level: &str| check_security("", level.parse()?, least.parse()?);
+            let check = |level: &str| {
+                let mut config = Config::for_sizes(1, 1);
+                config.security = level.parse()?;
+                check_security("", &config, least.parse()?)
+            };
             levels.into_iter().filter(|level| check(level).is_ok()).collect::<Vec<_>>().join(" ")
         };
         assert_eq!(

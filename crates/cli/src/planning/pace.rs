@@ -3,11 +3,21 @@
 use upsu::{Link, Plan};
 
 use super::options::HEADING;
+use crate::network::acknowledgement::hold_time;
 use crate::{memory, output, size};
 
 /// `auto` is worth a line if it is so many times as fast, and the wait is over so many seconds.
 const WORTHWHILE_RATIO: f64 = 3.0;
 const NOTICED_SECONDS: f64 = 3.0;
+
+/// How Map reaches the receiver.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Delivery {
+    /// In one process or by a file, so that nobody waits for an answer.
+    Direct,
+    /// To a server, which holds its acknowledgement back.
+    ToServer,
+}
 
 /// The option for the link.
 #[derive(clap::Args)]
@@ -20,7 +30,7 @@ pub(crate) struct Pace {
 
 impl Pace {
     /// Tells standard error what will run, how long that takes, and whether `auto` is much faster.
-    pub(crate) fn announce(&self, plan: &Plan) {
+    pub(crate) fn announce(&self, plan: &Plan, delivery: Delivery) {
         let report = plan.report();
         output::tell(format_args!(
             "Protocol {} ({}, {}) for up to {} and {} items: {} of messages, {} of keys",
@@ -32,8 +42,14 @@ impl Pace {
             size::bytes(report.bytes.online()),
             size::bytes(report.bytes.setup),
         ));
-        output::tell(format_args!("Expected time: {}", self.expectation(plan)));
-        self.advise(plan);
+        let mut expectation = self.expectation(plan);
+        if delivery == Delivery::ToServer {
+            let [hold, all] = [hold_time(plan).as_secs_f64(), self.wait(plan, delivery)];
+            let [hold, all] = [hold, all].map(size::seconds);
+            expectation += &format!("; with {hold} until the acknowledgement, {all} in all");
+        }
+        output::tell(format_args!("Expected time: {expectation}"));
+        self.advise(plan, delivery);
     }
 
     /// The expected time in words.
@@ -43,8 +59,8 @@ impl Pace {
     }
 
     /// Says so if the wait is long, and `auto` would cut it short.
-    pub(crate) fn advise(&self, plan: &Plan) {
-        let total = |plan: &Plan| self.seconds(plan).iter().sum::<f64>();
+    pub(crate) fn advise(&self, plan: &Plan, delivery: Delivery) {
+        let total = |plan: &Plan| self.wait(plan, delivery);
         if total(plan) > NOTICED_SECONDS
             && let Ok(best) = Plan::auto(plan.config(), self.link, memory::limit())
             && WORTHWHILE_RATIO * total(&best) <= total(plan)
@@ -54,6 +70,18 @@ impl Pace {
                 "hint: the receiver's --protocol auto would take about {time}, by Protocol {} ({})",
                 config.protocol, config.schedule
             ));
+        }
+    }
+
+    /// The seconds from the start of a union to its end.
+    fn wait(&self, plan: &Plan, delivery: Delivery) -> f64 {
+        let [work, traffic] = self.seconds(plan);
+        match delivery {
+            Delivery::Direct => work + traffic,
+            Delivery::ToServer => {
+                // Union runs during the hold.
+                work - plan.expected_seconds().union + traffic + hold_time(plan).as_secs_f64()
+            }
         }
     }
 

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, ensure};
-use upsu::{Config, Error, LheKind, Plan, Protocol, Schedule};
+use upsu::{Config, Error, LheKind, MemoryShortage, Plan, Protocol, Schedule};
 
 use super::options::{Choices, HEADING, Parameters};
 use super::{Pace, check_security, explain, warn_if_toy};
-use crate::{Usage, memory, size};
+use crate::{Usage, memory, sets};
 
 /// No plan is nearly so long.
 const MAX_PLAN_BYTES: u64 = 1 << 20;
@@ -105,10 +105,8 @@ impl Planning {
         ensure!(bytes.len() as u64 <= MAX_PLAN_BYTES, "it is too long to be a plan");
         // An editor may have saved it as UTF-16.
         let plan = Plan::from_json(&encoding_rs::UTF_8.decode(&bytes).0)?;
-        check_security("plan", plan.config().security, self.parameters.security)?;
-        let (needs, limit) = (plan.report().memory_bytes, memory::limit());
-        let [needs_text, limit_text] = [needs, limit].map(size::bytes);
-        ensure!(needs <= limit, "it needs about {needs_text} of memory and may use {limit_text}");
+        check_security("plan", plan.config(), self.parameters.security)?;
+        MemoryShortage::check(plan.report().memory_bytes, memory::limit())?;
         Ok(plan)
     }
 }
@@ -133,6 +131,15 @@ impl Planner<'_> {
         self.saved().map_or(self.options.parameters.max_item_bytes, |saved| saved.max_item_bytes)
     }
 
+    /// `error` from reading the sender's set. If that advises `--max-item-bytes`, which a saved plan
+    /// rules out, it also says where the bound comes from.
+    pub(crate) fn explain_item_bound(&self, error: anyhow::Error) -> anyhow::Error {
+        if self.saved.is_some() && sets::is_over_bound(&error) {
+            return anyhow::anyhow!("{error:#}. The bound is that of --plan, so save a new plan");
+        }
+        error
+    }
+
     /// The plan for sets of these sizes, if it fits this machine.
     pub(crate) fn plan(&self, receiver: usize, sender: usize) -> anyhow::Result<Plan> {
         let Some(plan) = &self.saved else { return self.search(receiver, sender) };
@@ -145,14 +152,14 @@ impl Planner<'_> {
                 "the {party} has {size} items, but its bound in --plan is {bound}"
             );
         }
-        warn_if_toy(config.security);
+        warn_if_toy(config);
         Ok(plan.clone())
     }
 
     fn search(&self, receiver: usize, sender: usize) -> anyhow::Result<Plan> {
         let Planning { protocol, schedule, lhe, ref parameters, ref pace, .. } = *self.options;
         let mut config = parameters.config(receiver, sender)?;
-        warn_if_toy(config.security);
+        warn_if_toy(&config);
         config.lhe = lhe;
         let plan = match protocol {
             Wanted::Auto => Plan::auto(&config, pace.link, memory::limit()),

@@ -43,6 +43,12 @@ pub(crate) fn is_stdin(path: &Path) -> bool {
     path == Path::new("-") || path == Path::new("/dev/stdin")
 }
 
+/// Whether `error` is about an item over the sender's bound.
+pub(crate) fn is_over_bound(error: &anyhow::Error) -> bool {
+    use error::{Problem, ReadError};
+    matches!(error.downcast_ref(), Some(ReadError::Line { problem: Problem::OverBound { .. }, .. }))
+}
+
 /// A set file that has been read.
 pub(crate) struct Loaded {
     name: String,

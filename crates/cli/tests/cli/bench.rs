@@ -66,3 +66,14 @@ fn other_files_are_refused_and_kept() {
     }
     folder.expect("bench --from other.csv --runs 2", 2, &["--runs"]);
 }
+
+#[test]
+fn a_machines_name_stays_text_in_the_table_and_the_plots() {
+    let folder = Folder::new();
+    let line = format!("{SWEEP} --receiver-sizes 4 --cases 1-paper --plots sender-time");
+    folder.expect(&format!("{line} --machine =1+1"), 0, &[]);
+    folder.expect(&format!("{line} --machine a\u{1b}[2J\u{ffff}"), 0, &[]);
+    assert!(folder.read("measurements.csv").contains(",1,'=1+1,"));
+    let svg = folder.read("sender-time.svg");
+    assert!(svg.contains("\n=1+1, ") && svg.contains(r"a\u{1b}[2J\u{ffff}"), "{svg}");
+}

@@ -1,7 +1,10 @@
 //! The `upsu` binary, as its users run it.
 
 mod bench;
+mod freshness;
 mod lists;
+#[cfg(unix)]
+mod locks;
 mod network;
 mod peers;
 mod planning;
@@ -66,11 +69,7 @@ impl Folder {
     }
 
     fn spawn(&self, line: &str) -> Process {
-        let mut child = self.command(line).spawn().unwrap();
-        let (stderr, (sink, lines)) = (child.stderr.take().unwrap(), mpsc::channel());
-        let mut said = BufReader::new(stderr).lines().map_while(Result::ok);
-        thread::spawn(move || said.try_for_each(|line| sink.send(line)));
-        Process { child, lines }
+        Process::start(self.command(line))
     }
 }
 
@@ -85,6 +84,15 @@ struct Process {
 const PATIENCE: Duration = Duration::from_secs(120);
 
 impl Process {
+    /// Starts a command whose standard error is piped.
+    fn start(mut command: Command) -> Self {
+        let mut child = command.spawn().unwrap();
+        let (stderr, (sink, lines)) = (child.stderr.take().unwrap(), mpsc::channel());
+        let mut said = BufReader::new(stderr).lines().map_while(Result::ok);
+        thread::spawn(move || said.try_for_each(|line| sink.send(line)));
+        Self { child, lines }
+    }
+
     /// Waits until it says `words`, and returns the rest of that line.
     #[track_caller]
     fn says(&mut self, words: &str) -> String {

@@ -9,27 +9,28 @@ use std::time::Duration;
 use crate::peers::SECRET;
 use crate::{Folder, UNION, X};
 
-const SETUP: &str = "step setup --set x --state r --secret secret --out 1 --security toy \
+pub(crate) const SETUP: &str = "step setup --set x --state r --secret secret --out 1 --security toy \
                      --sender-bound 2";
-const ENCODE: &str = "step encode --set y --state s --secret secret --in 1 --out 2 --security toy";
-const REDUCE: &str = "step reduce --set x --state r --secret secret --in 2 --out 3";
-const MAP: &str = "step map --state s --secret secret --in 3 --out 4";
-const UNITE: &str = "step union --set x --state r --secret secret --in 4 --out union";
+pub(crate) const ENCODE: &str =
+    "step encode --set y --state s --secret secret --in 1 --out 2 --security toy";
+pub(crate) const REDUCE: &str = "step reduce --set x --state r --secret secret --in 2 --out 3";
+pub(crate) const MAP: &str = "step map --state s --secret secret --in 3 --out 4";
+pub(crate) const UNITE: &str = "step union --set x --state r --secret secret --in 4 --out union";
 
 /// A folder in which these steps have been taken.
-fn after(steps: &[&str]) -> Folder {
+pub(crate) fn after(steps: &[&str]) -> Folder {
     let folder = Folder::new();
     folder.write("secret", SECRET);
     steps.iter().for_each(|step| drop(folder.expect(step, 0, &[])));
     folder
 }
 
-fn bytes(folder: &Folder, name: &str) -> Vec<u8> {
+pub(crate) fn bytes(folder: &Folder, name: &str) -> Vec<u8> {
     fs::read(folder.path(name)).unwrap()
 }
 
 /// `line` with the value of each option changed.
-fn with(line: &str, changes: &[(&str, &str)]) -> String {
+pub(crate) fn with(line: &str, changes: &[(&str, &str)]) -> String {
     let mut words: Vec<_> = line.split_whitespace().collect();
     for (option, value) in changes {
         let at = words.iter().position(|word| word == option).unwrap();

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use anyhow::{Context, ensure};
 use upsu::{Config, Error, Plan, Schedule, Security};
 
-use crate::output::{self, Output};
+use crate::output::{self, Access, Output};
 use crate::{memory, planning, progress, size};
 use case::Case;
 use figures::Plot;
@@ -106,7 +106,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let outputs = files.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
     if args.from.is_empty() {
         let csv = args.sweep.csv.clone().unwrap_or_else(|| folder.join("measurements.csv"));
-        records = args.sweep.measure(&Output::for_option("--csv", Some(&csv), &[])?)?;
+        let csv = Output::with_access("--csv", Some(&csv), &[], Access::Update)?;
+        records = args.sweep.measure(&csv)?;
     }
     ensure!(!records.is_empty(), "there are no measurements to plot");
     for (output, plot) in outputs.iter().zip(&args.plots) {
@@ -128,8 +129,8 @@ impl Sweep {
     fn measure(&self, csv: &Output) -> anyhow::Result<Vec<Record>> {
         let path = csv.file().context("--csv must be a file")?;
         let mut records = if path.exists() { records::read(path)? } else { Vec::new() };
-        planning::warn_if_toy(self.security);
         let plans = self.plans()?;
+        plans.iter().take(1).for_each(|(_, plan)| planning::warn_if_toy(plan.config()));
         let bar = progress::counter(plans.len() * self.runs);
         for (name, plan) in plans.iter().flat_map(|point| std::iter::repeat_n(point, self.runs)) {
             bar.set_message(name.clone());

@@ -7,6 +7,8 @@ use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
 use upsu::{Config, LheKind, Plan, Protocol, Report, Schedule, Security};
 
+use crate::cell::Cell;
+
 const FORMAT: &str = "upsu-bench";
 const VERSION: u32 = 1;
 
@@ -15,19 +17,19 @@ const VERSION: u32 = 1;
 pub(super) struct Record {
     format: String,
     version: u32,
-    pub(super) machine: String,
+    pub(super) machine: Cell,
     pub(super) threads: usize,
-    pub(super) backend: String,
+    pub(super) backend: Cell,
     pub(super) protocol: Protocol,
     pub(super) schedule: Schedule,
     pub(super) lhe: LheKind,
     pub(super) security: Security,
     pub(super) max_item_bytes: usize,
     /// Empty if the planner chose.
-    pub(super) given_field: Option<String>,
+    pub(super) given_field: Option<Cell>,
     pub(super) receiver_size: usize,
     pub(super) sender_size: usize,
-    field: String,
+    field: Cell,
     ring_dimension: usize,
     modulus_bits: u32,
     pub(super) depth: usize,
@@ -49,18 +51,18 @@ impl Record {
         Self {
             format: FORMAT.into(),
             version: VERSION,
-            machine: machine.into(),
+            machine: Cell(machine.into()),
             threads: rayon::current_num_threads(),
-            backend: report.backend.clone(),
+            backend: Cell(report.backend.clone()),
             protocol: report.protocol,
             schedule: report.schedule,
             lhe: report.lhe,
             security: report.security,
             max_item_bytes: report.max_item_bytes,
-            given_field: plan.config().field.map(|field| field.to_string()),
+            given_field: plan.config().field.map(|field| Cell(field.to_string())),
             receiver_size: report.receiver_bound,
             sender_size: report.sender_bound,
-            field: report.field.to_string(),
+            field: Cell(report.field.to_string()),
             ring_dimension: report.fhe.ring_dimension,
             modulus_bits: report.fhe.modulus_bits,
             depth: report.fhe.depth,

@@ -4,6 +4,8 @@ use plotters::coord::Shift;
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;
 
+use crate::terminal::printable;
+
 const WIDTH: u32 = 760;
 const PLOT_HEIGHT: u32 = 420;
 /// Several figures stand in rows of two.
@@ -161,9 +163,9 @@ fn legend(area: &DrawingArea<SVGBackend, Shift>, figure: &Figure) -> anyhow::Res
             area.draw(&PathElement::new([(from, y), (to, y)], style))?;
         }
         area.draw(&marker((96, y), series, style))?;
-        area.draw(&Text::new(series.name.as_str(), (122, y - 6), (FONT, 16)))?;
+        area.draw(&Text::new(printable(&series.name), (122, y - 6), (FONT, 16)))?;
         let grey = (FONT, 14).into_font().color(&RGBColor(90, 90, 90));
-        area.draw(&Text::new(series.source.as_str(), (122, y + 10), grey))?;
+        area.draw(&Text::new(printable(&series.source), (122, y + 10), grey))?;
     }
     Ok(())
 }

@@ -11,8 +11,8 @@ mod sender;
 mod show;
 mod turn;
 
-use anyhow::Context;
-use upsu::Plan;
+use anyhow::{Context, anyhow};
+use upsu::{MemoryShortage, Plan};
 
 use crate::network::announcement::Announcement;
 use format::State;
@@ -63,6 +63,13 @@ fn terms_of(state: &State) -> anyhow::Result<Announcement> {
 /// The plan for those terms.
 fn plan_of(state: &State) -> anyhow::Result<Plan> {
     terms_of(state)?.plan().context("--state: its parameters cannot work")
+}
+
+/// A later step may run on another machine than the first, or on a smaller share of it.
+fn check_memory(needed: u64, allowed: u64) -> anyhow::Result<()> {
+    MemoryShortage::check(needed, allowed).map_err(|shortage| {
+        anyhow!("this step cannot run here: {shortage}; run it where there is more")
+    })
 }
 
 /// Evaluates `$body` with `$session` bound to the session of `$plan`, whose type depends on the LHE.

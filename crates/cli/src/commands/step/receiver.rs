@@ -3,18 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use upsu::{Plan, Receiver, ReducedReceiver, SecretRng};
+use upsu::{Receiver, ReducedReceiver, SecretRng};
 
 use super::format::{NOTHING, State, Step, fields};
 use super::reading::Reading;
 use super::turn::{Done, Files, Turn};
-use super::{plan_of, terms_of, with_session};
+use super::{check_memory, plan_of, terms_of, with_session};
 use crate::network::announcement::Announcement;
 use crate::network::{DEFAULT_SENDER_BOUND, acknowledgement};
 use crate::output::{self, Output};
-use crate::planning::Planning;
+use crate::planning::{Delivery, Planning};
 use crate::sets::report::counted;
-use crate::{Usage, memory, progress, sets, size};
+use crate::{Usage, memory, progress, sets};
 
 const REMEMBERED: &str = "The options for set files default to those of `upsu step setup`.";
 
@@ -91,7 +91,7 @@ pub(super) fn setup(args: &SetupArgs) -> anyhow::Result<()> {
     let turn = Turn::open(Step::Setup, &args.files, &inputs)?;
     let (set, _) = sets::load(&args.set, &args.reading.options, None)?;
     let plan = planner.plan(set.len(), planner.sender_bound().unwrap_or(DEFAULT_SENDER_BOUND))?;
-    args.planning.pace.announce(&plan);
+    args.planning.pace.announce(&plan, Delivery::Direct);
     let terms = Announcement::new(&plan, args.reading.options.items).to_bytes();
     let set = fields::digest(&set);
     if let Some(state) = turn.earlier_run(|state| state.terms == terms && state.set == set)? {
@@ -123,13 +123,13 @@ pub(super) fn reduce(args: &ReduceArgs) -> anyhow::Result<()> {
     let state = turn.resume(&input)?;
     let set = load_again(&args.set, &options(&args.reading, &state)?, &state)?;
 
-    let state = turn.answer(state, &input, |state| {
+    let state = turn.answer(state, &input, |state, saved| {
         let plan = plan_of(state)?;
-        check_memory(&plan)?;
+        check_memory(plan.report().memory_bytes, memory::limit())?;
         let [keys, encoded] = input.parts()?;
         let (party, reply) = with_session!(plan, |session| progress::watch(session, |bar| {
             bar.set_message("Prepare");
-            let receiver = Receiver::restore(session, &state.party, SecretRng::from_os()?)?;
+            let receiver = Receiver::restore(session, &saved, SecretRng::from_os()?)?;
             let receiver = receiver.prepare(&set)?;
             bar.set_message("Reduce");
             let (receiver, reply) = receiver.reduce(keys, encoded)?;
@@ -138,18 +138,6 @@ pub(super) fn reduce(args: &ReduceArgs) -> anyhow::Result<()> {
         Ok(Done { party, result: turn.seal(input.name, vec![reply])?, set: state.set })
     })?;
     turn.publish(&state)
-}
-
-/// This may be another machine than in Setup, or a smaller share of it.
-fn check_memory(plan: &Plan) -> anyhow::Result<()> {
-    let (needed, most) = (plan.report().memory_bytes, memory::limit());
-    ensure!(
-        needed <= most,
-        "this step needs {} of memory and may use {}; run it again where there is more",
-        size::bytes(needed),
-        size::bytes(most)
-    );
-    Ok(())
 }
 
 pub(super) fn union(args: &UnionArgs) -> anyhow::Result<()> {
@@ -170,11 +158,10 @@ pub(super) fn union(args: &UnionArgs) -> anyhow::Result<()> {
     };
     let plan = plan_of(&state)?;
 
-    let state = turn.answer(state, &input, |state| {
+    let state = turn.answer(state, &input, |_, saved| {
         let [mapped] = input.parts()?;
         let salvage = with_session!(plan, |session| {
-            ReducedReceiver::restore(session, &state.party, SecretRng::from_os()?)?
-                .salvage(mapped)?
+            ReducedReceiver::restore(session, &saved, SecretRng::from_os()?)?.salvage(mapped)?
         });
         if let Some(warning) = acknowledgement::describe_faults(&salvage) {
             output::tell(format_args!("warning: {warning}"));
@@ -188,12 +175,15 @@ pub(super) fn union(args: &UnionArgs) -> anyhow::Result<()> {
         new.retain(|item| all.binary_search(item).is_err());
         new.sort_unstable();
         new.dedup();
-        let result = fields::join(&new).to_vec();
+        let result = fields::join(&new);
         sets::merge(&mut all, new);
         Ok(Done { party: Vec::new().into(), result, set: fields::digest(&all) })
     })?;
 
     let new = new_items(&state)?;
+    if !turn.out.replaces(&args.set) {
+        keep_other_items(&turn.out, &all)?;
+    }
     turn.out.write(|out| sets::write(out, if args.new_only { &new } else { &all }))?;
     if let Some(output) = report {
         let mut report = plan.report();
@@ -205,6 +195,25 @@ pub(super) fn union(args: &UnionArgs) -> anyhow::Result<()> {
         "The union has {all}, {new} of them new. Nothing more is to be sent."
     ));
     turn.wipe()
+}
+
+/// Keeps a copy of what `out` holds, unless `union` has all of it. It may be another sender's union,
+/// whose items are nowhere else.
+fn keep_other_items(out: &Output, union: &[Vec<u8>]) -> anyhow::Result<()> {
+    let Some(file) = out.file().filter(|file| file.is_file()) else { return Ok(()) };
+    let lacking =
+        |old: Vec<Vec<u8>>| old.iter().filter(|i| union.binary_search(i).is_err()).count();
+    let held = match sets::load_saved(file).map(lacking) {
+        Ok(0) => return Ok(()),
+        Ok(count) => format!("{} that this union lacks", counted(count as u64, "item")),
+        Err(_) => "something other than a union".to_owned(),
+    };
+    let kept = out.keep_copy().context("--out")?;
+    output::tell(format_args!(
+        "warning: --out held {held}; the old file is kept as {}",
+        kept.display()
+    ));
+    Ok(())
 }
 
 fn report_output(args: &UnionArgs, path: &Path) -> anyhow::Result<Output> {

@@ -7,11 +7,11 @@ use upsu::{EncodedSender, SecretRng, Sender};
 
 use super::format::{State, Step, fields};
 use super::turn::{Done, Files, Turn};
-use super::{plan_of, with_session};
+use super::{check_memory, plan_of, with_session};
 use crate::network::terms::{self, Limits, Offer};
-use crate::planning::Pace;
+use crate::planning::{Delivery, Pace};
 use crate::sets::{self, ReadOptions};
-use crate::{planning, progress};
+use crate::{memory, planning, progress};
 
 /// Step 2, for the sender: check the parameters and encrypt the set
 #[derive(clap::Args)]
@@ -57,8 +57,8 @@ pub(super) fn encode(args: &EncodeArgs) -> anyhow::Result<()> {
     let offer = Offer { path: &args.set, rule: args.reading.items, len: set.len(), longest };
     let plan = terms::accept("receiver", announced, &offer, &args.limits)
         .context("nothing was written")?;
-    planning::warn_if_toy(plan.config().security);
-    args.pace.announce(&plan);
+    planning::warn_if_toy(plan.config());
+    args.pace.announce(&plan, Delivery::Direct);
     let digest = fields::digest(&set);
     let is_same = |state: &State| state.answered == input.name && state.set == digest;
     if let Some(state) = turn.earlier_run(is_same)? {
@@ -88,12 +88,19 @@ pub(super) fn encode(args: &EncodeArgs) -> anyhow::Result<()> {
 
 pub(super) fn map(args: &MapArgs) -> anyhow::Result<()> {
     let turn = Turn::open(Step::Map, &args.files, &[("--in", &args.input)])?;
+    // The estimate covers the state and the message, so the room is taken before they are read.
+    let room = memory::limit();
     let input = turn.read(&args.input)?;
-    let state = turn.answer(turn.resume(&input)?, &input, |state| {
-        let (plan, [reply]) = (plan_of(state)?, input.parts()?);
+    let state = turn.resume(&input)?;
+    let plan = plan_of(&state)?;
+    check_memory(plan.sender_memory_bytes(), room)?;
+    let state = turn.answer(state, &input, |state, saved| {
+        let [reply] = input.parts()?;
         let mapped = with_session!(plan, |session| progress::watch(session, |bar| {
             bar.set_message("Map");
-            EncodedSender::restore(session, &state.party, SecretRng::from_os()?)?.map(reply)
+            let sender = EncodedSender::restore(session, &saved, SecretRng::from_os()?)?;
+            drop(saved);
+            sender.map(reply)
         }))?;
         let result = turn.seal(input.name, vec![mapped])?;
         Ok(Done { party: Vec::new().into(), result, set: state.set })

@@ -27,7 +27,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> anyhow::Result<()> {
     let secret = Secret::load(&args.secret).context("--secret")?;
-    let (Message { step, parts, .. }, _) = files::read_message(&args.input, &secret)?;
+    let (Message { step, parts, .. }, _) = files::read_message(&args.input, &secret, || Ok(None))?;
     let mut listing = format!("message {}, from the {}'s {step}\n", step as u8, step.party());
     for (name, part) in Message::part_names(step).iter().zip(parts) {
         listing += &format!("{name}: {} bytes\n", part.len());
@@ -38,5 +38,5 @@ pub(super) fn run(args: &Args) -> anyhow::Result<()> {
                 .write(|out| out.write_all(&part))?;
         }
     }
-    Output::Stdout.write(|out| out.write_all(listing.as_bytes()))
+    Output::STDOUT.write(|out| out.write_all(listing.as_bytes()))
 }

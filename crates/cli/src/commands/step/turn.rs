@@ -16,7 +16,8 @@ use zeroize::Zeroizing;
 
 use super::files::{self, StateFile};
 use super::format::{Digest, FormatError, Message, State, Step, seal};
-use crate::output::{self, Output};
+use super::plan_of;
+use crate::output::{self, Access, Output};
 use crate::secret::Secret;
 use crate::{Usage, size};
 
@@ -50,7 +51,7 @@ impl Input {
     }
 }
 
-/// One step of one party, with its state locked.
+/// One step of one party, with its state and its output locked.
 pub(super) struct Turn<'a> {
     step: Step,
     files: &'a Files,
@@ -69,7 +70,7 @@ impl<'a> Turn<'a> {
         let secret = Secret::load(&files.secret).context("--secret")?;
         let kept = [inputs, &[("--secret", &files.secret)]].concat();
         let others = [&kept[..], &[("--state", &files.state)]].concat();
-        let out = Output::for_option("--out", Some(&files.out), &others)?;
+        let out = Output::with_access("--out", Some(&files.out), &others, Access::Update)?;
         if out.file().is_none() {
             let cause = "--out must be a file: a step is over only once its result is on disk";
             return Err(Usage(cause.into()).into());
@@ -79,7 +80,11 @@ impl<'a> Turn<'a> {
 
     /// Reads the message of `--in`.
     pub(super) fn read(&self, path: &Path) -> anyhow::Result<Input> {
-        let (message, name) = files::read_message(path, &self.secret)?;
+        let plan = || match self.state.load(&self.secret)? {
+            Some(state) => plan_of(&state).map(Some),
+            None => bail!("it is not message 1, and --state holds no union that it could be for"),
+        };
+        let (message, name) = files::read_message(path, &self.secret, plan)?;
         let (number, taker) = (message.step as u8, message.step.next().unwrap_or(Step::Union));
         ensure!(
             taker == self.step,
@@ -157,30 +162,36 @@ impl<'a> Turn<'a> {
         Ok(state)
     }
 
-    /// Claims `input`, does the `work` and commits, unless the `state` is already past that.
+    /// Claims `input`, does the `work` and commits, unless the `state` is already past that. The work
+    /// gets the saved party, so that it can free those bytes once it has restored it.
     ///
     /// If the work fails, nothing has left the process, and the claim is given up.
     pub(super) fn answer(
         &self,
         mut state: State,
         input: &Input,
-        work: impl FnOnce(&State) -> anyhow::Result<Done>,
+        work: impl FnOnce(&State, Zeroizing<Vec<u8>>) -> anyhow::Result<Done>,
     ) -> anyhow::Result<State> {
         if state.step == self.step {
             return Ok(state);
         }
         state.claimed = Some(input.name);
         self.commit(&state)?;
-        let done = work(&state);
-        state.claimed = None;
-        match done {
+        let party = std::mem::take(&mut state.party);
+        state.result = Vec::new();
+        match work(&state, party) {
             Ok(Done { party, result, set }) => {
-                state =
-                    State { step: self.step, answered: input.name, party, result, set, ..state };
+                let (step, answered) = (self.step, input.name);
+                state = State { step, answered, claimed: None, party, result, set, ..state };
                 self.commit(&state).map(|()| state)
             }
-            Err(error) => self.commit(&state).and(Err(error)),
+            Err(error) => self.give_up_claim().and(Err(error)),
         }
+    }
+
+    fn give_up_claim(&self) -> anyhow::Result<()> {
+        let state = self.state.load(&self.secret)?.context("--state: its file has gone")?;
+        self.commit(&State { claimed: None, ..state })
     }
 
     /// The file of this step's message.
@@ -258,10 +269,10 @@ mod tests {
             name: [name; 32],
         });
 
-        let refuse = |_: &State| Err(anyhow!("malformed"));
+        let refuse = |_: &State, _| Err(anyhow!("malformed"));
         assert!(turn.answer(turn.resume(&first).unwrap(), &first, refuse).is_err());
         let (state, kill) =
-            (turn.resume(&second).unwrap(), |_: &State| resume_unwind(Box::new(())));
+            (turn.resume(&second).unwrap(), |_: &State, _| resume_unwind(Box::new(())));
         assert!(catch_unwind(AssertUnwindSafe(|| turn.answer(state, &second, kill))).is_err());
         assert!(turn.resume(&first).err().unwrap().to_string().contains("one message only"));
         assert_eq!(turn.resume(&second).unwrap().step, Step::Setup);

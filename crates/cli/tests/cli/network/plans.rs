@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use upsu::ntt::primes_above;
 
-use super::{SMALL, assert_still_serves, folder, listen, send, serve};
+use super::{SERVE, SMALL, assert_still_serves, folder, listen, send, serve};
 use crate::UNION;
 use crate::peers::Peer;
 
@@ -97,4 +97,45 @@ fn a_saved_plan_runs_between_two_processes() {
     let mut server =
         folder.spawn("serve --set x --listen 127.0.0.1:0 --secret secret --out out --plan plan");
     assert_still_serves(&folder, &server.says("Listening on"));
+}
+
+#[test]
+fn no_advice_under_a_saved_plan_names_an_option_that_it_rules_out() {
+    let folder = folder();
+    folder.write("plan", stored_plan().to_string());
+    folder.write("five", "a\nb\nc\nd\ne\n");
+    let line = "serve --set five --listen 127.0.0.1:0 --secret secret --out out --plan plan";
+    let advice = folder.spawn(line).says("Start again with");
+    assert!(advice.starts_with("a new --plan, saved for a receiver of 32 items"), "{advice}");
+
+    folder.write("long", "x".repeat(300));
+    folder.expect("run --receiver x --sender long --plan plan", 1, &["line 1", "save a new plan"]);
+}
+
+#[test]
+fn a_sender_is_shown_the_distributions_of_an_unrated_server() {
+    let folder = folder();
+    let line = format!("serve --set x --secret secret --out out --listen 127.0.0.1:0 {SMALL}");
+    let options =
+        "--security unrated --secret-distribution sparse:64 --protocol 2 --schedule linear";
+    let mut server = folder.spawn(&format!("{line} {options}"));
+    let address = server.says("Listening on");
+    let shown = "BGV's secret is sparse:64, and its error binomial:21";
+    folder.expect(&send("y", &address), 1, &["nothing was sent", shown]);
+    folder.expect(&send("y", &address).replace("toy", "unrated"), 0, &[shown]);
+}
+
+#[test]
+fn the_expected_time_includes_the_held_acknowledgement() {
+    // Each of these items is held for 0.1 s.
+    let options = "--sender-bound 256 --max-item-bytes 1000000 --link 1000Gbit";
+    let folder = folder();
+    let mut server = folder.spawn(&format!("{SERVE} --out out {options}"));
+    let seconds = |said: String| -> f64 {
+        let total = said.strip_suffix(" s in all").and_then(|rest| rest.rsplit_once(' '));
+        total.unwrap_or_else(|| panic!("{said}")).1.parse().unwrap()
+    };
+    assert!(seconds(server.says("Expected time:")) >= 25.6);
+    let mut sender = folder.spawn(&(send("y", &server.says("Listening on")) + " --link 1000Gbit"));
+    assert!(seconds(sender.says("Expected time:")) >= 25.6);
 }

@@ -1,13 +1,17 @@
 //! `upsu serve` as a service: its lock, its senders' secrets, its log, its reports and its stop.
 
 use std::fs;
+use std::io::{BufRead, BufReader, Write};
 use std::os::unix::fs::PermissionsExt;
+use std::process::{Command, Stdio};
+use std::thread;
+use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
 use super::{SERVE, SMALL, assert_still_serves, folder, send, serve};
 use crate::peers::{Peer, SECRET};
-use crate::{Folder, Process, UNION};
+use crate::{Folder, PATIENCE, Process, UNION};
 
 /// A folder in which `secret` is a folder too, with the secret of [`Peer`] as `alice`.
 fn folder_of_secrets() -> Folder {
@@ -149,4 +153,87 @@ fn sigterm_does_not_wait_for_a_sender_and_is_no_success_under_once() {
     server.says("stopped: SIGTERM");
     assert_eq!(server.status(), Some(1));
     assert_eq!(names(&folder, "."), ["secret", "x", "y"]);
+}
+
+#[test]
+fn a_log_that_nobody_reads_stops_neither_a_union_nor_sigterm() {
+    let (folder, (_unread, log)) = (folder(), std::io::pipe().unwrap());
+    let mut filler = log.try_clone().unwrap();
+    let line = format!("{SERVE} --out out {SMALL}");
+    let child = folder.command(&line).stderr(log).spawn().unwrap();
+    let mut server = Process { child, lines: std::sync::mpsc::channel().1 };
+    let mut address = String::new();
+    BufReader::new(server.child.stdout.as_mut().unwrap()).read_line(&mut address).unwrap();
+    // This thread blocks once the pipe is full, and ends with its reader.
+    thread::spawn(move || while filler.write_all(b".").is_ok() {});
+    thread::sleep(Duration::from_millis(300));
+
+    assert_eq!(Peer::connect(address.trim()).unite(&[b"plum"])[1], b"UACK\x01");
+    terminate(&server);
+    let has_ended = |_| {
+        thread::sleep(PATIENCE / 2000);
+        server.child.try_wait().unwrap().is_some()
+    };
+    assert!((0..2000).any(has_ended), "a full log holds up the stop");
+    assert_eq!((server.status(), folder.read("out").as_str()), (Some(0), UNION));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn sighup_stops_the_server_as_sigterm_does_unless_it_runs_under_nohup() {
+    for (disposition, cause) in
+        [("--default-signal=HUP", "SIGHUP"), ("--ignore-signal=HUP", "SIGTERM")]
+    {
+        let (folder, mut command) = (folder(), Command::new("env"));
+        let line = format!("{SERVE} --out out {SMALL}");
+        command.args([disposition, env!("CARGO_BIN_EXE_upsu")]).args(line.split(' '));
+        command.current_dir(folder.path(".")).stdout(Stdio::null()).stderr(Stdio::piped());
+        let mut server = Process::start(command);
+        let address = server.says("Listening on");
+        kill_process(Pid::from_child(&server.child), Signal::HUP).unwrap();
+        if cause == "SIGTERM" {
+            Peer::connect(&address).unite(&[]);
+            terminate(&server);
+        }
+        assert_eq!(server.says("stopped:"), cause);
+        assert_eq!(server.status(), Some(0));
+        assert!(!folder.path(".out.upsu-lock").exists());
+    }
+}
+
+#[test]
+fn senders_that_have_left_give_up_their_places() {
+    let folder = folder();
+    let (mut server, address) = serve(&folder, SMALL);
+    let mut first = Peer::connect(&address);
+    let (_, mapped) = first.up_to_map(&[b"plum"]);
+    server.says("connected");
+    let mut queue_up = |outcome: &str| {
+        let peer = Peer::connect(&address);
+        server.says(outcome);
+        peer
+    };
+    let waiting: Vec<_> = (0..64).map(|_| queue_up("connected")).collect();
+    queue_up("no place in the queue");
+    drop(waiting);
+    (0..64).for_each(|_| drop(server.says("it left the queue")));
+
+    let last = Peer::connect(&address);
+    server.says("connected");
+    first.send(&mapped);
+    assert_eq!(first.receive(), b"UACK\x01");
+    drop(first);
+    assert_eq!(last.unite(&[b"quince"])[1], b"UACK\x01");
+}
+
+#[test]
+fn any_name_stays_text_in_the_log_and_gets_its_report() {
+    let (folder, name) = (folder_of_secrets(), format!("\u{202e}{}", "é".repeat(120)));
+    fs::rename(folder.path("secret/alice"), folder.path(&format!("secret/{name}"))).unwrap();
+    fs::create_dir(folder.path("reports")).unwrap();
+    let (mut server, address) = serve(&folder, &format!("{SMALL} --report reports"));
+    Peer::connect(&address).unite(&[b"plum"]);
+    server.says(&format!("Z \\u{{202e}}{} at", "é".repeat(120)));
+    let [file] = &names(&folder, "reports")[..] else { panic!("there is no report") };
+    assert!(folder.read(&format!("reports/{file}")).contains(&name));
 }

@@ -1,26 +1,35 @@
 //! A list of byte strings, each after its length as a little-endian 64-bit word.
 
-use zeroize::Zeroizing;
+use std::borrow::Cow;
 
 use super::Digest;
 
-/// The encoding. It is allocated once, so that it leaves no copy of a secret behind.
-pub(crate) fn join(fields: &[impl AsRef<[u8]>]) -> Zeroizing<Vec<u8>> {
-    let length = fields.iter().map(|field| size_of::<u64>() + field.as_ref().len()).sum();
-    let mut bytes = Zeroizing::new(Vec::with_capacity(length));
-    for field in fields.iter().map(AsRef::as_ref) {
-        bytes.extend_from_slice(&(field.len() as u64).to_le_bytes());
-        bytes.extend_from_slice(field);
-    }
-    bytes
+/// The encoding in pieces, of which the fields themselves are borrowed.
+pub(crate) fn pieces(fields: &[impl AsRef<[u8]>]) -> Vec<Cow<'_, [u8]>> {
+    let length = |field: &[u8]| (field.len() as u64).to_le_bytes().to_vec();
+    fields
+        .iter()
+        .map(AsRef::as_ref)
+        .flat_map(|field| [length(field).into(), field.into()])
+        .collect()
+}
+
+/// The encoding.
+pub(crate) fn join(fields: &[impl AsRef<[u8]>]) -> Vec<u8> {
+    pieces(fields).concat()
+}
+
+/// The first field, and what follows it.
+pub(crate) fn split_first(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (length, rest) = bytes.split_first_chunk()?;
+    rest.split_at_checked(u64::from_le_bytes(*length).try_into().ok()?)
 }
 
 /// The inverse of [`join`]. The fields are borrowed: no length allocates.
 pub(crate) fn split(mut bytes: &[u8]) -> Option<Vec<&[u8]>> {
     let mut fields = Vec::new();
     while !bytes.is_empty() {
-        let (length, rest) = bytes.split_first_chunk()?;
-        let (field, rest) = rest.split_at_checked(u64::from_le_bytes(*length).try_into().ok()?)?;
+        let (field, rest) = split_first(bytes)?;
         fields.push(field);
         bytes = rest;
     }

@@ -92,6 +92,9 @@ pub(crate) struct Message {
 }
 
 impl Message {
+    /// Room for all that a message holds beside the protocol's own bytes, an announcement included.
+    pub(crate) const HEAD_BYTES: u64 = 1 << 17;
+
     /// What the message of a step holds. They are what `serve` and `send` exchange.
     pub(crate) fn part_names(step: Step) -> &'static [&'static str] {
         match step {
@@ -108,7 +111,27 @@ impl Message {
         let step = [self.step as u8];
         let mut all = vec![&step[..], &self.answers];
         all.extend(self.parts.iter().map(Vec::as_slice));
-        seal::seal(Kind::Message, &fields::join(&all), secret)
+        seal::seal(Kind::Message, &fields::pieces(&all), secret)
+    }
+
+    /// A bound on the length of the file that `step` writes under a plan with these `bytes`.
+    pub(crate) fn longest_file(step: Step, bytes: upsu::Bytes) -> u64 {
+        let parts = match step {
+            Step::Setup => bytes.setup,
+            Step::Encode => bytes.setup + bytes.encode,
+            Step::Reduce => bytes.reduce,
+            Step::Map | Step::Union => bytes.map,
+        };
+        seal::file_len(Self::HEAD_BYTES + parts)
+    }
+
+    /// The step that the `start` of a file claims to be from, and its first part if that is there
+    /// whole. As with [`seal::glimpse`], nothing authenticates them.
+    pub(crate) fn glimpse(start: &[u8], secret: &Secret) -> Option<(Step, Option<Vec<u8>>)> {
+        let contents = seal::glimpse(start, secret)?;
+        let (&[step], rest) = fields::split_first(&contents)? else { return None };
+        let (_answers, parts) = fields::split_first(rest)?;
+        Some((Step::numbered(step)?, fields::split_first(parts).map(|(first, _)| first.to_vec())))
     }
 
     /// The inverse of [`seal`](Self::seal).
@@ -148,7 +171,7 @@ pub(crate) struct State {
 impl State {
     /// The file.
     pub(crate) fn seal(&self, secret: &Secret) -> anyhow::Result<Vec<u8>> {
-        let contents = fields::join(&[
+        let all = [
             &[self.step as u8][..],
             &self.answered,
             self.claimed.as_ref().map_or(&[], |name| name),
@@ -157,8 +180,8 @@ impl State {
             &self.set,
             &self.party,
             &self.result,
-        ]);
-        seal::seal(Kind::State, &contents, secret)
+        ];
+        seal::seal(Kind::State, &fields::pieces(&all), secret)
     }
 
     /// The inverse of [`seal`](Self::seal).

@@ -16,8 +16,8 @@ use super::{Digest, FormatError};
 use crate::secret::Secret;
 
 pub(super) const VERSION: u8 = 1;
-/// So much of a file is enough for [`check_start`].
-pub(crate) const START_BYTES: usize = 5;
+/// The magic and the version.
+const START_BYTES: usize = 5;
 const SALT_BYTES: usize = 32;
 const HEADER_BYTES: usize = START_BYTES + SALT_BYTES;
 const TAG_BYTES: usize = 16;
@@ -44,20 +44,30 @@ fn cipher(secret: &Secret, header: &[u8]) -> ChaCha20Poly1305 {
     ChaCha20Poly1305::new(key.as_bytes().into())
 }
 
-/// The file that holds `contents`.
-pub(crate) fn seal(kind: Kind, contents: &[u8], secret: &Secret) -> anyhow::Result<Vec<u8>> {
+/// The length of the file whose contents have so many bytes.
+pub(crate) fn file_len(contents: u64) -> u64 {
+    contents + (HEADER_BYTES + TAG_BYTES + size_of::<Digest>()) as u64
+}
+
+/// The file that holds `contents`, which come in pieces so that no second copy is made.
+pub(crate) fn seal(
+    kind: Kind,
+    contents: &[impl AsRef<[u8]>],
+    secret: &Secret,
+) -> anyhow::Result<Vec<u8>> {
     let mut salt = [0; SALT_BYTES];
     getrandom::fill(&mut salt)
         .map_err(|error| anyhow!("the operating system gave no random bytes: {error}"))?;
-    let length = HEADER_BYTES + contents.len() + TAG_BYTES + size_of::<Digest>();
-    let mut file = Vec::with_capacity(length);
-    for piece in [kind.magic(), &[VERSION][..], &salt, contents] {
+    let contents = contents.iter().map(AsRef::as_ref);
+    let length: u64 = contents.clone().map(|piece| piece.len() as u64).sum();
+    let mut file = Vec::with_capacity(file_len(length) as usize);
+    for piece in [kind.magic(), &[VERSION][..], &salt].into_iter().chain(contents) {
         file.extend_from_slice(piece);
     }
     let (header, body) = file.split_at_mut(HEADER_BYTES);
     let tag = cipher(secret, header)
         .encrypt_inout_detached(&Nonce::default(), &[], body.into())
-        .map_err(|_| anyhow!("{} bytes are too many for one file", contents.len()))?;
+        .map_err(|_| anyhow!("{length} bytes are too many for one file"))?;
     file.extend_from_slice(&tag);
     let checksum = blake3::hash(&file);
     file.extend_from_slice(checksum.as_bytes());
@@ -98,6 +108,17 @@ pub(crate) fn open(
     file.truncate(end);
     file.drain(..HEADER_BYTES);
     Ok(file)
+}
+
+/// What the `start` of a file would hold. **Nothing authenticates this,** so it may only decide
+/// whether the rest is worth reading.
+pub(crate) fn glimpse(start: &[u8], secret: &Secret) -> Option<Zeroizing<Vec<u8>>> {
+    let (header, body) = start.split_at_checked(HEADER_BYTES)?;
+    let mut contents = Zeroizing::new(body.to_vec());
+    // ChaCha20 adds a key stream, so encrypting once more decrypts. The tag is of no use.
+    let cipher = cipher(secret, header);
+    cipher.encrypt_inout_detached(&Nonce::default(), &[], contents.as_mut_slice().into()).ok()?;
+    Some(contents)
 }
 
 /// The name of a message: the checksum that ends its file.

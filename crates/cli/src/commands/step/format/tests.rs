@@ -1,5 +1,7 @@
 //! The files that this release writes must open for ever.
 
+use std::collections::HashSet;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -27,9 +29,30 @@ fn the_fixtures_open_and_their_contents_are_written_back_unchanged() {
 
 #[test]
 fn every_file_has_a_key_of_its_own() {
-    let files = [(); 2].map(|()| seal::seal(Kind::Message, &[0; 64], &secret()).unwrap());
+    let files = [(); 2].map(|()| seal::seal(Kind::Message, &[[0; 64]], &secret()).unwrap());
     let [first, second] = files.each_ref().map(|file| &file[5 + 32..][..64]);
     assert!(first != [0; 64] && first != second, "two files share a key stream");
+}
+
+/// Among 4096 salts with as few as 20 random bits, two would be the same.
+#[test]
+fn every_bit_of_a_files_salt_is_random() {
+    let secret = secret();
+    let salt = |_| seal::seal(Kind::State, &[b""], &secret).unwrap()[5..5 + 32].to_vec();
+    let salts: Vec<_> = (0..4096).map(salt).collect();
+    let quarters: HashSet<_> = salts.iter().flat_map(|salt| salt.chunks(8)).collect();
+    assert_eq!(quarters.len(), 4 * salts.len(), "a salt repeats, and with it a key stream");
+    for bit in 0..256 {
+        let ones = salts.iter().filter(|salt| salt[bit / 8] >> (bit % 8) & 1 == 1).count();
+        assert!(ones.abs_diff(2048) < 300, "bit {bit} of the salt is not random");
+    }
+}
+
+/// Without the cipher's `zeroize` feature this does not compile.
+#[test]
+fn the_cipher_is_built_to_wipe_its_key() {
+    fn wipes<T: zeroize::ZeroizeOnDrop>() {}
+    wipes::<chacha20poly1305::ChaCha20Poly1305>();
 }
 
 #[test]
@@ -50,7 +73,7 @@ proptest! {
 
     #[test]
     fn damage_is_told_from_forgery(at in 5..5 + 32 + 9 + 16usize, bit in 0..8u8) {
-        let mut file = seal::seal(Kind::Message, b"192.0.2.1", &secret()).unwrap();
+        let mut file = seal::seal(Kind::Message, &[b"192.0.2.1"], &secret()).unwrap();
         let error = |file: &[u8]| seal::open(Kind::Message, file.to_vec(), &secret()).err();
         prop_assert_eq!(error(&file[..at]), Some(FormatError::Damaged));
         file[at] ^= 1 << bit;
