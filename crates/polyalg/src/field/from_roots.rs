@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use upsu_ntt::Words;
 
-use super::tree::Level;
+use super::level::{Level, with_leading_one};
 use super::{Field, plane_pairs};
 use crate::{Poly, Sequence};
 
@@ -83,11 +83,4 @@ impl Field {
         }
         self.reduce(planes)
     }
-}
-
-/// The monic polynomial whose lower coefficients are `low`, padded to `len`.
-pub(super) fn with_leading_one(low: Poly, len: usize) -> Poly {
-    let mut monic = low.slice(0..len);
-    monic.plane_mut(0)[low.len()] = 1;
-    monic
 }

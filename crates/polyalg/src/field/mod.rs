@@ -4,6 +4,7 @@ mod defining;
 mod division;
 mod divsteps;
 mod from_roots;
+mod level;
 mod residues;
 mod ring;
 mod roots;
