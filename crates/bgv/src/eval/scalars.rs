@@ -107,15 +107,18 @@ impl Evaluator {
             let giants: Vec<_> =
                 giants.iter().map(|g| g.components.each_ref().map(|c| tile.of(c))).collect();
             let mut pairs = Vec::with_capacity(2 * giants.len());
-            for (k, out) in outs.iter_mut().enumerate() {
-                let (tensor, part, first) =
-                    (TENSOR[k % 3], k / 3 % parts, k / 3 / parts * giants.len());
-                pairs.clear();
-                for &(i, j) in tensor {
-                    let rows = (first..).map(|row| tile.combination(j, part, row));
-                    pairs.extend(giants.iter().map(|giant| giant[i]).zip(rows));
+            // Each matrix has a tensor for each part, and a tensor has three components.
+            for (number, tensor) in outs.chunks_exact_mut(TENSOR.len()).enumerate() {
+                let (matrix, part) = (number / parts, number % parts);
+                let first_row = matrix * giants.len();
+                for (component, factors) in tensor.iter_mut().zip(TENSOR) {
+                    pairs.clear();
+                    for &(of_giant, of_baby) in factors {
+                        let rows = (first_row..).map(|row| tile.combination(of_baby, part, row));
+                        pairs.extend(giants.iter().map(|giant| giant[of_giant]).zip(rows));
+                    }
+                    tile.q.add_products(component, &pairs);
                 }
-                tile.q.add_products(out, &pairs);
             }
         })?;
         self.count(giants.len() * parts * matrices, 0, 0);
