@@ -51,8 +51,8 @@
 //! thread does four exponentiations at once with AVX2, and eight with AVX-512 IFMA,
 //! so pass whole batches. Results never depend on the threads or on the back end.
 //!
-//! A key picks its back end when it is made. `UPSU_BACKEND=portable` forces the
-//! portable one, and `avx2` rules out AVX-512; otherwise the fastest available is used.
+//! A key picks its back end when it is made, by [`upsu_ntt::Backend::selected`]: the one that
+//! `UPSU_BACKEND` names, or else the fastest. A name that is refused there gives the portable one.
 //! The feature `portable-only` leaves the x86 code out of the build.
 //!
 //! # Secrets

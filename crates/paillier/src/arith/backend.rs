@@ -31,18 +31,15 @@ pub(super) trait Job {
 }
 
 impl Backend {
-    /// The fastest kernel that the processor and `UPSU_BACKEND` allow.
+    /// The kernel of the instruction set that [`upsu_ntt::Backend::selected`] gives. Making a key
+    /// cannot fail, so where that refuses `UPSU_BACKEND` the portable kernel serves.
     pub(crate) fn select() -> Self {
-        Self::for_request(std::env::var("UPSU_BACKEND").ok().as_deref())
+        upsu_ntt::Backend::selected().map_or(Self::Portable, Self::of)
     }
 
-    pub(super) fn for_request(request: Option<&str>) -> Self {
-        let allowed = |backend: &Self| match request {
-            Some("portable") => false,
-            Some("avx2") => backend.name() == "avx2",
-            _ => true,
-        };
-        Self::available().into_iter().rfind(allowed).unwrap_or(Self::Portable)
+    pub(super) fn of(instructions: upsu_ntt::Backend) -> Self {
+        let is_named = |kernel: &Self| kernel.name() == instructions.to_string();
+        Self::available().into_iter().find(is_named).unwrap_or(Self::Portable)
     }
 
     /// The kernels that this build and this processor have, the fastest last.

@@ -156,12 +156,9 @@ fn random_units_are_uniform() {
 }
 
 #[test]
-fn the_requested_back_end_is_used() {
-    let names: Vec<_> = backends().into_iter().map(Backend::name).collect();
-    for &name in &names {
-        assert_eq!(Backend::for_request(Some(name)).name(), name);
+fn each_instruction_set_has_its_kernel() {
+    for instructions in upsu_ntt::Backend::available() {
+        assert_eq!(Backend::of(instructions).name(), instructions.to_string());
     }
-    for request in [Some("avx512"), Some("unknown"), None] {
-        assert_eq!(Backend::for_request(request).name(), names[names.len() - 1]);
-    }
+    assert_eq!(Backend::select(), Backend::of(upsu_ntt::Backend::selected().unwrap()));
 }
