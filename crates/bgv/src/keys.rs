@@ -61,21 +61,7 @@ impl SecretKey {
         self.public_key_from(sample::bytes(rng), level, rotations, rng)
     }
 
-    /// The same, with a mark that [`PublicKey::is_marked`] finds and every other reader ignores: its
-    /// seed starts with the key's random name. A protocol can tell its peer one bit with it, in an
-    /// unchanged format.
-    pub fn marked_public_key(
-        &self,
-        level: usize,
-        rotations: &[usize],
-        rng: &mut dyn CryptoRng,
-    ) -> Result<PublicKey, Error> {
-        let mut seed: Seed = sample::bytes(rng);
-        seed[..self.owner.key.len()].copy_from_slice(&self.owner.key);
-        self.public_key_from(seed, level, rotations, rng)
-    }
-
-    fn public_key_from(
+    pub(crate) fn public_key_from(
         &self,
         seed: Seed,
         level: usize,
@@ -173,12 +159,5 @@ impl SecretKey {
 impl fmt::Debug for SecretKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SecretKey").finish_non_exhaustive()
-    }
-}
-
-impl PublicKey {
-    /// Whether [`SecretKey::marked_public_key`] made it. Any other has the mark by a chance of `2^-64`.
-    pub fn is_marked(&self) -> bool {
-        self.zero.seed.starts_with(&self.owner.key)
     }
 }

@@ -43,6 +43,7 @@
 mod ciphertext;
 mod coefficients;
 mod compact;
+mod compat;
 mod context;
 mod distribution;
 mod encoding;

@@ -94,7 +94,8 @@ impl Poly {
         Zeroizing::new(self.get(i))
     }
 
-    pub(crate) fn is_zero_at(&self, i: usize) -> bool {
+    /// Whether element `i` is zero, as all beyond the end are.
+    pub fn is_zero_at(&self, i: usize) -> bool {
         self.coordinates(i).fold(0, |any, c| any | c) == 0
     }
 

@@ -186,6 +186,7 @@ fn encryption_under_the_secret_key_draws_a_seed_and_an_error() {
 }
 
 #[test]
+#[allow(deprecated)]
 fn each_digit_of_each_public_key_draws_a_seed_and_an_error() {
     let ((secret, first, mut rng), mut draws) = (keys(parameters(), 3), Draws::default());
     let (parameters, s) = (secret.context.parameters(), &*secret.s);

@@ -98,6 +98,7 @@ fn the_default_chains_are_those_of_the_first_release() {
 }
 
 #[test]
+#[allow(deprecated)]
 fn a_marked_key_is_an_ordinary_key_whose_seed_starts_with_its_name() {
     let context = stored_context(Backend::Portable);
     let (secret, mut rng) =
