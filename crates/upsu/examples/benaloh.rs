@@ -169,16 +169,24 @@ fn read(bytes: &[u8], count: usize) -> Result<Vec<BigUint>, Error> {
     Ok(bytes.chunks(BYTES).map(BigUint::from_bytes_le).collect())
 }
 
-fn main() -> Result<(), Error> {
+fn session(config: &Config) -> Result<Session<Bgv, Benaloh>, Error> {
+    let plan = Plan::new(config)?;
+    let (batch_len, columns) = (plan.batch_len(), plan.columns());
+    let lhe = Benaloh { field: Field::new(T, 1)?, batch_len, columns };
+    Session::new(&plan, Bgv::new(&plan)?, lhe)
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let receiver = [22, 25, 53, 80, 443].map(u16::to_be_bytes);
     let sender = [80, 123, 443, 8080].map(u16::to_be_bytes);
     let mut config = Config::for_sizes(receiver.len(), sender.len());
     (config.max_item_bytes, config.field) = (2, Some(FieldSize { characteristic: T, degree: 1 }));
 
-    let plan = Plan::new(&config)?;
-    let (batch_len, columns) = (plan.batch_len(), plan.columns());
-    let lhe = Benaloh { field: Field::new(T, 1)?, batch_len, columns };
-    let outcome = Session::new(&plan, Bgv::new(&plan)?, lhe)?.run(&receiver, &sender, |_| {})?;
+    let mut toy = config.clone();
+    toy.security = upsu::Security::Toy;
+    upsu::testing::check_session(&session(&toy)?)?;
+
+    let outcome = session(&config)?.run(&receiver, &sender, |_| {})?;
 
     let ports: Vec<_> = outcome.new_items.iter().map(|item| BigUint::from_bytes_be(item)).collect();
     assert_eq!(outcome.new_items, [123, 8080].map(u16::to_be_bytes));

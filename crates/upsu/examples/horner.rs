@@ -1,5 +1,5 @@
 //! A circuit from outside the crate: Horner's rule, with one product of ciphertexts for each of the
-//! receiver's items. It is planned, compared with ours, and run at 128 bits.
+//! receiver's items. It is checked, compared with ours, and run at 128 bits.
 //!
 //! ```sh
 //! cargo run -p upsu --example horner
@@ -7,10 +7,13 @@
 
 use serde::{Deserialize, Serialize};
 use upsu::bgv::Ring;
-use upsu::circuit::{Circuit, CircuitKind, Outline};
+use upsu::circuit::parts::{divide, expand};
+use upsu::circuit::{
+    Batch, CircuitKind, EncryptedVector, Found, Masks, Outline, ReplyShape, Returned, Sizing, Steps,
+};
 use upsu::polyalg::{Field, Poly, Sequence};
 use upsu::scheme::Evaluator;
-use upsu::{Config, Error, Plan};
+use upsu::{Config, Error, Plan, SecretRng};
 
 /// The sender's points go side by side in the slots, `batch` at a time.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -18,7 +21,54 @@ pub(crate) struct Horner {
     batch: usize,
 }
 
-impl Circuit for Horner {
+impl<E: Evaluator> Steps<E> for Horner {
+    fn encode(&self, _: &Field, y: &Poly) -> Vec<Poly> {
+        vec![y.clone()]
+    }
+
+    fn prepare(&self, field: &Field, x: Poly, n: usize) -> Poly {
+        expand(field, x, n)
+    }
+
+    fn reduce(
+        &self,
+        fhe: &E,
+        p_r: &E::Clear,
+        inputs: Vec<E::Ciphertext>,
+        _: E::Clear,
+    ) -> Result<Vec<E::Ciphertext>, E::Error> {
+        let mut coefficients = fhe.coefficients(&fhe.lift(p_r)?)?;
+        let mut value = coefficients.pop().expect("a polynomial of degree n has n + 1");
+        for coefficient in coefficients.iter().rev() {
+            value = fhe.add(&fhe.multiply(&value, &inputs[0])?, coefficient)?;
+        }
+        Ok(vec![value])
+    }
+
+    fn masks(&self, field: &Field, reply: ReplyShape, rng: &mut SecretRng) -> Masks {
+        Masks::uniform(field, reply, rng, |masks| masks[0].slice(0..self.batch))
+    }
+
+    fn fold(&self, _: &Field, replies: &[Poly]) -> Poly {
+        replies[0].slice(0..self.batch)
+    }
+
+    fn map(
+        &self,
+        _: &Field,
+        h: &Poly,
+        k: EncryptedVector<'_>,
+        batch: Batch<'_>,
+    ) -> Result<Returned, Error> {
+        k.subtract_from(h)?.multiply(batch.columns)
+    }
+
+    fn union(&self, field: &Field, returned: &[Poly], _: &mut SecretRng) -> Found {
+        divide(field, &returned[0], &returned[1..])
+    }
+}
+
+impl Sizing for Horner {
     fn name() -> &'static str {
         "horner"
     }
@@ -35,36 +85,14 @@ impl Circuit for Horner {
     fn claimed_depth(&self, config: &Config) -> Option<usize> {
         Some(config.receiver_bound)
     }
-
-    fn encode(&self, _: &Field, points: &Poly) -> Vec<Poly> {
-        vec![points.clone()]
-    }
-
-    fn reduce<E: Evaluator>(
-        &self,
-        e: &E,
-        receiver_polynomial: &E::Clear,
-        inputs: Vec<E::Ciphertext>,
-        _: E::Clear,
-    ) -> Result<Vec<E::Ciphertext>, E::Error> {
-        let mut coefficients = e.coefficients(&e.lift(receiver_polynomial)?)?;
-        let mut value = coefficients.pop().expect("a polynomial of degree n has n + 1");
-        for coefficient in coefficients.iter().rev() {
-            value = e.add(&e.multiply(&value, &inputs[0])?, coefficient)?;
-        }
-        Ok(vec![value])
-    }
-
-    fn fold(&self, _: &Field, replies: &[Poly]) -> Poly {
-        replies[0].slice(0..self.batch)
-    }
 }
 
-pub(crate) fn main() -> Result<(), Error> {
+pub(crate) fn main() -> Result<(), Box<dyn std::error::Error>> {
     let receiver = ["ant", "bee", "cat", "dog", "eel", "fox", "gnu", "hen"];
     let sender = ["cat", "hen", "owl", "yak"];
     let config = Config::for_sizes(receiver.len(), sender.len());
-    let horner = CircuitKind::of::<Horner>();
+    let horner = CircuitKind::new::<Horner>();
+    upsu::testing::check_circuit(horner)?;
 
     println!("{:<20}{:>6}{:>9}{:>10}{:>10}", "", "depth", "claimed", "products", "bytes");
     for row in upsu::compare_with(&config, u64::MAX, &[horner])? {

@@ -105,17 +105,6 @@ pub enum Error {
     Saved(&'static str),
 }
 
-/// How the reason of an [`Error::TooLarge`] ends if [`Error::fits_in_slots`].
-pub(crate) const FITS_IN_SLOTS: &str = ", but its slots schedule takes them";
-
-impl Error {
-    /// Whether the sizes are too large for the paper's schedule, and the same protocol takes them
-    /// with [`Schedule::Slots`].
-    pub fn fits_in_slots(&self) -> bool {
-        matches!(self, Self::TooLarge { reason, .. } if reason.ends_with(FITS_IN_SLOTS))
-    }
-}
-
 fn advice(largest: Option<(usize, usize)>, instead: Option<Protocol>) -> String {
     let sizes = largest.map_or("no smaller size works either".into(), |(n, m)| {
         format!("the largest sizes that work are {n} for the receiver and {m} for the sender")

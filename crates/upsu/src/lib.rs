@@ -16,8 +16,7 @@
 //!
 //! The three [`Protocol`]s differ in how Reduce evaluates. A [`Config`] says what is wanted, a
 //! [`Plan`] picks the parameters, and a [`Session`] makes the two parties, which share nothing but
-//! byte strings. [`circuit`] has the trait for other schedules, [`scheme`] those for other encryption
-//! schemes, and [`counting`] sizes any computation.
+//! byte strings.
 //!
 //! ```
 //! use upsu::{Config, Plan};
@@ -27,8 +26,24 @@
 //! assert_eq!(upsu::run(&plan, &x, &y)?.new_items, [b"plum"]);
 //! # Ok::<(), upsu::Error>(())
 //! ```
+//!
+//! # Reading it beside the paper
+//!
+//! | In the paper | In `src` |
+//! |---|---|
+//! | Algorithms 1 to 5: Setup, Encode, Reduce, Map and Union | `protocol.rs` |
+//! | The figure of Protocol 1, 2 or 3 | `circuit/paper/one.rs`, `two.rs` or `three.rs` |
+//! | The FHE `F` and the LHE `L` | The traits in [`scheme`] |
+//! | `F.Rem`, `F.MEv`, `L.MEv` and the other algorithms on polynomials | The crate [`polyalg`] |
+//!
+//! [`circuit`] has the traits for a schedule of your own, [`testing`] checks it, and [`counting`]
+//! sizes any computation.
+
+// So that a circuit's file says `upsu::` wherever it stands, here or in your own crate.
+extern crate self as upsu;
 
 pub mod circuit;
+pub mod compat;
 mod config;
 pub mod counting;
 mod error;
@@ -37,17 +52,19 @@ mod items;
 mod layout;
 pub mod leak;
 mod link;
-mod message;
 mod parallel;
 mod party;
 mod plan;
+mod protocol;
 mod psi;
 mod report;
 mod rng;
 pub mod scheme;
 mod shortage;
+pub mod testing;
 #[cfg(test)]
 mod tests;
+pub mod wire;
 
 pub use config::{Config, Distributions, FieldSize, LheKind, Protocol, Schedule, Security};
 pub use error::Error;

@@ -126,6 +126,12 @@ pub struct Bytes {
 }
 
 impl Bytes {
+    /// The lengths of the five messages: the two of Setup, then those of Encode, Reduce and Map.
+    pub(crate) fn of(messages: [&[u8]; 5]) -> Self {
+        let [hello, keys, encode, reduce, map] = messages.map(|message| message.len() as u64);
+        Self { setup: hello + keys, encode, reduce, map }
+    }
+
     /// All messages, keys included.
     pub fn total(&self) -> u64 {
         self.setup + self.online()

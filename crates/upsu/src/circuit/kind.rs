@@ -1,85 +1,104 @@
-//! A type of circuit as a value, so that plans and parties need not be generic over it.
+//! A circuit whose type is not known until run time, so that plans and parties need not be generic
+//! over it.
 
-use std::any::{Any, TypeId};
-use std::fmt;
+use std::any::Any;
+use std::fmt::{self, Debug};
 use std::sync::Arc;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 use serde_json::Value;
 use upsu_bgv::Ring;
-use upsu_polyalg::PolyModule;
 
-use super::outline::Needs;
-use super::step::Circuit;
+use super::{Needs, Outline, Sizing, Steps};
 use crate::Config;
 use crate::counting::Counting;
 use crate::evaluator::Evaluator;
 
-/// [`Circuit::reduce`] of one type of circuit, on one back end.
-pub(crate) type Reducer<E> =
-    fn(
-        &dyn Circuit,
-        &E,
-        &<E as PolyModule>::Clear,
-        Vec<<E as Evaluator>::Ciphertext>,
-        <E as PolyModule>::Clear,
-    ) -> Result<Vec<<E as Evaluator>::Ciphertext>, <E as PolyModule>::Error>;
-
-/// Reduce for circuits of the type `C`.
-pub(crate) fn reducer<C: Circuit, E: Evaluator>() -> Reducer<E> {
-    |circuit, e, prepared, inputs, blind| own::<C>(circuit).reduce(e, prepared, inputs, blind)
-}
-
-fn own<C: Circuit>(circuit: &dyn Circuit) -> &C {
-    (circuit as &dyn Any).downcast_ref().expect("a circuit is only paired with its own kind")
-}
-
-type Shared = Arc<dyn Circuit>;
-
-/// A type that implements [`Circuit`].
+/// A type of circuit, as a value.
 #[derive(Clone, Copy)]
 pub struct CircuitKind {
-    pub(crate) id: TypeId,
-    pub(crate) name: &'static str,
+    name: &'static str,
+    /// These three are the functions of [`Sizing`] that come before there is a value of the type.
     pub(crate) needs: fn(&Config) -> Needs,
-    pub(crate) candidates: fn(&Config, Ring) -> Vec<Shared>,
-    pub(crate) without_hints: fn(&dyn Circuit) -> Option<Shared>,
-    pub(crate) save: fn(&dyn Circuit) -> Value,
-    /// Decodes and checks.
-    pub(crate) load: fn(&Value, &Config, Ring) -> Result<Shared, String>,
-    pub(crate) count: Reducer<Counting>,
-    pub(crate) on_bgv: Reducer<upsu_bgv::Evaluator>,
+    pub(crate) candidates: fn(&Config, Ring) -> Vec<Arc<dyn AnyCircuit>>,
+    pub(crate) load: fn(&Value, &Config, Ring) -> Loaded,
+}
+
+type Loaded = Result<Arc<dyn AnyCircuit>, WrongSizes>;
+
+/// Why the sizes in a saved plan give no circuit.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum WrongSizes {
+    #[error(transparent)]
+    Json(#[from] serde_json::Error),
+    #[error("{0}")]
+    Check(&'static str),
 }
 
 impl CircuitKind {
-    /// The kind of `C`. A saved plan holds what `C` serialises to, as JSON.
-    pub fn of<C: Circuit + PartialEq + Serialize + DeserializeOwned>() -> Self {
-        fn shared<C: Circuit>(circuit: C) -> Shared {
-            Arc::new(circuit)
-        }
+    /// The kind of `C`.
+    pub fn new<C: Sizing + Steps<Counting> + Steps<upsu_bgv::Evaluator>>() -> Self {
         Self {
-            id: TypeId::of::<C>(),
             name: C::name(),
             needs: C::needs,
             candidates: |config, ring| {
-                C::candidates(config, ring).into_iter().map(shared).collect()
+                C::candidates(config, ring).into_iter().map(erased).collect()
             },
-            without_hints: |circuit| own::<C>(circuit).without_hints().map(shared),
-            save: |circuit| serde_json::to_value(own::<C>(circuit)).unwrap_or_default(),
             load: |saved, config, ring| {
-                let circuit = C::deserialize(saved).map_err(|error| error.to_string())?;
-                circuit.check(config, ring)?;
-                Ok(shared(circuit))
+                let circuit = C::deserialize(saved)?;
+                circuit.check(config, ring).map_err(WrongSizes::Check)?;
+                Ok(erased(circuit))
             },
-            count: reducer::<C, _>(),
-            on_bgv: reducer::<C, _>(),
         }
+    }
+
+    /// Its [name](Sizing::name).
+    pub fn name(&self) -> &'static str {
+        self.name
     }
 }
 
-impl fmt::Debug for CircuitKind {
+impl Debug for CircuitKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("CircuitKind").field(&self.name).finish()
     }
+}
+
+/// A circuit of any type, with its steps on our two evaluators and the methods of [`Sizing`].
+pub(crate) trait AnyCircuit:
+    Steps<Counting> + Steps<upsu_bgv::Evaluator> + Any + Debug
+{
+    fn outline(&self, config: &Config) -> Outline;
+    fn claimed_depth(&self, config: &Config) -> Option<usize>;
+    fn without_hints(&self) -> Option<Arc<dyn AnyCircuit>>;
+    fn sizes_as_json(&self) -> Value;
+}
+
+impl<C: Sizing + Steps<Counting> + Steps<upsu_bgv::Evaluator>> AnyCircuit for C {
+    fn outline(&self, config: &Config) -> Outline {
+        Sizing::outline(self, config)
+    }
+
+    fn claimed_depth(&self, config: &Config) -> Option<usize> {
+        Sizing::claimed_depth(self, config)
+    }
+
+    fn without_hints(&self) -> Option<Arc<dyn AnyCircuit>> {
+        Sizing::without_hints(self).map(erased)
+    }
+
+    fn sizes_as_json(&self) -> Value {
+        serde_json::to_value(self).unwrap_or_default()
+    }
+}
+
+fn erased(circuit: impl AnyCircuit) -> Arc<dyn AnyCircuit> {
+    Arc::new(circuit)
+}
+
+/// The steps of `circuit` on any other evaluator, if its type is `C`.
+pub(crate) fn steps_as<C: Steps<E> + Any, E: Evaluator>(
+    circuit: Arc<dyn AnyCircuit>,
+) -> Option<Arc<dyn Steps<E>>> {
+    let circuit: Arc<dyn Any + Send + Sync> = circuit;
+    Some(circuit.downcast::<C>().ok()?)
 }

@@ -1,36 +1,37 @@
-//! Where the protocols differ. A [`Circuit`] says what Encode sends, what Reduce computes and what
-//! Map makes of the reply, for one *batch* of the sender's points.
+//! Where the protocols differ. A *circuit* says what Encode sends, what Reduce computes and what Map
+//! and Union make of the reply, for one *batch* of the sender's points.
 //!
-//! The parties do the rest, alike for every circuit: items, padding, the shuffle, encryption, floods
-//! and messages. The planner runs Reduce and Map on the [counting back end](crate::counting), and
-//! fits the primes to them.
+//! A circuit is a type with two traits. [`Steps`] is its mathematics, and [`Sizing`] tells the planner
+//! which sizes to try. Everything else is alike for all circuits: items, padding, the shuffle,
+//! encryption, floods and messages. The planner runs Reduce and Map on the
+//! [counting back end](crate::counting), and fits the primes to them.
 //!
-//! To add one, implement the trait and pass [`CircuitKind::of`] to
-//! [`Plan::with_circuit`](crate::Plan::with_circuit) or [`compare_with`](crate::compare_with). The
-//! example `horner` does so.
+//! | Folder of `src/circuit` | Circuits |
+//! |---|---|
+//! | `paper` | The paper's three protocols, each in one file that starts with its figure |
+//! | `fast`, `linear`, `slots` | Our own schedules of them |
+//! | [`parts`] | What they share |
+//!
+//! Ours use only what is public, so any of them can be copied out and changed. Give
+//! [`CircuitKind::new`] of the copy to [`check_circuit`](crate::testing::check_circuit),
+//! [`Plan::with_circuit`](crate::Plan::with_circuit) or [`compare_with`](crate::compare_with).
 
-mod blocks;
-pub(crate) mod builtin;
-mod divisor;
-mod ending;
-mod kind;
-mod lazy_remainder;
+pub(crate) mod encrypted_vector;
+mod fast;
+pub(crate) mod kind;
 mod linear;
-mod outline;
-mod paterson_stockmeyer;
-mod power_sums;
-mod powers;
-mod remainder;
-mod remainder_in_slots;
-mod remainder_tree;
-mod remainder_tree_in_slots;
-mod step;
-mod stretches;
-mod unpacked;
+mod paper;
+pub mod parts;
+pub(crate) mod registry;
+pub(crate) mod sizing;
+mod slots;
+mod steps;
 
-pub(crate) use ending::LinearWork;
-pub use ending::{Batch, EncryptedVector, Found, Returned};
+pub use encrypted_vector::{EncryptedVector, Returned};
 pub use kind::CircuitKind;
-pub(crate) use kind::{Reducer, reducer};
-pub use outline::{Fields, Needs, Outline, VectorLayout};
-pub use step::Circuit;
+pub use registry::{Variant, variants};
+pub use sizing::{Fields, Needs, Outline, Sizing, VectorLayout};
+pub use steps::{Batch, Found, Masks, ReplyShape, Steps};
+
+#[allow(deprecated)]
+pub use crate::compat::circuit::Circuit;

@@ -29,7 +29,7 @@ pub enum Schedule {
     Fast = 1,
     /// The paper's circuit and messages, with its errors mended.
     Paper = 2,
-    /// A [`Circuit`](crate::circuit::Circuit) from outside this crate.
+    /// A [circuit](crate::circuit) from outside this crate.
     Custom = 3,
     /// Protocol 2 with no product of ciphertexts, no rotation and no evaluation key. Its traffic
     /// grows with `sqrt n`. A sender that cheats can read `P_R`, as in the fast schedule.
@@ -39,12 +39,8 @@ pub enum Schedule {
 }
 
 impl Schedule {
-    pub(crate) fn is_of_first_release(self) -> bool {
-        matches!(self, Self::Fast | Self::Paper)
-    }
-
-    /// Whether it goes by [`Config::batch`](crate::Config::batch).
-    pub(crate) fn takes_batch(self) -> bool {
+    /// Whether it goes by [`Config::group_len`](crate::Config::group_len).
+    pub(crate) fn has_groups(self) -> bool {
         matches!(self, Self::Slots | Self::Custom)
     }
 }
@@ -58,6 +54,18 @@ pub enum LheKind {
     Bgv = 1,
     /// Paillier, through the map Ψ.
     Paillier = 2,
+}
+
+impl LheKind {
+    pub(crate) fn check_serves(self, protocol: Protocol) -> Result<(), Error> {
+        if (protocol, self) == (Protocol::Two, Self::Paillier) {
+            return Err(Error::Unsupported(
+                "Protocol 2 needs one field for both schemes, as the sender evaluates the mask under \
+                 the LHE, and Paillier computes modulo N; use BGV, or Protocol 1 or 3",
+            ));
+        }
+        Ok(())
+    }
 }
 
 /// The level of security. It reads and prints as its bits, or as `toy` or `unrated`.
@@ -102,8 +110,8 @@ impl Security {
         }
     }
 
-    /// The largest whole modulus of BGV in a ring.
-    pub(crate) fn max_modulus_bits(self, dimension: usize) -> f64 {
+    /// The bits of the largest whole modulus that BGV may have in a ring of this dimension.
+    pub fn max_modulus_bits(self, dimension: usize) -> f64 {
         self.of_bgv().max_modulus_bits(dimension).into()
     }
 
@@ -119,7 +127,7 @@ impl Security {
 }
 
 /// A set of choices with a name each. The discriminants number them from 1, in this order.
-pub(super) trait Choice: Copy + PartialEq + 'static {
+pub(crate) trait Named: Copy + PartialEq + 'static {
     const NAMES: &[(Self, &str)];
     const EXPECTED: &str;
 
@@ -138,10 +146,10 @@ pub(super) trait Choice: Copy + PartialEq + 'static {
     }
 }
 
-/// Implements `Choice`, and `Display` and `FromStr` through it.
+/// Implements `Named`, and `Display` and `FromStr` through it.
 macro_rules! choice {
     ($type:ty, $expected:literal, $names:expr) => {
-        impl Choice for $type {
+        impl Named for $type {
             const NAMES: &[(Self, &str)] = &$names;
             const EXPECTED: &str = $expected;
         }

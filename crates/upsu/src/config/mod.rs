@@ -4,6 +4,7 @@ mod choices;
 mod distributions;
 mod encoding;
 
+pub(crate) use choices::Named;
 pub use choices::{FieldSize, LheKind, Protocol, Schedule, Security};
 pub use distributions::Distributions;
 use serde::{Deserialize, Serialize};
@@ -36,11 +37,12 @@ pub struct Config {
     pub field: Option<FieldSize>,
     /// The level of security.
     pub security: Security,
-    /// Masks all coefficients of the reply even for a sender that seems to be of the first release,
-    /// which a cheat could pretend. That release then cannot take part.
+    /// Masks all coefficients of the reply for every sender. That shuts out
+    /// [the oldest senders](crate::compat), for one of whom a cheat could otherwise pass.
     #[serde(default)]
     pub full_masks: bool,
-    /// The points that share a slot in [`Schedule::Slots`], or `None` to let the planner choose.
+    /// The same as [`group_len`](Self::group_len). It is not the length of a batch, which the planner
+    /// chooses.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub batch: Option<usize>,
     /// How BGV draws its secrets and errors. Any but the default need [`Security::Unrated`].
@@ -75,6 +77,17 @@ impl Config {
         }
     }
 
+    /// How many of the sender's points share a slot in [`Schedule::Slots`], or `None` if the planner
+    /// chooses.
+    pub fn group_len(&self) -> Option<usize> {
+        self.batch
+    }
+
+    /// Sets [`group_len`](Self::group_len).
+    pub fn set_group_len(&mut self, group_len: Option<usize>) {
+        self.batch = group_len;
+    }
+
     /// Refuses what no plan could serve.
     pub(crate) fn check(&self) -> Result<(), Error> {
         for (name, value, most) in [
@@ -88,14 +101,14 @@ impl Config {
         }
         if let Some(value) = self.batch {
             let most = Self::MAX_SENDER_BOUND;
-            if !self.schedule.takes_batch() {
+            if !self.schedule.has_groups() {
                 return Err(Error::Unsupported("only the slots schedule takes a batch"));
             } else if !(1..=most).contains(&value) {
                 return Err(Error::OutOfRange { name: "the batch", value, least: 1, most });
             }
         }
         self.distributions.check(self.security)?;
-        self.check_lhe()
+        self.lhe.check_serves(self.protocol)
     }
 
     /// BGV's ring of this dimension over the field.
@@ -104,30 +117,11 @@ impl Config {
             .with_distributions(self.distributions.secret, self.distributions.error)
     }
 
-    pub(crate) fn check_lhe(&self) -> Result<(), Error> {
-        if (self.protocol, self.lhe) == (Protocol::Two, LheKind::Paillier) {
-            return Err(Error::Unsupported(
-                "Protocol 2 needs one field for both schemes, as the sender evaluates the mask under \
-                 the LHE, and Paillier computes modulo N; use BGV, or Protocol 1 or 3",
-            ));
-        }
-        Ok(())
-    }
-
     /// The schedule that runs: Protocol 3 has no fast one.
     pub(crate) fn effective_schedule(&self) -> Schedule {
         match (self.protocol, self.schedule) {
             (Protocol::Three, Schedule::Fast) => Schedule::Paper,
             (_, schedule) => schedule,
         }
-    }
-
-    /// Whether the first release has all these options.
-    pub(crate) fn is_of_first_release(&self) -> bool {
-        self.schedule.is_of_first_release()
-            && matches!(self.security, Security::Bits128 | Security::Toy)
-            && !self.full_masks
-            && self.batch.is_none()
-            && self.distributions.are_default()
     }
 }

@@ -15,6 +15,29 @@ const STEPS_PER_BIT: f64 = 64.0;
 const TOLERANCE: f64 = 1e-9;
 const MAX_SPECIAL_PRIMES: usize = 5;
 
+/// Why a chain of primes does not fit a record. It reads on from "the FHE's".
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ChainFault {
+    #[error(
+        "chain is too {}: it has {levels} levels above level 0, and {needed} are spent",
+        if levels < needed { "short" } else { "long" }
+    )]
+    Length { levels: usize, needed: usize },
+    #[error("level {level} has {bits:.1} bits, and its noise needs {needed:.1}")]
+    SmallLevel { level: usize, bits: f64, needed: f64 },
+    #[error("flood is too narrow: its security is {bits} bits, and {floods} floods need {needed}")]
+    WeakFlood { bits: u32, floods: usize, needed: u32 },
+    #[error(
+        "flood is too narrow: level 0 hides noise of 2^{hidden_log2:.1}, and there may be \
+         2^{noise_log2:.1}"
+    )]
+    NarrowFlood { hidden_log2: f64, noise_log2: f64 },
+    #[error("prime {prime} is not 1 modulo {order}, which the transforms need")]
+    NoRootsOfUnity { prime: u64, order: u64 },
+    #[error("special primes are too small for the digits of key switching")]
+    SmallSpecialPrimes,
+}
+
 fn round_up(bits: f64) -> f64 {
     (STEPS_PER_BIT * bits + 0.01).ceil() / STEPS_PER_BIT
 }
@@ -60,13 +83,10 @@ impl Record {
     }
 
     /// Whether these parameters do all that [`fit_runs`](Self::fit_runs) sees to; if not, why.
-    pub(crate) fn check(&self, parameters: &Parameters, runs: usize) -> Result<(), String> {
+    pub(crate) fn check(&self, parameters: &Parameters, runs: usize) -> Result<(), ChainFault> {
         let (levels, needed) = (parameters.depth(), self.levels());
         if levels != needed {
-            let fault = if levels < needed { "short" } else { "long" };
-            return Err(format!(
-                "chain is too {fault}: it has {levels} levels above level 0, and {needed} are spent"
-            ));
+            return Err(ChainFault::Length { levels, needed });
         }
         let bits = |level| parameters.primes(level).iter().map(|&q| (q as f64).log2()).sum::<f64>();
         let mut output_noise = self.output_noise;
@@ -75,38 +95,36 @@ impl Record {
             if level == 1 {
                 output_noise *= (needed - given).max(0.0).exp2();
             } else if given + TOLERANCE < needed {
-                return Err(format!(
-                    "level {level} has {given:.1} bits, and its noise needs {needed:.1}"
-                ));
+                return Err(ChainFault::SmallLevel { level, bits: given, needed });
             }
         }
         self.check_flood(parameters, output_noise, runs)?;
         let order = self.longest_transform.next_power_of_two() as u64;
-        if let Some(q) = parameters.primes(levels).iter().find(|&q| (q - 1) % order != 0) {
-            return Err(format!("prime {q} is not 1 modulo {order}, which the transforms need"));
+        if let Some(&prime) = parameters.primes(levels).iter().find(|&q| (q - 1) % order != 0) {
+            return Err(ChainFault::NoRootsOfUnity { prime, order });
         }
         let excess = (parameters.key_switching_noise(levels) / self.key_switching_noise).log2();
         if self.counts.key_switches > 0
             && (parameters.special_primes().is_empty() || excess > TOLERANCE)
         {
-            return Err("special primes are too small for the digits of key switching".into());
+            return Err(ChainFault::SmallSpecialPrimes);
         }
         Ok(())
     }
 
-    fn check_flood(&self, parameters: &Parameters, noise: f64, runs: usize) -> Result<(), String> {
+    fn check_flood(
+        &self,
+        parameters: &Parameters,
+        noise: f64,
+        runs: usize,
+    ) -> Result<(), ChainFault> {
         let (given, needed) = (parameters.to_primes().flood_security, self.flood_security(runs));
         if given < needed {
-            let floods = self.outputs * runs;
-            return Err(format!(
-                "flood is too narrow: its security is {given} bits, and {floods} floods need {needed}"
-            ));
+            return Err(ChainFault::WeakFlood { bits: given, floods: self.outputs * runs, needed });
         }
         let [noise, capacity] = [noise, parameters.flood_capacity().max(1.0)].map(f64::log2);
         if noise > capacity + TOLERANCE {
-            return Err(format!(
-                "flood is too narrow: level 0 hides noise of 2^{capacity:.1}, and there may be 2^{noise:.1}"
-            ));
+            return Err(ChainFault::NarrowFlood { hidden_log2: capacity, noise_log2: noise });
         }
         Ok(())
     }

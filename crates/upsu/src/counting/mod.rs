@@ -24,7 +24,7 @@
 //! # Ok::<(), upsu::Error>(())
 //! ```
 
-mod chain;
+pub(crate) mod chain;
 mod operations;
 mod record;
 mod tally;

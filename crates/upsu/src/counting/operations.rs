@@ -195,7 +195,7 @@ impl Evaluator for Counting {
     }
 }
 
-/// Counts as [`InSlots`](crate::evaluator::in_slots::InSlots) does, for a clear polynomial that has
+/// Counts as [`InSlots`](crate::circuit::parts::in_slots::InSlots) does, for a clear polynomial that has
 /// itself come from a count, and so is only a length.
 pub(crate) struct CountedInSlots<'a>(pub(crate) &'a Counting);
 

@@ -1,7 +1,7 @@
 //! The arithmetic that circuits are written over.
 
 pub(crate) mod bgv;
-pub(crate) mod in_slots;
+pub(crate) mod schoolbook;
 
 use std::ops::Range;
 
@@ -104,7 +104,7 @@ pub trait Evaluator: PolyRing<Error: Send> + Send {
         b: &Self::Poly,
         wanted: Range<usize>,
     ) -> Result<Self::Poly, Self::Error> {
-        in_slots::schoolbook(self, a, b, wanted)
+        schoolbook::mul_in_slots(self, a, b, wanted)
     }
 
     /// Runs independent pieces of a circuit, by default in parallel.

@@ -36,7 +36,7 @@ const CHUNK: usize = 4096;
 
 /// How the items of one plan are encoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Items {
+pub(crate) struct ItemCodec {
     pub(crate) field: FieldSize,
     pub(crate) max_bytes: usize,
     /// 0 if items are exact.
@@ -55,7 +55,7 @@ enum Payload {
     Key(usize),
 }
 
-impl Items {
+impl ItemCodec {
     /// Exact if the field has a non-zero element for each string of up to `max_bytes`.
     pub(crate) fn new(field: FieldSize, max_bytes: usize, fingerprints: usize) -> Self {
         let (fingerprints, payload) = match holds(field, 1, max_bytes) {
@@ -227,6 +227,13 @@ impl Items {
         item.resize(len, 0);
         Some(item)
     }
+}
+
+/// The vector with 1 for each `true`, and 0 for each `false`.
+pub(crate) fn indicator(field: &Field, flags: impl ExactSizeIterator<Item = bool>) -> Poly {
+    let mut vector = field.zeros(flags.len());
+    vector.plane_mut(0).iter_mut().zip(flags).for_each(|(element, flag)| *element = flag.into());
+    vector
 }
 
 /// Strings are numbered from 1, by length and then as little-endian integers.

@@ -4,9 +4,9 @@ use super::*;
 
 const NONCE: Nonce<'static> = (&[7; 32], 0);
 
-fn codec(characteristic: u64, degree: usize, max_bytes: usize) -> (Items, Field) {
+fn codec(characteristic: u64, degree: usize, max_bytes: usize) -> (ItemCodec, Field) {
     (
-        Items::new(FieldSize { characteristic, degree }, max_bytes, 2),
+        ItemCodec::new(FieldSize { characteristic, degree }, max_bytes, 2),
         Field::new(characteristic, degree).unwrap(),
     )
 }
@@ -89,7 +89,7 @@ fn a_key_has_128_random_bits_beside_its_position() {
 #[test]
 fn an_unordered_union_counts_collisions_among_the_senders_items() {
     let (codec, _) = codec(34_359_738_319, 2, 64);
-    let codec = Items { fingerprints: 1, ..codec };
+    let codec = ItemCodec { fingerprints: 1, ..codec };
     let more = codec.unordered(1024).collision_log2(1023, 1024) - codec.collision_log2(1023, 1024);
     assert!((more - 1.0).abs() < 1e-9);
 }

@@ -72,11 +72,6 @@ impl Layout {
         self.slots().map(SlotLayout::rotations).unwrap_or_default()
     }
 
-    /// The transforms that the primes must allow.
-    pub(crate) fn reserved_transform(self) -> usize {
-        self.slots().map_or(0, SlotLayout::reserved_transform)
-    }
-
     /// The clear elements that the sender holds, if they are many.
     pub(crate) fn clear_elements(self) -> usize {
         self.slots().map_or(0, SlotLayout::clear_elements)

@@ -61,11 +61,6 @@ impl SlotLayout {
         })
     }
 
-    /// The transforms that the primes must allow for `by_tree`.
-    pub(crate) fn reserved_transform(self) -> usize {
-        if self.evaluates && self.width == 1 { 4 * self.len } else { 0 }
-    }
-
     /// The elements of the matrix of `by_diagonals`, which is there twice while it is built.
     pub(crate) fn clear_elements(self) -> usize {
         if self.rotates() { 2 * self.len * self.len } else { 0 }

@@ -1,14 +1,14 @@
-//! The two parties. Each step consumes a party and returns it in its next state, so steps out of
-//! order do not compile.
+//! The two parties: items, batches and bytes around the steps of `protocol.rs`.
+//!
+//! Each step consumes a party and returns it in its next state, so steps out of order do not compile.
 
 mod progress;
 mod receiver;
 mod run;
 mod saved;
 mod sender;
-mod vector;
 
-use std::any::TypeId;
+use std::any::Any;
 use std::sync::Arc;
 
 use progress::Progress;
@@ -17,13 +17,11 @@ pub use run::{Outcome, Step, run};
 pub use sender::{EncodedSender, Sender};
 use upsu_polyalg::Field;
 
-use crate::circuit::{Circuit, Reducer, builtin, reducer};
-use crate::message::{self, Kind};
-use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe, Paillier};
+use crate::circuit::kind::steps_as;
+use crate::circuit::{Steps, registry};
+use crate::protocol::Setting;
+use crate::scheme::{AnyLhe, Bgv, BgvLhe, Fhe, Lhe, Paillier};
 use crate::{Error, Plan};
-
-const NOT_AS_OUTLINED: Error =
-    Error::Unsupported("a step of the circuit does not keep to its outline");
 
 /// A plan with its two schemes. It holds no secret; each party builds its own, and may use it for
 /// any number of unions. Clones share the tables.
@@ -44,26 +42,34 @@ const NOT_AS_OUTLINED: Error =
 pub struct Session<F: Fhe = Bgv, L: Lhe = BgvLhe>(Arc<Shared<F, L>>);
 
 struct Shared<F: Fhe, L> {
-    plan: Plan,
-    field: Field,
-    fhe: F,
-    lhe: L,
-    /// The circuit's Reduce on this FHE.
-    reduce: Reducer<F::Evaluator>,
+    setting: Setting<F, L>,
     progress: Progress<F::Evaluator>,
+}
+
+impl Session<Bgv, AnyLhe> {
+    /// BGV, and whichever LHE the plan names.
+    pub fn for_plan(plan: &Plan) -> Result<Self, Error> {
+        Self::on_bgv(plan, AnyLhe::new(plan)?)
+    }
 }
 
 impl Session<Bgv, BgvLhe> {
     /// BGV as both schemes.
     pub fn bgv(plan: &Plan) -> Result<Self, Error> {
-        Self::reducing_by(plan.kind().on_bgv, plan, Bgv::new(plan)?, BgvLhe::new(plan)?)
+        Self::on_bgv(plan, BgvLhe::new(plan)?)
     }
 }
 
 impl Session<Bgv, Paillier> {
     /// BGV and Paillier.
     pub fn paillier(plan: &Plan) -> Result<Self, Error> {
-        Self::reducing_by(plan.kind().on_bgv, plan, Bgv::new(plan)?, Paillier::new(plan)?)
+        Self::on_bgv(plan, Paillier::new(plan)?)
+    }
+}
+
+impl<L: Lhe> Session<Bgv, L> {
+    fn on_bgv(plan: &Plan, lhe: L) -> Result<Self, Error> {
+        Self::of(plan, Bgv::new(plan)?, lhe, plan.circuit().clone())
     }
 }
 
@@ -71,33 +77,38 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
     /// Any two schemes that were made for the plan, with one of our circuits. Its predicted lengths
     /// hold for our schemes only.
     pub fn new(plan: &Plan, fhe: F, lhe: L) -> Result<Self, Error> {
-        let row = builtin::rows().into_iter().find(|row| row.kind.id == plan.kind().id);
-        let unknown = Error::Unsupported("a custom circuit needs Session::with_circuit");
-        Self::reducing_by(row.ok_or(unknown)?.reduce, plan, fhe, lhe)
+        let unknown = Error::Unsupported("a custom circuit needs Session::with_steps");
+        Self::of(plan, fhe, lhe, registry::steps_on(plan.circuit()).ok_or(unknown)?)
     }
 
     /// The same with a circuit of your own, for which the plan was made.
-    pub fn with_circuit<C: Circuit>(plan: &Plan, fhe: F, lhe: L) -> Result<Self, Error> {
-        if plan.kind().id != TypeId::of::<C>() {
-            return Err(Error::Unsupported("the plan is for another circuit"));
-        }
-        Self::reducing_by(reducer::<C, _>(), plan, fhe, lhe)
-    }
-
-    fn reducing_by(
-        reduce: Reducer<F::Evaluator>,
+    pub fn with_steps<C: Steps<F::Evaluator> + Any>(
         plan: &Plan,
         fhe: F,
         lhe: L,
     ) -> Result<Self, Error> {
+        let other = Error::Unsupported("the plan is for another circuit");
+        Self::of(plan, fhe, lhe, steps_as::<C, _>(plan.circuit().clone()).ok_or(other)?)
+    }
+
+    fn of(
+        plan: &Plan,
+        fhe: F,
+        lhe: L,
+        circuit: Arc<dyn Steps<F::Evaluator>>,
+    ) -> Result<Self, Error> {
         let field = Field::new(plan.field().characteristic, plan.field().degree)?;
-        let (plan, progress) = (plan.clone(), Progress::new());
-        Ok(Self(Arc::new(Shared { plan, field, fhe, lhe, reduce, progress })))
+        let setting = Setting { plan: plan.clone(), field, fhe, lhe, circuit };
+        Ok(Self(Arc::new(Shared { setting, progress: Progress::new() })))
     }
 
     /// The plan.
     pub fn plan(&self) -> &Plan {
-        &self.0.plan
+        &self.setting().plan
+    }
+
+    pub(crate) fn setting(&self) -> &Setting<F, L> {
+        &self.0.setting
     }
 
     /// While another thread is in Reduce, roughly how much of it is done, from 0 to 1.
@@ -109,16 +120,6 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
 impl<F: Fhe, L: Lhe> Clone for Session<F, L> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
-    }
-}
-
-impl<F: Fhe, L> Shared<F, L> {
-    fn write(&self, kind: Kind, sections: Vec<Vec<u8>>) -> Vec<u8> {
-        message::write(kind, self.plan.digest(), sections)
-    }
-
-    fn read<'a>(&self, bytes: &'a [u8], kind: Kind, count: usize) -> Result<Vec<&'a [u8]>, Error> {
-        message::read(bytes, kind, self.plan.digest(), count)
     }
 }
 

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::{Receiver, Sender, Session};
 use crate::scheme::{Fhe, Lhe};
-use crate::{Bytes, Error, LheKind, Plan, Report, Seconds, SecretRng};
+use crate::{Bytes, Error, Plan, Report, Seconds, SecretRng};
 
 /// The steps of a union, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,10 +40,7 @@ pub fn run(
     receiver_set: &[impl AsRef<[u8]>],
     sender_set: &[impl AsRef<[u8]>],
 ) -> Result<Outcome, Error> {
-    match plan.config().lhe {
-        LheKind::Bgv => Session::bgv(plan)?.run(receiver_set, sender_set, |_| {}),
-        LheKind::Paillier => Session::paillier(plan)?.run(receiver_set, sender_set, |_| {}),
-    }
+    Session::for_plan(plan)?.run(receiver_set, sender_set, |_| {})
 }
 
 impl<F: Fhe, L: Lhe> Session<F, L> {
@@ -72,9 +69,7 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
         starting(Step::Union);
         let new_items = timed(&mut s.union, || receiver.union(&mapped))?;
 
-        let [hello, keys, encode, reduce, map] =
-            [hello, keys, encoded, reply, mapped].map(|m| m.len() as u64);
-        let bytes = Bytes { setup: hello + keys, encode, reduce, map };
+        let bytes = Bytes::of([&hello, &keys, &encoded, &reply, &mapped]);
         let report = Report {
             new_items: Some(new_items.len()),
             seconds: Some(s),

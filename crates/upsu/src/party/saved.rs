@@ -14,7 +14,7 @@ use super::sender::KeptBatch;
 use super::{EncodedSender, Receiver, ReducedReceiver, Sender, Session};
 use crate::items::Salt;
 use crate::scheme::{Fhe, Lhe};
-use crate::{Error, Plan, SecretRng};
+use crate::{Error, Plan, SecretRng, wire};
 
 const MAGIC: [u8; 4] = *b"UPTY";
 const VERSION: u8 = 1;
@@ -69,8 +69,8 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
     }
 
     fn save_as(self, party: Party) -> Result<Bytes, Error> {
-        let key = self.shared.lhe.write_secret_key(&self.key)?;
-        Ok(write(party, &self.shared.plan, &[&self.salt, &key]))
+        let key = self.session.setting().lhe.write_secret_key(&self.key)?;
+        Ok(write(party, self.session.plan(), &[&self.salt, &key]))
     }
 
     fn restore_as(
@@ -79,10 +79,10 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
         saved: &[u8],
         rng: SecretRng,
     ) -> Result<Self, Error> {
-        let shared = session.0.clone();
-        let [salt, key] = read(party, &shared.plan, saved)?[..] else { return Err(MALFORMED) };
+        let [salt, key] = read(party, session.plan(), saved)?[..] else { return Err(MALFORMED) };
         let salt = Salt::try_from(salt).map_err(|_| MALFORMED)?;
-        Ok(Self { key: shared.lhe.read_secret_key(key)?, shared, salt, rng })
+        let key = session.setting().lhe.read_secret_key(key)?;
+        Ok(Self { session: session.clone(), key, salt, rng })
     }
 }
 
@@ -101,8 +101,8 @@ impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
 impl<F: Fhe, L: Lhe> Sender<F, L> {
     /// The party as bytes, on the terms of [`Receiver::save`].
     pub fn save(self) -> Result<Zeroizing<Vec<u8>>, Error> {
-        let key = self.shared.fhe.write_secret_key(&self.key)?;
-        Ok(write(Party::Sender, &self.shared.plan, &[&key]))
+        let key = self.session.setting().fhe.write_secret_key(&self.key)?;
+        Ok(write(Party::Sender, self.session.plan(), &[&key]))
     }
 
     /// The inverse of [`save`](Self::save), for a session of the same plan. `rng` must be new.
@@ -112,26 +112,28 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
     }
 
     fn with_key(session: &Session<F, L>, key: &[u8], rng: SecretRng) -> Result<Self, Error> {
-        Ok(Self { key: session.0.fhe.read_secret_key(key)?, shared: session.0.clone(), rng })
+        let key = session.setting().fhe.read_secret_key(key)?;
+        Ok(Self { session: session.clone(), key, rng })
     }
 }
 
 impl<F: Fhe, L: Lhe> EncodedSender<F, L> {
     /// The party as bytes, on the terms of [`Receiver::save`]. They give away its set too.
     pub fn save(self) -> Result<Zeroizing<Vec<u8>>, Error> {
-        let Self { sender: Sender { shared, key, .. }, receiver_key_bytes, batches, .. } = self;
-        let mut sections = vec![shared.fhe.write_secret_key(&key)?, receiver_key_bytes.into()];
+        let Self { sender: Sender { session, key, .. }, receiver_key_bytes, batches, .. } = self;
+        let mut sections =
+            vec![session.setting().fhe.write_secret_key(&key)?, receiver_key_bytes.into()];
         for KeptBatch { points, columns, sealed } in batches {
             sections.extend(points.iter().chain(&columns).map(write_vector));
             sections.push(sealed.into());
         }
         let sections: Vec<&[u8]> = sections.iter().map(|section| &section[..]).collect();
-        Ok(write(Party::EncodedSender, &shared.plan, &sections))
+        Ok(write(Party::EncodedSender, session.plan(), &sections))
     }
 
     /// The inverse of [`save`](Self::save), for a session of the same plan. `rng` must be new.
     pub fn restore(session: &Session<F, L>, saved: &[u8], rng: SecretRng) -> Result<Self, Error> {
-        let (plan, field) = (session.plan(), &session.0.field);
+        let (plan, field) = (session.plan(), &session.setting().field);
         let sections = read(Party::EncodedSender, plan, saved)?;
         let [key, receiver_key, ref batches @ ..] = sections[..] else { return Err(MALFORMED) };
         let sections_each = plan.items().points_each() + plan.columns() + 1;
@@ -142,7 +144,7 @@ impl<F: Fhe, L: Lhe> EncodedSender<F, L> {
             batches.chunks(sections_each).map(|sections| read_batch(plan, field, sections));
         Ok(Self {
             sender: Sender::with_key(session, key, rng)?,
-            receiver_key: session.0.lhe.read_public_key(receiver_key)?,
+            receiver_key: session.setting().lhe.read_public_key(receiver_key)?,
             receiver_key_bytes: receiver_key.to_vec(),
             batches: batches.collect::<Option<_>>().ok_or(MALFORMED)?,
         })
@@ -185,13 +187,10 @@ fn read_vector(plan: &Plan, field: &Field, bytes: &[u8]) -> Option<Poly> {
 /// The buffer is allocated once, so that it leaves no copy behind.
 fn write(party: Party, plan: &Plan, sections: &[&[u8]]) -> Bytes {
     let header = [&MAGIC[..], &[VERSION, party as u8], &plan.digest()].concat();
-    let body_len: usize = sections.iter().map(|section| size_of::<u64>() + section.len()).sum();
+    let body_len = wire::encoded_len(sections.iter().map(|section| section.len())) as usize;
     let mut bytes = Bytes::new(Vec::with_capacity(header.len() + body_len + blake3::OUT_LEN));
     bytes.extend(header);
-    for section in sections {
-        bytes.extend((section.len() as u64).to_le_bytes());
-        bytes.extend_from_slice(section);
-    }
+    wire::write(sections, |piece| bytes.extend_from_slice(piece));
     let checksum = blake3::hash(&bytes);
     bytes.extend(checksum.as_bytes());
     bytes
@@ -215,16 +214,6 @@ fn read<'a>(party: Party, plan: &Plan, bytes: &'a [u8]) -> Result<Vec<&'a [u8]>,
     if *own_party != party as u8 {
         return Err(Error::Saved("it is the other party, or was saved after another step"));
     }
-    let mut rest = rest
-        .strip_prefix(&plan.digest())
-        .ok_or(Error::Saved("it was made for other parameters"))?;
-    let mut sections = Vec::new();
-    while !rest.is_empty() {
-        let (len, after) = rest.split_first_chunk().ok_or(MALFORMED)?;
-        let len = u64::from_le_bytes(*len).try_into().map_err(|_| MALFORMED)?;
-        let (section, after) = after.split_at_checked(len).ok_or(MALFORMED)?;
-        sections.push(section);
-        rest = after;
-    }
-    Ok(sections)
+    let other_plan = Error::Saved("it was made for other parameters");
+    wire::split(rest.strip_prefix(&plan.digest()).ok_or(other_plan)?).ok_or(MALFORMED)
 }

@@ -3,14 +3,13 @@
 use rayon::prelude::*;
 use serde::Serialize;
 use upsu_bgv::Ring;
-use upsu_polyalg::Field;
 
-use super::design::Choice;
+use super::design::Candidate;
 use super::{Plan, count};
-use crate::circuit::{CircuitKind, Fields, builtin};
+use crate::circuit::{CircuitKind, Fields, Variant, variants};
 use crate::config::LARGEST_DIMENSION;
 use crate::counting::{Counting, Record};
-use crate::items::Items;
+use crate::items::ItemCodec;
 use crate::layout::Layout;
 use crate::{Config, Error, FieldSize, LheKind, Protocol, Report, Schedule, Seconds};
 
@@ -82,14 +81,10 @@ pub fn compare_with(
     memory_bytes: u64,
     circuits: &[CircuitKind],
 ) -> Result<Vec<Comparison>, Error> {
-    let mut cases = Vec::new();
-    for variant in builtin::variants(config) {
-        cases.push((builtin::kind(&variant)?, variant));
-    }
-    let custom = Config { schedule: Schedule::Custom, ..config.clone() };
-    cases.extend(circuits.iter().map(|&kind| (kind, custom.clone())));
-    let rows: Vec<_> =
-        cases.par_iter().map(|(kind, config)| row(config, *kind, memory_bytes)).collect();
+    let mut all = variants();
+    all.extend(circuits.iter().map(|&circuit| Variant::custom(circuit, config.lhe)));
+    let row = |variant: &Variant| row(&variant.configure(config), variant.circuit, memory_bytes);
+    let rows: Vec<_> = all.par_iter().map(row).collect();
     // A chosen field may suit some rows only. If it suits none, say why.
     let some_suit = rows.iter().any(Result::is_ok);
     let suits = |row: &Result<_, _>| !(some_suit && matches!(row, Err(Error::Field { .. })));
@@ -98,28 +93,31 @@ pub fn compare_with(
 
 fn row(config: &Config, kind: CircuitKind, memory_bytes: u64) -> Result<Option<Comparison>, Error> {
     let plan = Plan::search(config, kind)?;
-    let (choice, layout, ring) = match &plan {
-        Some(plan) => (plan.choice().clone(), plan.layout(), plan.fhe().ring()),
+    let (candidate, layout, ring) = match &plan {
+        Some(plan) => (plan.candidate().clone(), plan.layout(), plan.fhe().ring()),
         None => match unplanned(config, kind) {
-            Some((choice, ring)) => (choice.clone(), Layout::Slots(choice.unpacked_layout()), ring),
+            Some((candidate, ring)) => {
+                (candidate.clone(), Layout::Slots(candidate.unpacked_layout()), ring)
+            }
             None => return Ok(None),
         },
     };
-    let [encode, reduce, map] = operations(&choice, layout, ring)?;
-    let unhinted = (kind.without_hints)(&*choice.circuit);
-    let depth = |circuit| count::reduce(Counting::new(ring), kind, circuit, &choice.outline).depth;
+    let [encode, reduce, map] = operations(&candidate, layout, ring)?;
+    let unhinted = candidate.circuit.without_hints();
+    let unhinted = unhinted.map(|circuit| Candidate { circuit, ..candidate.clone() });
+    let depth = |candidate| count::reduce(Counting::new(ring), candidate).depth;
     let plan = plan.filter(|plan| plan.memory.both <= memory_bytes);
     Ok(Some(Comparison {
         protocol: config.protocol,
         schedule: config.schedule,
-        circuit: (config.schedule == Schedule::Custom).then_some(kind.name),
+        circuit: (config.schedule == Schedule::Custom).then_some(kind.name()),
         lhe: config.lhe,
         reduce,
-        claimed_depth: choice.circuit.claimed_depth(config),
-        depth_without_hint: unhinted.as_deref().map(depth),
+        claimed_depth: candidate.circuit.claimed_depth(config),
+        depth_without_hint: unhinted.as_ref().map(depth),
         claimed_depth_without_hint: unhinted
             .as_ref()
-            .and_then(|circuit| circuit.claimed_depth(config)),
+            .and_then(|unhinted| unhinted.circuit.claimed_depth(config)),
         encode,
         map,
         plan: plan.as_ref().map(Plan::report),
@@ -128,19 +126,18 @@ fn row(config: &Config, kind: CircuitKind, memory_bytes: u64) -> Result<Option<C
 }
 
 /// What to count where there is no plan: the circuit, if the planner would have had no choice.
-fn unplanned(config: &Config, kind: CircuitKind) -> Option<(Choice, Ring)> {
+fn unplanned(config: &Config, kind: CircuitKind) -> Option<(Candidate, Ring)> {
     let ring = config.ring(LARGEST_DIMENSION, PAPERS_FIELD).ok()?;
     let Fields::Slots(_) = (kind.needs)(config).fields else { return None };
     let [circuit] = (kind.candidates)(config, ring).try_into().ok()?;
-    Some((Choice::new(config, kind, Items::new(PAPERS_FIELD, 1, 1), circuit), ring))
+    Some((Candidate::new(config, kind, ItemCodec::new(PAPERS_FIELD, 1, 1), circuit), ring))
 }
 
 /// The operations of Encode, Reduce and Map, over all instances.
-fn operations(choice: &Choice, layout: Layout, ring: Ring) -> Result<[Operations; 3], Error> {
-    let (outline, times) = (&choice.outline, choice.instances() as u64);
-    let field = Field::new(ring.characteristic(), ring.degree())?;
-    let reduce = count::reduce(Counting::new(ring), choice.kind, &*choice.circuit, outline);
-    let map = count::map(Counting::linear(ring), &field, &*choice.circuit, layout)?;
+fn operations(candidate: &Candidate, layout: Layout, ring: Ring) -> Result<[Operations; 3], Error> {
+    let (outline, times) = (&candidate.outline, candidate.instances() as u64);
+    let reduce = count::reduce(Counting::new(ring), candidate);
+    let map = count::map(Counting::linear(ring), candidate, layout)?;
     let step = |record: &Record, sent: usize| Operations {
         depth: record.depth,
         ciphertext_products: record.counts.ciphertext_products * times,

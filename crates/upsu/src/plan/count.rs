@@ -2,39 +2,34 @@
 
 use upsu_polyalg::{Field, Points, Poly};
 
-use crate::Error;
-use crate::circuit::{Batch, Circuit, CircuitKind, EncryptedVector, LinearWork, Outline};
+use super::design::Candidate;
+use crate::circuit::encrypted_vector::VectorUnderLhe;
+use crate::circuit::{Batch, EncryptedVector, Steps};
 use crate::counting::{CountedInSlots, Counting, Record, Tally};
 use crate::layout::{Layout, SlotLayout};
+use crate::{Error, compat};
 
 /// One run of Reduce, with its masks.
-pub(super) fn reduce(
-    e: Counting,
-    kind: CircuitKind,
-    circuit: &dyn Circuit,
-    outline: &Outline,
-) -> Record {
+pub(super) fn reduce(e: Counting, candidate: &Candidate) -> Record {
+    let (circuit, outline): (&dyn Steps<Counting>, _) = (&*candidate.circuit, &candidate.outline);
     let inputs = outline.input_stages.iter().map(|&stage| e.input(stage)).collect();
     let [prepared, blind] = [outline.prepared_len, outline.blind_len].map(Tally::clear);
-    let Ok(replies) = (kind.count)(circuit, &e, &prepared, inputs, blind);
+    let Ok(replies) = circuit.reduce(&e, &prepared, inputs, blind);
     let masked: Vec<_> = replies.into_iter().map(|reply| e.add_plain(&reply)).collect();
-    reserving(e.finish(&masked), outline.reserved_transform)
+    reserving(e.finish(&masked), compat::plans::least_transform_of_reduce(&candidate.config))
 }
 
 /// One run of Map. Its clear vectors are empty, as no count depends on them.
-pub(super) fn map(
-    e: Counting,
-    field: &Field,
-    circuit: &dyn Circuit,
-    layout: Layout,
-) -> Result<Record, Error> {
+pub(super) fn map(e: Counting, candidate: &Candidate, layout: Layout) -> Result<Record, Error> {
+    let circuit: &dyn Steps<Counting> = &*candidate.circuit;
+    let field = &Field::new(candidate.items.field.characteristic, candidate.items.field.degree)?;
     let ciphertexts = (0..layout.ciphertexts()).map(|_| e.input(0)).collect();
     let mut vector = CountedVector { e: &e, layout, ciphertexts };
     let (empty, columns) = (field.zeros(0), vec![field.zeros(0); layout.column_lens().len()]);
     let batch = Batch { points: &empty, columns: &columns };
     circuit.map(field, &empty, EncryptedVector(&mut vector), batch)?;
     let outputs = vector.ciphertexts;
-    Ok(reserving(e.finish(&outputs), layout.reserved_transform()))
+    Ok(reserving(e.finish(&outputs), compat::plans::least_transform_of_map(layout)))
 }
 
 fn reserving(mut record: Record, transform: usize) -> Record {
@@ -42,13 +37,14 @@ fn reserving(mut record: Record, transform: usize) -> Record {
     record
 }
 
+/// The masks under the LHE, as the counting back end holds them.
 struct CountedVector<'a> {
     e: &'a Counting,
     layout: Layout,
     ciphertexts: Vec<Tally>,
 }
 
-impl LinearWork for CountedVector<'_> {
+impl VectorUnderLhe for CountedVector<'_> {
     fn evaluate(&mut self, _: &Poly) -> Result<(), Error> {
         let (e, layout) = (self.e, self.layout.slots()?);
         if !layout.evaluates {

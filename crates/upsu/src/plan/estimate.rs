@@ -6,9 +6,11 @@ use std::hint::black_box;
 use std::sync::OnceLock;
 use std::time::Instant;
 
+use upsu_bgv::Counts;
 use upsu_ntt::{Backend, Modulus, NttPlan, Wrap, primes_below};
 
-use super::design::{Chain, Design, Linear};
+use super::cost::PerOperation;
+use super::design::{Chain, Design, LheDesign};
 use crate::Seconds;
 
 /// Nanoseconds on one core.
@@ -16,16 +18,8 @@ use crate::Seconds;
 struct Rates {
     /// The probe's transform, for each residue and pass.
     probe: f64,
-    /// The same within BGV, with the conversions between bases that go with it.
-    pass: f64,
-    /// A product of two residues.
-    ring_product: f64,
-    /// The same within a matrix product.
-    matrix_product: f64,
-    /// Encoding a plaintext, for each residue.
-    plaintext: f64,
-    /// A flood, for each residue.
-    flood: f64,
+    /// BGV's operations. Its passes bear the conversions between bases that go with them.
+    bgv: PerOperation,
     /// Making or reading one byte of a key or ciphertext.
     byte: f64,
     /// One pass over one word, in the arithmetic of clear polynomials.
@@ -39,33 +33,39 @@ impl Rates {
         match backend {
             Backend::Avx512 => Self {
                 probe: 0.16,
-                pass: 0.52,
-                ring_product: 0.26,
-                matrix_product: 0.04,
-                plaintext: 2.4,
-                flood: 56.0,
+                bgv: PerOperation {
+                    pass: 0.52,
+                    ring_product: 0.26,
+                    matrix_product: 0.04,
+                    plaintext: 2.4,
+                    flood: 56.0,
+                },
                 byte: 14.0,
                 clear_pass: 0.18,
                 paillier: 5.1e6,
             },
             Backend::Avx2 => Self {
                 probe: 0.25,
-                pass: 0.64,
-                ring_product: 0.54,
-                matrix_product: 0.11,
-                plaintext: 2.4,
-                flood: 130.0,
+                bgv: PerOperation {
+                    pass: 0.64,
+                    ring_product: 0.54,
+                    matrix_product: 0.11,
+                    plaintext: 2.4,
+                    flood: 130.0,
+                },
                 byte: 17.0,
                 clear_pass: 0.27,
                 paillier: 11e6,
             },
             _ => Self {
                 probe: 1.0,
-                pass: 1.3,
-                ring_product: 7.2,
-                matrix_product: 0.25,
-                plaintext: 4.5,
-                flood: 220.0,
+                bgv: PerOperation {
+                    pass: 1.3,
+                    ring_product: 7.2,
+                    matrix_product: 0.25,
+                    plaintext: 4.5,
+                    flood: 220.0,
+                },
                 byte: 29.0,
                 clear_pass: 0.56,
                 paillier: 38e6,
@@ -112,7 +112,7 @@ fn probe() -> Option<f64> {
 }
 
 fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
-    let (choice, bytes) = (&design.choice, design.bytes());
+    let (candidate, bytes) = (&design.candidate, design.bytes());
     let threads = rayon::current_num_threads() as f64;
     let seconds = |time: f64| time * (SERIAL_SHARE + (1.0 - SERIAL_SHARE) / threads) / speed / 1e9;
     let [encode, reply, mapped] =
@@ -120,13 +120,14 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
     let key = rates.byte * design.fhe.parameters.public_key_len(0, &[]) as f64;
     let lhe_key = rates.byte * bytes.setup as f64 - key;
 
-    let words =
-        choice.config.receiver_bound * choice.items.points_each() * choice.items.field.degree;
-    let height = (choice.outline.expanded_roots.max(2) as f64).log2();
+    let words = candidate.config.receiver_bound
+        * candidate.items.points_each()
+        * candidate.items.field.degree;
+    let height = (candidate.outline.expanded_roots.max(2) as f64).log2();
     let prepare = rates.clear_pass * PREPARE_PASSES * words as f64 * height * height;
 
-    let (runs, [keygen, masks, map, union]) = (choice.instances() as f64, linear(design, rates));
-    let solve = rates.clear_pass * choice.outline.union_passes;
+    let (runs, [keygen, masks, map, union]) = (candidate.instances() as f64, lhe(design, rates));
+    let solve = rates.clear_pass * candidate.outline.union_passes;
     Seconds {
         receiver_setup: seconds(lhe_key + keygen),
         sender_setup: seconds(key),
@@ -139,10 +140,10 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
 }
 
 /// The LHE's work beyond its bytes: in Setup, and in one run of Reduce, of Map and of Union.
-fn linear(design: &Design, rates: Rates) -> [f64; 4] {
+fn lhe(design: &Design, rates: Rates) -> [f64; 4] {
     match design.lhe {
-        Linear::Bgv(ref chain) => [0.0, 0.0, bgv(chain, rates), 0.0],
-        Linear::Paillier { modulus_bits } => {
+        LheDesign::Bgv(ref chain) => [0.0, 0.0, bgv(chain, rates), 0.0],
+        LheDesign::Paillier { modulus_bits } => {
             let size = modulus_bits as f64 / upsu_paillier::MODULUS_BITS as f64;
             let [masks, outputs] =
                 [design.layout.ciphertexts(), design.layout.outputs()].map(|n| n as f64);
@@ -160,10 +161,16 @@ fn linear(design: &Design, rates: Rates) -> [f64; 4] {
 
 /// One run of the work that a chain fits, with its floods.
 fn bgv(chain: &Chain, rates: Rates) -> f64 {
-    let work = chain.word_operations();
-    rates.pass * work.passes
-        + rates.ring_product * work.ring_products
-        + rates.matrix_product * work.matrix_products
-        + rates.plaintext * work.plaintexts
-        + rates.flood * work.floods
+    PerOperation::counts_of(chain).at(rates.bgv)
+}
+
+/// How many runs of a chain's work are `done`, by time. The transforms go with the key switches, and
+/// the rest with the scalar products.
+pub(super) fn share(chain: &Chain, backend: Backend, done: Counts) -> f64 {
+    let (rates, all) = (Rates::of(backend), chain.record.counts);
+    let transforms = PerOperation::counts_of(chain).pass * rates.bgv.pass;
+    let of_switches = if all.key_switches == 0 { 0.0 } else { transforms / bgv(chain, rates) };
+    let ratio = |done: u64, all: u64| done as f64 / all.max(1) as f64;
+    of_switches * ratio(done.key_switches, all.key_switches)
+        + (1.0 - of_switches) * ratio(done.scalar_products, all.scalar_products)
 }

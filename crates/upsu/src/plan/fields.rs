@@ -7,7 +7,7 @@ use upsu_ntt::{VECTOR_BITS, is_prime, primes_above};
 
 use crate::circuit::{Fields, Needs};
 use crate::config::LARGEST_DIMENSION;
-use crate::items::Items;
+use crate::items::ItemCodec;
 use crate::{Config, Error, FieldSize, LheKind, Security};
 
 /// What collisions should take of the `2^-40`; the rest is left for noise.
@@ -34,10 +34,10 @@ fn fingerprint_counts(needs: &Needs) -> RangeInclusive<usize> {
 }
 
 /// The encoding of items in a given field, with the fewest fingerprints that suffice.
-pub(super) fn items_in(config: &Config, needs: &Needs, field: FieldSize) -> Option<Items> {
+pub(super) fn items_in(config: &Config, needs: &Needs, field: FieldSize) -> Option<ItemCodec> {
     let (n, m) = (config.receiver_bound, config.sender_bound);
     let items = |count| {
-        let items = Items::new(field, config.max_item_bytes, count);
+        let items = ItemCodec::new(field, config.max_item_bytes, count);
         if needs.ordered { items } else { items.unordered(m) }
     };
     let mut all = fingerprint_counts(needs).map(items);
@@ -59,7 +59,7 @@ fn exact_bits(config: &Config) -> f64 {
 /// elements.
 fn unordered_bits(config: &Config) -> f64 {
     let (n, m) = (config.receiver_bound as f64, config.sender_bound as f64);
-    let payload = exact_bits(config).min(Items::key_bits(config.sender_bound));
+    let payload = exact_bits(config).min(ItemCodec::key_bits(config.sender_bound));
     ((m * (n + m + 1.0)).log2() - COLLISION_LOG2).max(payload / 2.0)
 }
 
@@ -128,7 +128,7 @@ fn extension(
 }
 
 /// The encoding of items in a field that the planner did not choose, or why no ring could use it.
-pub(super) fn check(config: &Config, needs: &Needs, field: FieldSize) -> Result<Items, Error> {
+pub(super) fn check(config: &Config, needs: &Needs, field: FieldSize) -> Result<ItemCodec, Error> {
     let refusal = |reason: String| Error::Field { field, reason };
     Ring::new(LARGEST_DIMENSION, field.characteristic, field.degree)
         .map_err(|error| refusal(error.to_string()))?;

@@ -6,13 +6,14 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use upsu_bgv::{Parameters, Primes, Ring};
-use upsu_polyalg::Field;
 
-use super::design::{Chain, Choice, Design, Linear, MAX_FAILURE_LOG2};
+use super::design::{Candidate, Chain, Design, LheDesign, MAX_FAILURE_LOG2};
 use super::{count, fields, search};
-use crate::circuit::{CircuitKind, builtin};
+use crate::circuit::CircuitKind;
+use crate::circuit::kind::WrongSizes;
+use crate::counting::chain::ChainFault;
 use crate::counting::{Counting, Record};
-use crate::items::Items;
+use crate::items::ItemCodec;
 use crate::layout::Layout;
 use crate::{Config, Error, FieldSize, LheKind};
 
@@ -59,90 +60,124 @@ struct SavedChain {
     flood_security: u32,
 }
 
+/// Why a saved plan is refused. `scheme` is "FHE" or "LHE".
+#[derive(Debug, thiserror::Error)]
+enum Fault {
+    #[error("it is not a saved plan: {0}")]
+    NoHeader(serde_json::Error),
+    #[error("its format is {0:?}, and not {FORMAT:?}")]
+    Format(String),
+    #[error("it has version {0}, and this release reads {VERSION}")]
+    Version(u32),
+    #[error(transparent)]
+    Json(serde_json::Error),
+    #[error("its field is not the one in its configuration")]
+    TwoFields,
+    #[error("its circuit is {saved:?}, and not {expected:?}")]
+    OtherCircuit { saved: String, expected: &'static str },
+    #[error("its circuit is wrong: {0}")]
+    Sizes(#[from] WrongSizes),
+    #[error("in the {scheme}, {error}")]
+    Bgv { scheme: &'static str, error: upsu_bgv::Error },
+    #[error("the {scheme}'s {fault}")]
+    Chain { scheme: &'static str, fault: ChainFault },
+    #[error("its circuit cannot use Paillier")]
+    NotForPaillier,
+    #[error("it must have a chain for the LHE just if that is BGV")]
+    ChainOfLhe,
+    #[error("the LHE's ring is too small for a batch")]
+    SmallRing,
+    #[error(transparent)]
+    Map(Error),
+    #[error("its chance of failure is 2^{0:.2}, and must be below 2^{MAX_FAILURE_LOG2}")]
+    ChanceOfFailure(f64),
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        Self::Plan(fault.to_string())
+    }
+}
+
 pub(super) fn write(design: &Design) -> String {
-    let Choice { config, kind, items, circuit, .. } = &design.choice;
+    let Candidate { config, kind, items, circuit, .. } = &design.candidate;
     let file = File {
         format: FORMAT.into(),
         version: VERSION,
         config: config.clone(),
         field: items.field,
-        circuit: SavedCircuit { name: kind.name.into(), sizes: (kind.save)(&**circuit) },
+        circuit: SavedCircuit { name: kind.name().into(), sizes: circuit.sizes_as_json() },
         fhe: SavedChain::of(&design.fhe),
         lhe: design.lhe.chain().map(SavedChain::of),
     };
     serde_json::to_string_pretty(&file).expect("a plan has no map to fail on") + "\n"
 }
 
-/// `kind` is the circuit that the plan must be for, if not the one that its options name.
-pub(super) fn read(json: &str, kind: Option<CircuitKind>) -> Result<Design, Error> {
-    let file = File::parse(json.trim_start_matches('\u{feff}')).map_err(Error::Plan)?;
+/// `circuit_of` gives the circuit for the plan's configuration and the name that is saved in it.
+pub(super) fn read(
+    json: &str,
+    circuit_of: impl FnOnce(&Config, &str) -> Result<CircuitKind, Error>,
+) -> Result<Design, Error> {
+    let file = File::parse(json.trim_start_matches('\u{feff}'))?;
     file.config.check()?;
-    let kind = kind.map_or_else(|| builtin::kind(&file.config), Ok)?;
+    let kind = circuit_of(&file.config, &file.circuit.name)?;
     let items = fields::check(&file.config, &(kind.needs)(&file.config), file.field)?;
-    file.design(kind, items).map_err(Error::Plan)
+    Ok(file.design(kind, items)?)
 }
 
 impl File {
-    fn parse(json: &str) -> Result<Self, String> {
-        let header: Header = serde_json::from_str(json)
-            .map_err(|error| format!("it is not a saved plan: {error}"))?;
+    fn parse(json: &str) -> Result<Self, Fault> {
+        let header: Header = serde_json::from_str(json).map_err(Fault::NoHeader)?;
         if header.format != FORMAT {
-            return Err(format!("its format is {:?}, and not {FORMAT:?}", header.format));
+            return Err(Fault::Format(header.format));
         }
         if header.version != VERSION {
-            return Err(format!(
-                "it has version {}, and this release reads {VERSION}",
-                header.version
-            ));
+            return Err(Fault::Version(header.version));
         }
-        serde_json::from_str(json).map_err(|error| error.to_string())
+        serde_json::from_str(json).map_err(Fault::Json)
     }
 
-    fn design(&self, kind: CircuitKind, items: Items) -> Result<Design, String> {
+    fn design(&self, kind: CircuitKind, items: ItemCodec) -> Result<Design, Fault> {
         if self.config.field.is_some_and(|field| field != self.field) {
-            return Err("its field is not the one in its configuration".into());
+            return Err(Fault::TwoFields);
         }
-        if self.circuit.name != kind.name {
-            return Err(format!("its circuit is {:?}, and not {:?}", self.circuit.name, kind.name));
+        if self.circuit.name != kind.name() {
+            return Err(Fault::OtherCircuit {
+                saved: self.circuit.name.clone(),
+                expected: kind.name(),
+            });
         }
         let ring = self.ring("FHE", &self.fhe)?;
-        let circuit = (kind.load)(&self.circuit.sizes, &self.config, ring)
-            .map_err(|why| format!("its circuit is wrong: {why}"))?;
-        let choice = Choice::new(&self.config, kind, items, circuit);
-        let record = count::reduce(Counting::new(ring), kind, &*choice.circuit, &choice.outline);
-        let fhe = self.fhe.check("FHE", &choice, record)?;
-        let (layout, lhe) = self.linear(&choice)?;
-        let design = Design { choice, fhe, layout, lhe };
+        let circuit = (kind.load)(&self.circuit.sizes, &self.config, ring)?;
+        let candidate = Candidate::new(&self.config, kind, items, circuit);
+        let record = count::reduce(Counting::new(ring), &candidate);
+        let fhe = self.fhe.check("FHE", &candidate, record)?;
+        let (layout, lhe) = self.lhe(&candidate)?;
+        let design = Design { candidate, fhe, layout, lhe };
         match design.failure_log2() {
             chance if chance < MAX_FAILURE_LOG2 => Ok(design),
-            chance => {
-                Err(format!("its chance of failure is 2^{chance:.2}, and must be below 2^-40"))
-            }
+            chance => Err(Fault::ChanceOfFailure(chance)),
         }
     }
 
-    fn ring(&self, scheme: &str, chain: &SavedChain) -> Result<Ring, String> {
+    fn ring(&self, scheme: &'static str, chain: &SavedChain) -> Result<Ring, Fault> {
         let ring = self.config.ring(chain.ring_dimension, self.field);
-        ring.map_err(|error| format!("in the {scheme}, {error}"))
+        ring.map_err(|error| Fault::Bgv { scheme, error })
     }
 
-    fn linear(&self, choice: &Choice) -> Result<(Layout, Linear), String> {
+    fn lhe(&self, candidate: &Candidate) -> Result<(Layout, LheDesign), Fault> {
         let saved = match (self.config.lhe, &self.lhe) {
             (LheKind::Bgv, Some(saved)) => saved,
             (LheKind::Paillier, None) => {
-                return search::paillier_for(choice)
-                    .ok_or("its circuit cannot use Paillier".into());
+                return search::paillier_for(candidate).ok_or(Fault::NotForPaillier);
             }
-            _ => return Err("it must have a chain for the LHE just if that is BGV".into()),
+            _ => return Err(Fault::ChainOfLhe),
         };
         let ring = self.ring("LHE", saved)?;
-        let layout = choice.layout_in(ring).ok_or("the LHE's ring is too small for a batch")?;
-        let count = || {
-            let field = Field::new(self.field.characteristic, self.field.degree)?;
-            count::map(Counting::linear(ring), &field, &*choice.circuit, layout)
-        };
-        let chain = saved.check("LHE", choice, count().map_err(|error| error.to_string())?)?;
-        Ok((layout, Linear::Bgv(Box::new(chain))))
+        let layout = candidate.layout_in(ring).ok_or(Fault::SmallRing)?;
+        let record = count::map(Counting::linear(ring), candidate, layout).map_err(Fault::Map)?;
+        let chain = saved.check("LHE", candidate, record)?;
+        Ok((layout, LheDesign::Bgv(Box::new(chain))))
     }
 }
 
@@ -162,18 +197,23 @@ impl SavedChain {
     }
 
     /// The chain, if it is secure and fits the record.
-    fn check(&self, scheme: &str, choice: &Choice, record: Record) -> Result<Chain, String> {
+    fn check(
+        &self,
+        scheme: &'static str,
+        candidate: &Candidate,
+        record: Record,
+    ) -> Result<Chain, Fault> {
+        let in_scheme = |error| Fault::Bgv { scheme, error };
         let mut primes = Primes::default();
         (primes.levels, primes.output) = (self.levels.clone(), self.output_primes);
         (primes.special, primes.digits) = (self.special_primes.clone(), self.digits.clone());
         primes.flood_security = self.flood_security;
         let parameters =
-            Parameters::from_primes(record.ring, &primes, choice.config.security.of_bgv())
-                .map_err(|error| format!("in the {scheme}, {error}"))?;
+            Parameters::from_primes(record.ring, &primes, candidate.config.security.of_bgv())
+                .map_err(in_scheme)?;
         record
-            .check(&parameters, choice.instances())
-            .map_err(|why| format!("the {scheme}'s {why}"))?;
-        Chain::new(parameters, record, &choice.outline)
-            .map_err(|error| format!("in the {scheme}, {error}"))
+            .check(&parameters, candidate.instances())
+            .map_err(|fault| Fault::Chain { scheme, fault })?;
+        Chain::new(parameters, record, &candidate.outline).map_err(in_scheme)
     }
 }

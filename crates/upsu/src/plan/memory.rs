@@ -1,7 +1,5 @@
 //! An estimate of the memory that a union needs, its sets aside.
 
-use upsu_polyalg::Field;
-
 use super::count;
 use super::design::{Chain, Design};
 use crate::Error;
@@ -42,11 +40,11 @@ pub(super) struct Memory {
 
 impl Memory {
     pub(super) fn of(design: &Design) -> Result<Self, Error> {
-        let (choice, size) = (&design.choice, design.choice.items.field);
+        let (candidate, size) = (&design.candidate, design.candidate.items.field);
         let element = WORD * size.degree as u64;
-        let elements = element * choice.items.points_each() as u64;
-        let prepared = elements * choice.outline.prepared_len as u64;
-        let roots = choice.outline.expanded_roots.next_power_of_two() as u64;
+        let elements = element * candidate.items.points_each() as u64;
+        let prepared = elements * candidate.outline.prepared_len as u64;
+        let roots = candidate.outline.expanded_roots.next_power_of_two() as u64;
         let tables = WORD * TABLE_WORDS * roots;
         let t = size.characteristic;
         let in_field = (t - 1) % roots == 0 || size.degree == 2 && (t + 1) % roots == 0;
@@ -55,8 +53,7 @@ impl Memory {
 
         let fhe = &design.fhe;
         let e = Counting::new(fhe.parameters.ring()).with_sizes(ciphertext_sizes(fhe));
-        let ciphertexts =
-            count::reduce(e, choice.kind, &*choice.circuit, &choice.outline).peak_bytes;
+        let ciphertexts = count::reduce(e, candidate).peak_bytes;
         let scalars = (SCALAR_COPIES * prepared).min(MAX_SCALAR_BYTES);
         let reduce = scalars + ciphertexts + keys(fhe);
 
@@ -64,12 +61,11 @@ impl Memory {
         let mut map = keys(fhe) + REPLY_COPIES * replies;
         if let Some(lhe) = design.lhe.chain() {
             let e = Counting::linear(lhe.parameters.ring()).with_sizes(ciphertext_sizes(lhe));
-            let field = Field::new(size.characteristic, size.degree)?;
-            map += count::map(e, &field, &*choice.circuit, design.layout)?.peak_bytes
+            map += count::map(e, candidate, design.layout)?.peak_bytes
                 + keys(lhe)
                 + element * design.layout.clear_elements() as u64;
         }
-        let union = element * choice.outline.union_elements as u64;
+        let union = element * candidate.outline.union_elements as u64;
         let total = |bytes: u64| {
             bytes / 100 * (100 + WASTE) + MESSAGE_COPIES * design.bytes().total() + BASE
         };

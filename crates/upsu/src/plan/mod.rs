@@ -1,35 +1,36 @@
 //! The planner: from a [`Config`] to a field, a circuit and two chains of primes.
 //!
 //! `fields` lists the fields, and the circuit its own candidates. `count` runs each on the counting
-//! back end, which fits primes to its noise, and `search` keeps the one with the best `score`. The
+//! back end, which fits primes to its noise, and `search` keeps the one with the best score. That
 //! choice depends on the configuration alone, never on the machine. Only [`Plan::auto`], which picks
 //! among the schedules, goes by the `estimate` of their times.
 
 mod compare;
+pub(crate) mod cost;
 mod count;
-mod design;
+pub(crate) mod design;
 mod estimate;
 mod fields;
 mod file;
 mod memory;
 mod refusal;
-mod score;
 mod search;
 
 use std::sync::Arc;
 
 pub use compare::{Comparison, Operations, compare, compare_with};
-use design::{Chain, Choice, Design, Linear};
+use design::{Candidate, Chain, Design, LheDesign};
 use memory::Memory;
 use rayon::prelude::*;
 use upsu_bgv::{Counts, Parameters};
 use upsu_ntt::Backend;
 
-use crate::circuit::{Circuit, CircuitKind, Outline, builtin};
+use crate::circuit::kind::AnyCircuit;
+use crate::circuit::{CircuitKind, Outline, registry, variants};
 use crate::evaluator::Packing;
-use crate::items::Items;
+use crate::items::ItemCodec;
 use crate::layout::Layout;
-use crate::message::Digest;
+use crate::wire::envelope::Digest;
 use crate::{Config, Error, FieldSize, Link, Report, Schedule, Seconds};
 
 /// All parameters of a union. Making one takes a fraction of a second, and builds no tables.
@@ -39,7 +40,6 @@ pub struct Plan {
     digest: Digest,
     memory: Memory,
     backend: Backend,
-    /// Whether the search found it, rather than a file giving it.
     searched: bool,
 }
 
@@ -52,7 +52,7 @@ impl Plan {
 
     /// The same plan, or an error if it would need more than so many bytes of memory.
     pub fn within_memory(config: &Config, bytes: u64) -> Result<Self, Error> {
-        Self::or_refusal(config, builtin::kind(config)?, bytes)
+        Self::or_refusal(config, registry::kind(config)?, bytes)
     }
 
     /// The protocol and schedule with the least modelled time for both parties and the link together,
@@ -62,9 +62,10 @@ impl Plan {
     /// [as JSON](Self::to_json). It is often Protocol 2, whose [linear](Schedule::Linear) and fast
     /// schedules show the receiver's set to a sender that cheats.
     pub fn auto(config: &Config, link: Link, memory_bytes: u64) -> Result<Self, Error> {
-        let mut variants = builtin::variants(config);
-        variants.retain(|variant| variant.lhe == config.lhe);
-        let search = |variant: &Config| Self::search(variant, builtin::kind(variant).ok()?).ok()?;
+        let under_its_lhe = variants().into_iter().filter(|variant| variant.lhe == config.lhe);
+        let variants: Vec<_> = under_its_lhe.map(|variant| variant.configure(config)).collect();
+        let search =
+            |variant: &Config| Self::search(variant, registry::kind(variant).ok()?).ok()?;
         let plans: Vec<_> = variants.par_iter().filter_map(search).collect();
         let time = |plan: &Self| {
             let work = estimate::nominal(&plan.design, plan.backend).total();
@@ -100,20 +101,24 @@ impl Plan {
     /// the chance of failure. Whoever takes it from the other party must check its
     /// [`security`](Config::security), and that they can afford it.
     pub fn from_json(json: &str) -> Result<Self, Error> {
-        Self::of(file::read(json, None)?, false)
+        Self::of(file::read(json, |config, _| registry::kind(config))?, false)
     }
 
     /// The same for a circuit of your own.
     pub fn from_json_with_circuit(json: &str, circuit: CircuitKind) -> Result<Self, Error> {
-        Self::of(file::read(json, Some(circuit))?, false)
+        Self::of(file::read(json, |_, _| Ok(circuit))?, false)
     }
 
-    /// Whether the first release makes this very plan from its configuration. If not, the other party
-    /// needs the plan [as JSON](Self::to_json).
-    pub fn is_of_first_release(&self) -> bool {
-        let found =
-            || Self::new(self.config()).is_ok_and(|found| found.to_json() == self.to_json());
-        self.config().is_of_first_release() && (self.searched || found())
+    /// The same for a plan whose circuit is one of ours, or one of these.
+    pub fn from_json_among(json: &str, circuits: &[CircuitKind]) -> Result<Self, Error> {
+        let circuit_of = |config: &Config, name: &str| {
+            let named = circuits.iter().find(|circuit| circuit.name() == name);
+            match (config.schedule, named) {
+                (Schedule::Custom, Some(&circuit)) => Ok(circuit),
+                _ => registry::kind(config),
+            }
+        };
+        Self::of(file::read(json, circuit_of)?, false)
     }
 
     /// `None` if no ring is large enough.
@@ -128,7 +133,11 @@ impl Plan {
         Ok(Self { design: Arc::new(design), digest, memory, backend, searched })
     }
 
-    fn or_refusal(config: &Config, kind: CircuitKind, bytes: u64) -> Result<Self, Error> {
+    pub(crate) fn or_refusal(
+        config: &Config,
+        kind: CircuitKind,
+        bytes: u64,
+    ) -> Result<Self, Error> {
         match Self::search(config, kind)? {
             Some(plan) if plan.memory.both <= bytes => Ok(plan),
             plan => Err(refusal::of_circuit(config, kind, plan.map(|p| p.memory.both), bytes)),
@@ -137,7 +146,7 @@ impl Plan {
 
     /// What was asked for.
     pub fn config(&self) -> &Config {
-        &self.choice().config
+        &self.candidate().config
     }
 
     /// The plaintext field.
@@ -183,7 +192,7 @@ impl Plan {
             version: 1,
             protocol: config.protocol,
             schedule: config.effective_schedule(),
-            circuit: (config.schedule == Schedule::Custom).then(|| self.kind().name.into()),
+            circuit: (config.schedule == Schedule::Custom).then(|| self.kind().name().into()),
             lhe: config.lhe,
             security: config.security,
             distributions: config.distributions,
@@ -204,13 +213,28 @@ impl Plan {
         }
     }
 
-    fn choice(&self) -> &Choice {
-        &self.design.choice
+    fn candidate(&self) -> &Candidate {
+        &self.design.candidate
     }
 
     /// The operations of one run of Reduce.
     pub(crate) fn reduce_counts(&self) -> Counts {
         self.design.fhe.record.counts
+    }
+
+    /// The same for Map, if the LHE is BGV.
+    pub(crate) fn map_counts(&self) -> Option<Counts> {
+        self.design.lhe.chain().map(|chain| chain.record.counts)
+    }
+
+    /// Roughly what share of Reduce's time these operations take, over all its runs.
+    pub(crate) fn share_of_reduce(&self, done: Counts) -> f64 {
+        estimate::share(&self.design.fhe, self.backend, done) / self.instances() as f64
+    }
+
+    /// Whether the search found it, rather than a file giving it.
+    pub(crate) fn is_from_search(&self) -> bool {
+        self.searched
     }
 
     /// The bytes of one of Map's outputs, if the LHE is BGV.
@@ -220,26 +244,26 @@ impl Plan {
 
     pub(crate) fn paillier_bits(&self) -> Option<usize> {
         match self.design.lhe {
-            Linear::Paillier { modulus_bits } => Some(modulus_bits),
-            Linear::Bgv(_) => None,
+            LheDesign::Paillier { modulus_bits } => Some(modulus_bits),
+            LheDesign::Bgv(_) => None,
         }
     }
 
     pub(crate) fn kind(&self) -> CircuitKind {
-        self.choice().kind
+        self.candidate().kind
     }
 
-    pub(crate) fn circuit(&self) -> &dyn Circuit {
-        &*self.choice().circuit
+    pub(crate) fn circuit(&self) -> &Arc<dyn AnyCircuit> {
+        &self.candidate().circuit
     }
 
     pub(crate) fn outline(&self) -> &Outline {
-        &self.choice().outline
+        &self.candidate().outline
     }
 
     /// How the FHE's plaintexts are packed.
     pub(crate) fn packing(&self) -> Packing {
-        self.choice().needs.packing()
+        self.candidate().needs.packing()
     }
 
     /// The elements of one of those plaintexts.
@@ -250,8 +274,8 @@ impl Plan {
             .unwrap_or(ring.slots())
     }
 
-    pub(crate) fn items(&self) -> Items {
-        self.choice().items
+    pub(crate) fn items(&self) -> ItemCodec {
+        self.candidate().items
     }
 
     pub(crate) fn layout(&self) -> Layout {
@@ -259,12 +283,12 @@ impl Plan {
     }
 
     pub(crate) fn batches(&self) -> usize {
-        self.choice().batches()
+        self.candidate().batches()
     }
 
     /// How often the circuit runs: once for each batch and fingerprint.
     pub(crate) fn instances(&self) -> usize {
-        self.choice().instances()
+        self.candidate().instances()
     }
 
     /// The FHE ciphertexts that each run returns.

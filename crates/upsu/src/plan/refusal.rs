@@ -1,8 +1,8 @@
 //! What to tell someone whose sizes do not fit.
 
 use super::Plan;
-use crate::circuit::{CircuitKind, builtin};
-use crate::error::FITS_IN_SLOTS;
+use crate::circuit::{CircuitKind, registry};
+use crate::compat::names::FITS_IN_SLOTS;
 use crate::{Config, Error, MemoryShortage, Protocol, Schedule};
 
 /// The receiver's bound and the sender's.
@@ -21,7 +21,7 @@ pub(super) fn of_circuit(
     };
     let other_fits = |protocol, schedule| {
         let other = Config { protocol, schedule, batch: None, ..config.clone() };
-        other != *config && builtin::kind(&other).is_ok_and(|kind| fits(&other, kind, limit))
+        other != *config && registry::kind(&other).is_ok_and(|kind| fits(&other, kind, limit))
     };
     if config.effective_schedule() == Schedule::Paper
         && other_fits(config.protocol, Schedule::Slots)
@@ -44,7 +44,7 @@ pub(super) fn of_auto(variants: &[Config], leanest: &Plan, limit: u64) -> Error 
     let some_variant_fits = |smaller| {
         // The leanest is the likeliest to fit, so it goes first.
         [config].into_iter().chain(variants).any(|variant| {
-            builtin::kind(variant).is_ok_and(|kind| fits(&resized(variant, smaller), kind, limit))
+            registry::kind(variant).is_ok_and(|kind| fits(&resized(variant, smaller), kind, limit))
         })
     };
     let bounds = (config.receiver_bound, config.sender_bound);

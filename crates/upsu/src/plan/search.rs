@@ -4,17 +4,18 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 use upsu_bgv::Ring;
-use upsu_polyalg::Field;
 
-use super::design::{Chain, Choice, Design, Linear, MAX_FAILURE_LOG2};
-use super::{count, fields, score};
+use super::design::{Candidate, Chain, Design, LheDesign, MAX_FAILURE_LOG2};
+use super::{count, fields};
 use crate::circuit::{CircuitKind, VectorLayout};
+use crate::compat::score;
 use crate::counting::Counting;
 use crate::layout::Layout;
 use crate::{Config, Error, FieldSize, LheKind, Security};
 
 /// The best design in the smallest ring that has one, or in the few after it. `None` if no ring has.
 pub(super) fn best(config: &Config, kind: CircuitKind) -> Result<Option<Design>, Error> {
+    let _span = tracing::debug_span!("search", circuit = kind.name()).entered();
     config.check()?;
     let needs = (kind.needs)(config);
     if let Some(field) = config.field {
@@ -40,42 +41,42 @@ fn best_in(config: &Config, kind: CircuitKind, ring: Ring) -> Option<Design> {
     let size = FieldSize { characteristic: ring.characteristic(), degree: ring.degree() };
     let items = fields::items_in(config, &(kind.needs)(config), size)?;
     // Circuits of one kind with the same batch have the same Map.
-    let mut linear = HashMap::new();
+    let mut lhe_of_batch = HashMap::new();
     lowest((kind.candidates)(config, ring).into_iter().filter_map(|circuit| {
-        let choice = Choice::new(config, kind, items, circuit);
-        if choice.outline.batch_len == 0 {
+        let candidate = Candidate::new(config, kind, items, circuit);
+        if candidate.outline.batch_len == 0 {
             return None;
         }
-        let record = count::reduce(Counting::new(ring), kind, &*choice.circuit, &choice.outline);
-        let parameters = record.fit_runs(choice.instances(), config.security).ok()?;
-        let key = (choice.outline.batch_len, choice.outline.vector_layout);
-        let (layout, lhe) = linear.entry(key).or_insert_with(|| linear_for(&choice)).clone()?;
-        let fhe = Chain::new(parameters, record, &choice.outline).ok()?;
-        let design = Design { choice, fhe, layout, lhe };
+        let record = count::reduce(Counting::new(ring), &candidate);
+        let parameters = record.fit_runs(candidate.instances(), config.security).ok()?;
+        let key = (candidate.outline.batch_len, candidate.outline.vector_layout);
+        let (layout, lhe) =
+            lhe_of_batch.entry(key).or_insert_with(|| lhe_for(&candidate)).clone()?;
+        let fhe = Chain::new(parameters, record, &candidate.outline).ok()?;
+        let design = Design { candidate, fhe, layout, lhe };
         (design.failure_log2() < MAX_FAILURE_LOG2).then_some(design)
     }))
 }
 
 /// The LHE: Paillier, or BGV in the smallest ring that has the field and holds the sender's work.
-fn linear_for(choice: &Choice) -> Option<(Layout, Linear)> {
-    let (config, size) = (&choice.config, choice.items.field);
+fn lhe_for(candidate: &Candidate) -> Option<(Layout, LheDesign)> {
+    let (config, size) = (&candidate.config, candidate.items.field);
     if config.lhe == LheKind::Paillier {
-        return paillier_for(choice);
+        return paillier_for(candidate);
     }
-    let field = Field::new(size.characteristic, size.degree).ok()?;
     fields::dimensions(config.security).find_map(|dimension| {
         let ring = config.ring(dimension, size).ok()?;
-        let layout = choice.layout_in(ring)?;
-        let record = count::map(Counting::linear(ring), &field, &*choice.circuit, layout).ok()?;
-        let parameters = record.fit_runs(choice.instances(), config.security).ok()?;
-        let chain = Chain::new(parameters, record, &choice.outline).ok()?;
-        Some((layout, Linear::Bgv(Box::new(chain))))
+        let layout = candidate.layout_in(ring)?;
+        let record = count::map(Counting::linear(ring), candidate, layout).ok()?;
+        let parameters = record.fit_runs(candidate.instances(), config.security).ok()?;
+        let chain = Chain::new(parameters, record, &candidate.outline).ok()?;
+        Some((layout, LheDesign::Bgv(Box::new(chain))))
     })
 }
 
 /// Paillier computes modulo its own `N`, so it serves only where Map treats each element alone.
-pub(super) fn paillier_for(choice: &Choice) -> Option<(Layout, Linear)> {
-    let modulus_bits = fields::paillier_bits(&choice.config, choice.items.field);
-    (choice.outline.vector_layout == VectorLayout::Packed)
-        .then(|| (Layout::Slots(choice.unpacked_layout()), Linear::Paillier { modulus_bits }))
+pub(super) fn paillier_for(candidate: &Candidate) -> Option<(Layout, LheDesign)> {
+    let modulus_bits = fields::paillier_bits(&candidate.config, candidate.items.field);
+    (candidate.outline.vector_layout == VectorLayout::Packed)
+        .then(|| (Layout::Slots(candidate.unpacked_layout()), LheDesign::Paillier { modulus_bits }))
 }

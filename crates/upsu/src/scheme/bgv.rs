@@ -5,21 +5,27 @@ use upsu_polyalg::Poly;
 use zeroize::Zeroizing;
 
 use super::{Fhe, Packing};
+use crate::compat::mark::{self, MaskRule};
 use crate::evaluator::bgv::{encode, level};
 use crate::{Error, Plan, SecretRng};
 
+/// How much of a plaintext the mask of a reply covers. The slots may fill only a subring, and a sender
+/// that cheats could encrypt outside it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum MaskCover {
+    AllCoefficients,
+    Slots,
+}
+
 /// BGV as the fully homomorphic scheme.
 ///
-/// A mask covers all `N` coefficients, though the slots may fill only a subring: a sender could
-/// encrypt outside it. The first release refuses to decrypt such a reply, so we mark our public keys.
-/// Under a plan of that release, a key without the mark gets masks on the slots alone, unless
-/// [`Config::full_masks`](crate::Config::full_masks) is set.
+/// A mask covers all `N` coefficients of a reply, except for [the oldest senders](crate::compat).
+/// [`Config::full_masks`](crate::Config::full_masks) allows no exception.
 #[derive(Clone, Debug)]
 pub struct Bgv {
     context: Context,
     rotations: Vec<usize>,
-    /// Whether the other party may be of the first release.
-    serves_first_release: bool,
+    mask_rule: MaskRule,
     /// Whether flooded ciphertexts are rounded.
     compact: bool,
 }
@@ -35,9 +41,8 @@ impl Bgv {
         parameters: &Parameters,
         rotations: Vec<usize>,
     ) -> Result<Self, Error> {
-        let serves_first_release = plan.is_of_first_release();
         let (context, compact) = (Context::new(parameters.clone())?, plan.outline().compact);
-        Ok(Self { context, rotations, serves_first_release, compact })
+        Ok(Self { context, rotations, mask_rule: MaskRule::of(plan), compact })
     }
 
     /// The parameters and their tables.
@@ -65,7 +70,7 @@ impl Fhe for Bgv {
 
     fn generate_keys(&self, rng: &mut SecretRng) -> Result<(SecretKey, Vec<u8>), Error> {
         let secret = SecretKey::generate(&self.context, rng);
-        let public = secret.marked_public_key(0, &self.rotations, rng)?;
+        let public = mark::public_key(&secret, &self.rotations, rng)?;
         Ok((secret, public.to_bytes()))
     }
 
@@ -108,8 +113,8 @@ impl Fhe for Bgv {
         packing: Packing,
         rng: &mut SecretRng,
     ) -> Result<Vec<u8>, Error> {
-        let mask = match packing {
-            Packing::Slots if evaluator.public_key().is_marked() || !self.serves_first_release => {
+        let mask = match (packing, self.mask_rule.cover(evaluator.public_key())) {
+            (Packing::Slots, MaskCover::AllCoefficients) => {
                 self.context.encode_with_random_rest(mask, rng)?
             }
             _ => encode(&self.context, mask, packing)?,

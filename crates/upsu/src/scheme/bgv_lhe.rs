@@ -8,8 +8,8 @@ use upsu_polyalg::{Field, Points, Poly, Sequence};
 use zeroize::Zeroizing;
 
 use super::{Bgv, Fhe, Lhe};
+use crate::circuit::parts::in_slots::{ClearInSlots, InSlots, SlotPoly};
 use crate::evaluator::bgv::encode;
-use crate::evaluator::in_slots::{ClearInSlots, InSlots, SlotPoly};
 use crate::layout::{Layout, SlotLayout};
 use crate::parallel::{each_with_rng, in_parallel};
 use crate::{Error, Plan, SecretRng};

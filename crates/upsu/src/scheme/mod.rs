@@ -3,13 +3,17 @@
 //! A new scheme is one `impl`, passed to [`Session::new`](crate::Session::new). Whatever a method
 //! returns as bytes is sent as it is, and whatever it takes as bytes comes from the other party.
 //! The length of those bytes must depend on the [`Plan`](crate::Plan) alone.
+//! [`check_session`](crate::testing::check_session) tests it.
 
+mod any_lhe;
 mod bgv;
 mod bgv_lhe;
 mod paillier;
 mod paillier_poly;
 
+pub use any_lhe::AnyLhe;
 pub use bgv::Bgv;
+pub(crate) use bgv::MaskCover;
 pub use bgv_lhe::BgvLhe;
 pub use paillier::Paillier;
 pub use paillier_poly::evaluate_under_paillier;

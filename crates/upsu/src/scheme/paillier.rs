@@ -6,6 +6,7 @@ use upsu_polyalg::{Field, Poly, Sequence};
 use zeroize::Zeroizing;
 
 use super::Lhe;
+use crate::items::indicator;
 use crate::psi::Psi;
 use crate::{Error, Plan, SecretRng};
 
@@ -155,8 +156,7 @@ impl Lhe for Paillier {
         let products =
             key.decrypt(&self.read_exactly(key.public_key(), bytes, self.len * self.columns)?)?;
         let (differences, payloads) = products.split_at(self.len);
-        let is_new =
-            self.field.ones(1).gather(self.len, |i| (differences[i] != BigUint::ZERO).then_some(0));
+        let is_new = indicator(&self.field, differences.iter().map(|e| *e != BigUint::ZERO));
         let divide = |etas: &[BigUint]| {
             let mut quotients = self.field.zeros(self.len);
             for (i, (e, eta)) in differences.iter().zip(etas).enumerate() {

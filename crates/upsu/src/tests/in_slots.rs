@@ -5,10 +5,11 @@ use proptest::test_runner::RngSeed;
 use upsu_bgv::{Context, Ring, SecretKey, Security, Spec};
 use upsu_polyalg::{Poly, PolyModule, Sequence, naive};
 
-use crate::circuit::builtin;
+use crate::circuit::parts::in_slots::{ClearInSlots, InSlots, SlotPoly};
+use crate::circuit::{Steps, registry};
 use crate::counting::{Counting, Tally};
 use crate::evaluator::Evaluator;
-use crate::evaluator::in_slots::{ClearInSlots, InSlots, SlotPoly, schoolbook};
+use crate::evaluator::schoolbook;
 use crate::{Config, Protocol, Schedule, SecretRng};
 
 proptest! {
@@ -56,7 +57,7 @@ proptest! {
         let encrypt = |row| key.encrypt(&context.encode(row).unwrap(), 1, rng).unwrap();
         let b = e.polynomial(b.coefficients().iter().map(encrypt).collect());
         let fast = InSlots(&e).mul_clear(&a, &b, wanted.clone());
-        for product in [fast, schoolbook(&e, a.coefficients(), &b, wanted)] {
+        for product in [fast, schoolbook::mul_in_slots(&e, a.coefficients(), &b, wanted)] {
             let coefficients = e.coefficients(&product.unwrap()).unwrap();
             prop_assert!(coefficients.iter().all(|c| c.level() == 1));
             let decrypt = |c| context.decode(&key.decrypt(c).unwrap()).unwrap();
@@ -75,30 +76,31 @@ fn every_candidate_folds_to_the_remainders_or_the_values() {
     {
         let sizes = Config { security: crate::Security::Toy, ..Config::for_sizes(n, 4) };
         let config = Config { protocol, schedule: Schedule::Slots, batch: Some(3), ..sizes };
-        let kind = builtin::kind(&config).unwrap();
+        let kind = registry::kind(&config).unwrap();
         let candidates = (kind.candidates)(&config, ring);
         assert_eq!(candidates.len() > 3, n == 128);
         for circuit in candidates {
             let (counting, outline) = (Counting::new(ring), circuit.outline(&config));
             let inputs = outline.input_stages.iter().map(|&stage| counting.input(stage)).collect();
             let [prepared, blind] = [outline.prepared_len, 0].map(Tally::clear);
-            let Ok(replies) = (kind.count)(&*circuit, &counting, &prepared, inputs, blind);
+            let Ok(replies) = Steps::reduce(&*circuit, &counting, &prepared, inputs, blind);
             let parameters = counting.finish(&replies).fit(config.security).unwrap();
             let (top, context) = (parameters.depth(), Context::new(parameters).unwrap());
             let (field, key) = (context.field(), SecretKey::generate(&context, rng));
             let e = upsu_bgv::Evaluator::new(key.public_key(0, &[], rng).unwrap());
 
             // Two groups of three.
+            let steps: &dyn Steps<upsu_bgv::Evaluator> = &*circuit;
             let (roots, points) = (field.random(n, rng), field.random(6, rng));
             let encrypt = |(values, stage): (Poly, &usize)| {
                 key.encrypt(&context.encode(&values).unwrap(), top - stage, rng).unwrap()
             };
-            let inputs = circuit.encode(field, &points).into_iter().zip(&outline.input_stages);
+            let inputs = steps.encode(field, &points).into_iter().zip(&outline.input_stages);
             let (inputs, p_r) = (inputs.map(encrypt).collect(), field.from_roots(&roots));
-            let prepared = circuit.prepare(field, roots, n);
-            let replies = (kind.on_bgv)(&*circuit, &e, &prepared, inputs, field.zeros(0)).unwrap();
+            let prepared = steps.prepare(field, roots, n);
+            let replies = steps.reduce(&e, &prepared, inputs, field.zeros(0)).unwrap();
             let decrypt = |c| context.decode(&key.decrypt(c).unwrap()).unwrap();
-            let folded = circuit.fold(field, &Vec::from_iter(replies.iter().map(decrypt)));
+            let folded = steps.fold(field, &Vec::from_iter(replies.iter().map(decrypt)));
 
             for group in 0..2 {
                 let [folded, points] =

@@ -70,7 +70,7 @@ const SENDER_BOUND: &str = "/config/sender_bound";
 fn the_largest_receivers_bound_that_passes_keeps_shared_items_hidden() {
     // The paper's Protocols 2 and 3 have no sizes but the bounds themselves.
     let has_sizes = |variant: &Variant| variant.0 == Protocol::One || variant.1 != Schedule::Paper;
-    for variant in VARIANTS.into_iter().filter(|v| v.2 == LheKind::Bgv).filter(has_sizes) {
+    for variant in variants().filter(|v| v.2 == LheKind::Bgv).filter(has_sizes) {
         for n in [20, 300] {
             let mut config = toy(variant, n, 2);
             config.receiver_bound = n;

@@ -1,7 +1,17 @@
 //! A circuit and a computation from outside the crate.
 
 #[path = "../../examples/horner.rs"]
-mod horner;
+pub(super) mod horner;
+
+/// Our own circuits build here too, so they use nothing that is private.
+#[allow(dead_code, unused_imports)]
+#[path = "../../src/circuit"]
+mod ours {
+    mod fast;
+    mod linear;
+    mod paper;
+    mod slots;
+}
 
 use horner::Horner;
 use upsu::bgv::{Context, Ring, SecretKey};
@@ -18,9 +28,9 @@ fn the_example_is_exact_at_128_bits() {
 
 #[test]
 fn a_custom_row_has_its_own_name_counts_and_claim() {
-    let mut config = toy(VARIANTS[1], 8, 4);
+    let mut config = toy(ONE_PAPER, 8, 4);
     config.lhe = LheKind::Paillier;
-    let rows = compare_with(&config, u64::MAX, &[CircuitKind::of::<Horner>()]).unwrap();
+    let rows = compare_with(&config, u64::MAX, &[CircuitKind::new::<Horner>()]).unwrap();
     let (row, ours) = rows.split_last().unwrap();
     assert_eq!(ours, compare(&config, u64::MAX).unwrap());
     assert_eq!(
@@ -33,22 +43,22 @@ fn a_custom_row_has_its_own_name_counts_and_claim() {
 
 #[test]
 fn a_custom_plan_is_saved_and_runs_on_any_schemes() {
-    let horner = CircuitKind::of::<Horner>();
-    let json = Plan::with_circuit(&toy(VARIANTS[0], 8, 4), horner).unwrap().to_json();
+    let horner = CircuitKind::new::<Horner>();
+    let json = Plan::with_circuit(&toy(ONE_FAST, 8, 4), horner).unwrap().to_json();
     assert!(matches!(Plan::from_json(&json), Err(Error::NoSchedule { .. })));
     let plan = Plan::from_json_with_circuit(&json, horner).unwrap();
-    assert!(!plan.is_of_first_release());
+    assert!(!compat::follows_from_config(&plan));
     check(&plan, &numbers(0..8), &numbers(6..10));
 
     let schemes = |plan| (Bgv::new(plan).unwrap(), BgvLhe::new(plan).unwrap());
     let (fhe, lhe) = schemes(&plan);
     assert!(Session::new(&plan, fhe.clone(), lhe.clone()).is_err());
-    let session = Session::with_circuit::<Horner>(&plan, fhe, lhe).unwrap();
+    let session = Session::with_steps::<Horner>(&plan, fhe, lhe).unwrap();
     assert_eq!(session.run(&["a"], &["a", "b"], |_| {}).unwrap().new_items, [b"b"]);
 
-    let other = Plan::new(&toy(VARIANTS[0], 8, 4)).unwrap();
+    let other = Plan::new(&toy(ONE_FAST, 8, 4)).unwrap();
     let (fhe, lhe) = schemes(&other);
-    assert!(Session::with_circuit::<Horner>(&other, fhe, lhe).is_err());
+    assert!(Session::with_steps::<Horner>(&other, fhe, lhe).is_err());
 }
 
 /// `x^8 + x`.

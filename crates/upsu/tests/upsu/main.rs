@@ -1,7 +1,9 @@
 //! The library against the plain union.
 
 mod boundaries;
+mod checks;
 mod circuits;
+mod deprecated;
 mod messages;
 mod paillier;
 mod planner;
@@ -10,6 +12,7 @@ mod saved;
 mod saved_plans;
 mod sets;
 mod slots;
+mod spans;
 
 use std::collections::BTreeSet;
 
@@ -21,21 +24,17 @@ use upsu::*;
 type Set = Vec<Vec<u8>>;
 type Variant = (Protocol, Schedule, LheKind);
 
-const VARIANTS: [Variant; 12] = [
-    (Protocol::One, Schedule::Fast, LheKind::Bgv),
-    (Protocol::One, Schedule::Paper, LheKind::Bgv),
-    (Protocol::Two, Schedule::Fast, LheKind::Bgv),
-    (Protocol::Two, Schedule::Paper, LheKind::Bgv),
-    (Protocol::Three, Schedule::Paper, LheKind::Bgv),
-    (Protocol::One, Schedule::Fast, LheKind::Paillier),
-    (Protocol::One, Schedule::Paper, LheKind::Paillier),
-    (Protocol::Three, Schedule::Paper, LheKind::Paillier),
-    LINEAR,
-    (Protocol::Two, Schedule::Slots, LheKind::Bgv),
-    (Protocol::Three, Schedule::Slots, LheKind::Bgv),
-    (Protocol::Three, Schedule::Slots, LheKind::Paillier),
-];
+const ONE_FAST: Variant = (Protocol::One, Schedule::Fast, LheKind::Bgv);
+const ONE_FAST_PAILLIER: Variant = (Protocol::One, Schedule::Fast, LheKind::Paillier);
+const ONE_PAPER: Variant = (Protocol::One, Schedule::Paper, LheKind::Bgv);
+const TWO_FAST: Variant = (Protocol::Two, Schedule::Fast, LheKind::Bgv);
+const TWO_PAPER: Variant = (Protocol::Two, Schedule::Paper, LheKind::Bgv);
+const THREE_PAPER: Variant = (Protocol::Three, Schedule::Paper, LheKind::Bgv);
 const LINEAR: Variant = (Protocol::Two, Schedule::Linear, LheKind::Bgv);
+
+fn variants() -> impl Iterator<Item = Variant> {
+    circuit::variants().into_iter().map(|variant| (variant.protocol, variant.schedule, variant.lhe))
+}
 
 fn cases(cases: u32) -> ProptestConfig {
     let seeded =
@@ -86,10 +85,7 @@ fn tampered(
     y: &Set,
     tamper: impl Fn(usize, Vec<u8>) -> Vec<u8>,
 ) -> Result<([usize; 5], Set), Error> {
-    match plan.config().lhe {
-        LheKind::Paillier => exchange(&Session::paillier(plan)?, x, y, tamper),
-        _ => exchange(&Session::bgv(plan)?, x, y, tamper),
-    }
+    exchange(&Session::for_plan(plan)?, x, y, tamper)
 }
 
 /// Holds a union to the plain one, item by item, and its messages to their predicted lengths.

@@ -5,7 +5,9 @@ use std::sync::LazyLock;
 use super::*;
 
 static PLANS: LazyLock<Vec<Plan>> = LazyLock::new(|| {
-    [0, 2, 3, 5].map(|variant| Plan::new(&toy(VARIANTS[variant], 4, 2)).unwrap()).to_vec()
+    [ONE_FAST, TWO_FAST, TWO_PAPER, ONE_FAST_PAILLIER]
+        .map(|variant| Plan::new(&toy(variant, 4, 2)).unwrap())
+        .to_vec()
 });
 
 fn with_damage(plan: &Plan, step: usize, damage: impl Fn(&mut Vec<u8>)) -> Result<Set, Error> {
@@ -59,7 +61,7 @@ fn a_length_of_2_to_the_32_is_refused_at_every_step() {
 #[test]
 fn parties_with_different_plans_stop() {
     let [ours, theirs] =
-        [4, 8].map(|n| Session::bgv(&Plan::new(&toy(VARIANTS[0], n, 2)).unwrap()).unwrap());
+        [4, 8].map(|n| Session::bgv(&Plan::new(&toy(ONE_FAST, n, 2)).unwrap()).unwrap());
     let (_, hello) = Receiver::setup(&theirs, SecretRng::insecure_from_seed(1)).unwrap();
     let (sender, _) = Sender::setup(&ours, SecretRng::insecure_from_seed(2)).unwrap();
     assert!(

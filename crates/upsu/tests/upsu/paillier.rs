@@ -10,7 +10,7 @@ use super::*;
 /// Every pair of a masked value and a mask, so both signs of the difference and the equal case.
 #[test]
 fn psi_recovers_under_real_ciphertexts_for_every_pair() {
-    let mut config = toy(VARIANTS[7], 1, 1);
+    let mut config = toy((Protocol::Three, Schedule::Paper, LheKind::Paillier), 1, 1);
     (config.field, config.max_item_bytes, config.sender_bound) =
         (Some("17^2".parse().unwrap()), 1, 289);
     let (lhe, field) =

@@ -10,17 +10,17 @@ fn report(variant: Variant, log_n: u32) -> Report {
 
 #[test]
 fn messages_stay_small_for_millions_of_items() {
-    let [million, sixteen] = [20, 24].map(|log_n| report(VARIANTS[0], log_n).bytes);
+    let [million, sixteen] = [20, 24].map(|log_n| report(ONE_FAST, log_n).bytes);
     assert!(million.online() <= 4_000_000 && million.setup <= 8_000_000);
     assert!(2 * sixteen.online() <= 3 * million.online());
-    assert!(report(VARIANTS[2], 20).bytes.online() <= 16_000_000);
+    assert!(report(TWO_FAST, 20).bytes.online() <= 16_000_000);
     let [million, sixteen] = [20, 24].map(|log_n| report(LINEAR, log_n).bytes.total());
     assert!(million <= 5_500_000 && sixteen <= 21_000_000, "{million}, {sixteen}");
 }
 
 #[test]
 fn default_plans_are_secure_and_fail_rarely() {
-    for variant in VARIANTS {
+    for variant in variants() {
         let report = Plan::new(&secure(variant, 256, 16)).unwrap().report();
         for ring in [report.fhe].into_iter().chain(report.lhe_ring) {
             assert!(ring.modulus_bits <= bgv::max_modulus_bits(ring.ring_dimension));
@@ -39,7 +39,7 @@ fn protocol_3_has_only_the_papers_schedule() {
 
 #[test]
 fn sizes_beyond_the_memory_are_refused_with_sizes_that_work() {
-    let (mut config, memory) = (secure(VARIANTS[4], 1 << 14, 16), 4_000_000_000);
+    let (mut config, memory) = (secure(THREE_PAPER, 1 << 14, 16), 4_000_000_000);
     let Err(Error::TooLarge { largest: Some((n, m)), instead, .. }) =
         Plan::within_memory(&config, memory)
     else {
@@ -59,18 +59,18 @@ fn impossible_choices_are_refused_with_their_reason() {
         change(&mut config);
         Plan::new(&config).unwrap_err().to_string()
     };
-    assert!(refusal(VARIANTS[2], &|c| c.lhe = LheKind::Paillier).contains("one field for both"));
-    assert!(refusal(VARIANTS[0], &|c| c.sender_bound = 0).contains("sender's bound"));
-    assert!(refusal(VARIANTS[0], &|c| c.receiver_bound = usize::MAX).contains("receiver's bound"));
+    assert!(refusal(TWO_FAST, &|c| c.lhe = LheKind::Paillier).contains("one field for both"));
+    assert!(refusal(ONE_FAST, &|c| c.sender_bound = 0).contains("sender's bound"));
+    assert!(refusal(ONE_FAST, &|c| c.receiver_bound = usize::MAX).contains("receiver's bound"));
     for (variant, field, reason) in [
-        (0, "6144^4", "odd prime"),
-        (0, "2^64", "odd prime"),
-        (0, "6143^0", "degree"),
-        (0, "6143^3", "does not divide"),
-        (0, "6143^2", "collisions"),
-        (5, "6143^128", "Paillier"),
+        (ONE_FAST, "6144^4", "odd prime"),
+        (ONE_FAST, "2^64", "odd prime"),
+        (ONE_FAST, "6143^0", "degree"),
+        (ONE_FAST, "6143^3", "does not divide"),
+        (ONE_FAST, "6143^2", "collisions"),
+        (ONE_FAST_PAILLIER, "6143^128", "Paillier"),
     ] {
-        let message = refusal(VARIANTS[variant], &|c| c.field = Some(field.parse().unwrap()));
+        let message = refusal(variant, &|c| c.field = Some(field.parse().unwrap()));
         assert!(message.contains(reason), "{message}");
     }
 }
@@ -78,7 +78,7 @@ fn impossible_choices_are_refused_with_their_reason() {
 #[test]
 fn comparisons_count_what_does_not_fit() {
     let rows = compare(&Config::for_sizes(1 << 12, 1 << 6), 1 << 32).unwrap();
-    assert!(rows.iter().map(|row| (row.protocol, row.schedule, row.lhe)).eq(VARIANTS));
+    assert!(rows.iter().map(|row| (row.protocol, row.schedule, row.lhe)).eq(variants()));
     assert!(rows[0].plan.is_some() && rows[4].plan.is_none());
     assert_eq!((rows[4].reduce.depth, rows[4].claimed_depth), (24, Some(24)));
 }
@@ -88,14 +88,14 @@ fn higher_security_keeps_to_its_own_table() {
     for (security, table) in
         [(Security::Bits192, [147, 297, 597]), (Security::Bits256, [114, 230, 462])]
     {
-        let mut config = secure(VARIANTS[0], 64, 4);
+        let mut config = secure(ONE_FAST, 64, 4);
         config.security = security;
         assert_eq!(Config::from_bytes(&config.to_bytes()).unwrap(), config);
         let plan = Plan::new(&config).unwrap();
         for ring in [plan.report().fhe, plan.report().lhe_ring.unwrap()] {
             assert!(ring.modulus_bits <= table[ring.ring_dimension.ilog2() as usize - 13]);
         }
-        assert!(!plan.is_of_first_release());
+        assert!(!compat::follows_from_config(&plan));
         check(&plan, &numbers(0..64), &numbers(62..66));
 
         config.lhe = LheKind::Paillier;
@@ -108,7 +108,7 @@ fn higher_security_keeps_to_its_own_table() {
 
 #[test]
 fn other_distributions_are_unrated_and_the_primes_follow_them() {
-    let mut config = secure(VARIANTS[0], 256, 4);
+    let mut config = secure(ONE_FAST, 256, 4);
     let usual = Plan::new(&config).unwrap().report();
     config.distributions.secret = "sparse:64".parse().unwrap();
     assert!(Plan::new(&config).unwrap_err().to_string().contains("unrated"));
@@ -128,7 +128,7 @@ fn other_distributions_are_unrated_and_the_primes_follow_them() {
 #[test]
 fn auto_weighs_work_against_the_link_and_keeps_the_other_options() {
     let pick = |log_n: u32, link: &str, change: &dyn Fn(&mut Config)| {
-        let mut config = secure(VARIANTS[4], 1 << log_n, 1024);
+        let mut config = secure(THREE_PAPER, 1 << log_n, 1024);
         config.max_item_bytes = 16;
         change(&mut config);
         Plan::auto(&config, link.parse().unwrap(), u64::MAX).unwrap().report()
@@ -136,8 +136,8 @@ fn auto_weighs_work_against_the_link_and_keeps_the_other_options() {
     let variant = |report: Report| (report.protocol, report.schedule, report.lhe);
     assert_eq!(variant(pick(24, "100Mbit", &|_| {})), LINEAR);
     // There Protocol 1 has the fewest bytes.
-    assert_eq!(variant(pick(24, "1kbit", &|_| {})), VARIANTS[0]);
-    assert_eq!(variant(pick(12, "100Mbit", &|c| c.lhe = LheKind::Paillier)), VARIANTS[5]);
+    assert_eq!(variant(pick(24, "1kbit", &|_| {})), ONE_FAST);
+    assert_eq!(variant(pick(12, "100Mbit", &|c| c.lhe = LheKind::Paillier)), ONE_FAST_PAILLIER);
     assert_eq!(pick(8, "100Mbit", &|c| c.security = Security::Bits256).security, Security::Bits256);
     let field = "6143^32".parse().unwrap();
     assert_eq!(pick(8, "100Mbit", &|c| c.field = Some(field)).field, field);

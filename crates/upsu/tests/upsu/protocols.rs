@@ -12,7 +12,7 @@ proptest! {
     /// Also tests the planner: a chain that is too short for the real circuit ends in an error.
     #[test]
     fn any_bounds_and_overlap(
-        variant in prop::sample::select(&VARIANTS[..]),
+        variant in prop::sample::select(Vec::from_iter(variants())),
         (n, m) in prop_oneof![(1..40usize, 1..12usize), (1..3000usize, 1..80usize)],
         (x, y, start) in any::<(prop::sample::Index, prop::sample::Index, prop::sample::Index)>(),
         max_item_bytes in prop::sample::select(vec![2, 7, 16, 40]),
@@ -33,9 +33,9 @@ proptest! {
 #[test]
 fn full_sets_at_every_small_bound() {
     for (variant, bounds) in [
-        (VARIANTS[0], 1..50),
-        (VARIANTS[2], 125..131),
-        (VARIANTS[2], 250..258),
+        (ONE_FAST, 1..50),
+        (TWO_FAST, 125..131),
+        (TWO_FAST, 250..258),
         (LINEAR, 60..66),
         (LINEAR, 246..250),
     ] {
@@ -49,9 +49,7 @@ fn full_sets_at_every_small_bound() {
 
 #[test]
 fn fields_of_the_users_choice() {
-    for (variant, field) in
-        VARIANTS.into_iter().flat_map(|variant| FIELDS.map(|field| (variant, field)))
-    {
+    for (variant, field) in variants().flat_map(|variant| FIELDS.map(|field| (variant, field))) {
         let mut config = toy(variant, 8, 4);
         config.field = Some(field.parse().unwrap());
         config.max_item_bytes = if field == "65537" { 1 } else { 2 };
@@ -70,7 +68,7 @@ fn fields_of_the_users_choice() {
 
 #[test]
 fn every_variant_at_128_bits() {
-    for variant in VARIANTS {
+    for variant in variants() {
         let plan = Plan::new(&secure(variant, 4, 2)).unwrap();
         check(&plan, &numbers(0..4), &numbers(3..5));
     }
@@ -78,7 +76,7 @@ fn every_variant_at_128_bits() {
 
 #[test]
 fn the_fast_schedules_with_all_their_tables_at_128_bits() {
-    for variant in [VARIANTS[0], VARIANTS[2], LINEAR] {
+    for variant in [ONE_FAST, TWO_FAST, LINEAR] {
         let plan = Plan::new(&secure(variant, 60_000, 200)).unwrap();
         check(&plan, &numbers(0..60_000), &numbers(59_900..60_100));
     }
@@ -86,7 +84,7 @@ fn the_fast_schedules_with_all_their_tables_at_128_bits() {
 
 #[test]
 fn the_papers_experiment() {
-    let mut config = secure(VARIANTS[1], 16, 1024);
+    let mut config = secure(ONE_PAPER, 16, 1024);
     (config.field, config.max_item_bytes) = (Some("6143^32".parse().unwrap()), 48);
     let plan = Plan::new(&config).unwrap();
     assert_eq!((plan.report().fingerprints, plan.report().batches), (0, 1));

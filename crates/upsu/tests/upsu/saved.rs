@@ -51,7 +51,7 @@ fn plan(variant: Variant, max_item_bytes: usize) -> Plan {
 
 #[test]
 fn every_variant_gives_the_union_across_saves() {
-    for (variant, max_item_bytes) in VARIANTS.into_iter().zip([64, 1].into_iter().cycle()) {
+    for (variant, max_item_bytes) in variants().zip([64, 1].into_iter().cycle()) {
         let plan = plan(variant, max_item_bytes);
         match plan.config().lhe {
             LheKind::Paillier => interrupted(&Session::paillier(&plan).unwrap()),
@@ -70,18 +70,18 @@ const FIXTURES: [&[u8]; 4] = [
 
 #[test]
 fn the_fixtures_open_and_are_written_back_unchanged() {
-    let session = Session::bgv(&plan(VARIANTS[0], 64)).unwrap();
+    let session = Session::bgv(&plan(ONE_FAST, 64)).unwrap();
     for (party, saved) in FIXTURES.into_iter().enumerate() {
         assert!(again(&session, party, saved).unwrap() == saved, "{party}");
     }
-    let session = Session::paillier(&plan(VARIANTS[5], 64)).unwrap();
+    let session = Session::paillier(&plan(ONE_FAST_PAILLIER, 64)).unwrap();
     let saved = include_bytes!("../fixtures/saved-paillier-receiver.v1");
     assert!(again(&session, 0, saved).unwrap() == saved);
 }
 
 #[test]
 fn damage_another_party_and_another_plan_are_named() {
-    let [session, other] = [64, 65].map(|bytes| Session::bgv(&plan(VARIANTS[0], bytes)).unwrap());
+    let [session, other] = [64, 65].map(|bytes| Session::bgv(&plan(ONE_FAST, bytes)).unwrap());
     for (party, saved) in FIXTURES.into_iter().enumerate() {
         let cause = |bytes: &[u8]| again(&session, party, bytes).unwrap_err().to_string();
         assert!(cause(FIXTURES[(party + 1) % 4]).contains("another step"));
@@ -103,7 +103,7 @@ fn damage_another_party_and_another_plan_are_named() {
 /// Whoever can write the bytes can mend their checksum too.
 #[test]
 fn altered_sections_under_a_right_checksum_never_panic() {
-    let session = Session::bgv(&plan(VARIANTS[0], 64)).unwrap();
+    let session = Session::bgv(&plan(ONE_FAST, 64)).unwrap();
     let body = &FIXTURES[3][..FIXTURES[3].len() - blake3::OUT_LEN];
     let restore = |body: &[u8]| again(&session, 3, &[body, blake3::hash(body).as_bytes()].concat());
     assert!((0..body.len()).step_by(8).all(|len| restore(&body[..len]).is_err()));

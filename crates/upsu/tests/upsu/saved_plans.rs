@@ -41,14 +41,14 @@ fn recount(chain: &mut Value) {
 fn the_stored_plan_opens_whole_and_runs() {
     let plan = Plan::from_json(&format!("\u{feff}{}", FIXTURE.replace('\n', "\r\n"))).unwrap();
     assert_eq!(plan.to_json(), FIXTURE);
-    assert!(plan.is_of_first_release());
+    assert!(compat::follows_from_config(&plan));
     check(&plan, &numbers(0..1024), &numbers(1016..1032));
 }
 
 #[test]
 fn a_sound_edit_runs_and_is_not_of_the_first_release() {
     let plan = edited(FIXTURE, |plan| plan["config"]["receiver_bound"] = 20.into()).unwrap();
-    assert!(!plan.is_of_first_release());
+    assert!(!compat::follows_from_config(&plan));
     check(&plan, &numbers(0..20), &numbers(16..32));
 }
 
@@ -100,7 +100,7 @@ fn edits_that_break_a_rule_are_refused_with_that_cause() {
 
 #[test]
 fn primes_must_serve_the_transforms() {
-    let json = Plan::new(&toy(VARIANTS[3], 256, 2)).unwrap().to_json();
+    let json = Plan::new(&toy(TWO_PAPER, 256, 2)).unwrap().to_json();
     let poor = primes_above(1 << 49, 256).find(|q| q % 512 != 1).unwrap();
     let refusal = edited(&json, |plan| plan["fhe"]["levels"][2][0] = poor.into()).unwrap_err();
     assert!(refusal.to_string().contains("transforms need"), "{refusal}");
@@ -124,7 +124,9 @@ static PLANS: LazyLock<Vec<String>> = LazyLock::new(|| {
     let size = |variant: Variant| {
         if matches!(variant.1, Schedule::Paper | Schedule::Slots) { 8 } else { 300 }
     };
-    VARIANTS.map(|variant| Plan::new(&toy(variant, size(variant), 4)).unwrap().to_json()).into()
+    variants()
+        .map(|variant| Plan::new(&toy(variant, size(variant), 4)).unwrap().to_json())
+        .collect()
 });
 
 /// Whatever passes the checks gives the right union.

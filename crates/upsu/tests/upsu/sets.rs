@@ -4,7 +4,7 @@ use super::*;
 
 /// The plans for bounds of 8 and 4. Items of 2 bytes are exact, and items of 256 are not.
 fn plans() -> impl Iterator<Item = Plan> {
-    VARIANTS.into_iter().flat_map(|variant| {
+    variants().flat_map(|variant| {
         [2, 256].map(|max_item_bytes| {
             let mut config = toy(variant, 8, 4);
             config.max_item_bytes = max_item_bytes;
@@ -68,7 +68,7 @@ fn an_item_at_the_bound_passes_and_one_byte_more_is_refused() {
 
 #[test]
 fn sets_over_their_bounds_are_refused() {
-    let plan = Plan::new(&toy(VARIANTS[0], 8, 4)).unwrap();
+    let plan = Plan::new(&toy(ONE_FAST, 8, 4)).unwrap();
     let party = |x, y| match run(&plan, &numbers(0..x), &numbers(0..y)) {
         Err(Error::SetTooLarge { party, .. }) => party,
         other => panic!("{other:?}"),
@@ -78,7 +78,7 @@ fn sets_over_their_bounds_are_refused() {
 
 #[test]
 fn one_item_and_more_than_the_receiver_has() {
-    for variant in VARIANTS {
+    for variant in variants() {
         for (n, m) in [(1, 1), (13, 1), (3, 9)] {
             check(&Plan::new(&toy(variant, n, m)).unwrap(), &numbers(1..n + 1), &numbers(0..m));
         }
@@ -87,7 +87,7 @@ fn one_item_and_more_than_the_receiver_has() {
 
 #[test]
 fn one_more_than_a_batch() {
-    for variant in VARIANTS.into_iter().filter(|&v| v.0 == Protocol::One || v.1 == Schedule::Fast) {
+    for variant in variants().filter(|&v| v.0 == Protocol::One || v.1 == Schedule::Fast) {
         let plan = Plan::new(&toy(variant, 20, 128)).unwrap();
         assert!(plan.report().batches > 1);
         check(&plan, &numbers(0..20), &numbers(10..11 + plan.batch_len()));

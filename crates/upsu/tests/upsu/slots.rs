@@ -4,7 +4,11 @@ use serde_json::Value;
 
 use super::*;
 
-const IN_SLOTS: [Variant; 3] = [VARIANTS[9], VARIANTS[10], VARIANTS[11]];
+const IN_SLOTS: [Variant; 3] = [
+    (Protocol::Two, Schedule::Slots, LheKind::Bgv),
+    (Protocol::Three, Schedule::Slots, LheKind::Bgv),
+    (Protocol::Three, Schedule::Slots, LheKind::Paillier),
+];
 
 /// Fields with 2, 4, 32 and 128 slots in a toy ring, of several parts and of one.
 const FIELDS: [&str; 4] = ["5^16", "7^8", "383^2", "786433"];
@@ -74,15 +78,16 @@ fn the_papers_sender_size_fits_and_a_longer_set_only_adds_turns() {
 }
 
 #[test]
+#[allow(deprecated)]
 fn a_refusal_says_whether_the_slots_would_do() {
     let refusal =
         |variant, memory| Plan::within_memory(&secure(variant, 1024, 256), memory).unwrap_err();
-    for paper in [VARIANTS[3], (Protocol::Three, Schedule::Fast, LheKind::Paillier)] {
+    for paper in [TWO_PAPER, (Protocol::Three, Schedule::Fast, LheKind::Paillier)] {
         let error = refusal(paper, 4_000_000_000);
         assert!(error.fits_in_slots() && error.to_string().contains("slots schedule"), "{error}");
     }
-    assert!(!refusal(VARIANTS[4], 1_000_000).fits_in_slots());
-    assert!(!refusal(VARIANTS[1], 1_000_000).fits_in_slots());
+    assert!(!refusal(THREE_PAPER, 1_000_000).fits_in_slots());
+    assert!(!refusal(ONE_PAPER, 1_000_000).fits_in_slots());
 
     // A batch is no reason to keep quiet about the fast schedule, which takes none.
     let mut config = secure(IN_SLOTS[1], 64, 16);

@@ -10,10 +10,10 @@ use upsu_bgv::{Ciphertext, Context, Flooded, SecretKey};
 use upsu_polyalg::Sequence;
 
 use super::altered::{AlteredFhe, AlteredLhe, Reply};
-use super::{CIRCUITS, Coins, Input, Item, Transcript, field, items, toy, with_circuit};
-use crate::message::Kind;
+use super::{Coins, Input, Item, Transcript, field, items, toy, variants};
 use crate::psi::Psi;
 use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe, Packing, Paillier};
+use crate::wire::envelope::Kind;
 use crate::{Config, LheKind, Plan, Protocol, Schedule, SecretRng, Session};
 
 const ROUNDS: usize = 40;
@@ -155,11 +155,12 @@ fn the_intersection_from_a_bgv_map_without_a_flood() {
 #[test]
 fn the_receivers_set_from_a_reply_without_a_flood() {
     let (sets, y) = ([0, 1, 2, 3].map(|i| items(10 * i..10 * i + 4)), items([100, 101]));
-    for (protocol, schedule) in CIRCUITS {
+    for config in variants(&toy(4, 2)).filter(|config| config.lhe == LheKind::Bgv) {
+        let Config { protocol, schedule, .. } = config;
         if protocol == Protocol::Two && matches!(schedule, Schedule::Fast | Schedule::Linear) {
             continue;
         }
-        let (plan, fhe, lhe) = bgv(with_circuit((protocol, schedule), toy(4, 2)));
+        let (plan, fhe, lhe) = bgv(config);
         let bare = AlteredFhe::new(&fhe, |reply, _| Ok(reply.masked()?.to_bytes()));
         let (bare, real) = (Session::new(&plan, bare, lhe).unwrap(), Session::bgv(&plan).unwrap());
 
@@ -213,7 +214,8 @@ fn the_receivers_set_from_stretches_that_are_not_masked_apart() {
     let (sets, y) = ([0, 1, 2, 3].map(|i| items(10 * i..10 * i + 5)), items([100, 101]));
     for protocol in [Protocol::Two, Protocol::Three] {
         let config = Config { field: "769".parse().ok(), receiver_bound: 5, ..toy(8, 2) };
-        let (plan, fhe, lhe) = bgv(with_circuit((protocol, Schedule::Slots), config));
+        let (plan, fhe, lhe) =
+            bgv(Config { protocol, schedule: Schedule::Slots, batch: Some(2), ..config });
         assert_eq!(plan.outline().elements_per_reply, 2, "one group meets two stretches");
         let together = AlteredFhe::new(&fhe, |reply, rng| {
             let sum = field(&plan).add(&reply.mask.slice(0..1), &reply.mask.slice(1..2));

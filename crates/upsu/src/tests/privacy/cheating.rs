@@ -3,8 +3,8 @@
 use upsu_bgv::{Flooded, SecretKey};
 
 use super::{Coins, Input, Item, items, real, toy, variants};
-use crate::message::{self, Kind};
 use crate::scheme::{Bgv, Lhe};
+use crate::wire::envelope::{self, Kind};
 use crate::{Config, Error, LheKind, Plan, Receiver, Salvage, SecretRng, Sender, Session};
 
 /// For each coefficient of the reply, whether the receiver's coins change it, when the sender encrypts
@@ -14,18 +14,18 @@ fn masked_coefficients(plan: Plan, marks_its_key: bool) -> Vec<bool> {
     let (context, rng) = (fhe.context(), &mut SecretRng::insecure_from_seed(0));
     let key = SecretKey::generate(context, rng);
     let public = if marks_its_key {
-        key.marked_public_key(0, &[], rng)
+        crate::compat::mark::public_key(&key, &[], rng)
     } else {
         key.public_key(0, &[], rng)
     };
-    let keys = message::write(Kind::SenderSetup, plan.digest(), vec![public.unwrap().to_bytes()]);
+    let keys = envelope::write(Kind::SenderSetup, plan.digest(), vec![public.unwrap().to_bytes()]);
     let input = |&stage: &usize| {
         let outside = context.encode_with_random_rest(&context.field().zeros(0), rng).unwrap();
         assert!(context.decode(&outside).is_err());
         key.encrypt(&outside, plan.fhe().depth() - stage, rng).unwrap().to_bytes()
     };
     let inputs = plan.outline().input_stages.iter().map(input).collect();
-    let encoded = message::write(Kind::Encode, plan.digest(), inputs);
+    let encoded = envelope::write(Kind::Encode, plan.digest(), inputs);
 
     // Items are exact, so the receiver's polynomial does not depend on its salt.
     assert!(plan.items().is_exact());
@@ -34,7 +34,7 @@ fn masked_coefficients(plan: Plan, marks_its_key: bool) -> Vec<bool> {
         let (_, reply) =
             receiver.prepare(&items(0..=255)).unwrap().reduce(&keys, &encoded).unwrap();
         let sections =
-            message::read(&reply, Kind::Reduce, plan.digest(), plan.replies() + 1).unwrap();
+            envelope::read(&reply, Kind::Reduce, plan.digest(), plan.replies() + 1).unwrap();
         // The phase modulo t is the plaintext, times a constant.
         let phase = |bytes: &&[u8]| {
             key.flooded_phase(&Flooded::from_bytes(context, bytes).unwrap()).unwrap()
@@ -80,10 +80,10 @@ fn salvaged<L: Lhe>(
     let (receiver, reply) = receiver.prepare(&items(0..4))?.reduce(&keys, &encoded)?;
     let mapped = sender.map(&reply)?;
     let sections =
-        message::read(&mapped, Kind::Map, plan.digest(), plan.instances() + plan.batches())?;
+        envelope::read(&mapped, Kind::Map, plan.digest(), plan.instances() + plan.batches())?;
     let mut sections: Vec<_> = sections.iter().map(|section| section.to_vec()).collect();
     damage(&mut sections);
-    receiver.salvage(&message::write(Kind::Map, plan.digest(), sections))
+    receiver.salvage(&envelope::write(Kind::Map, plan.digest(), sections))
 }
 
 #[test]

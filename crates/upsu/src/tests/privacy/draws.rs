@@ -10,8 +10,8 @@ use upsu_polyalg::{Poly, Sequence};
 
 use super::altered::{AlteredFhe, AlteredLhe};
 use super::{Coins, Input, Transcript, elements, field, is_flat, items, real, toy, variants};
-use crate::message::Kind;
 use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe};
+use crate::wire::envelope::Kind;
 use crate::{Config, LheKind, Plan, Protocol, Schedule, SecretRng, Session};
 
 /// Sealed items in several batches where the circuit has batches, and several fingerprints where it
@@ -144,7 +144,11 @@ fn payloads(view: &Transcript) -> Vec<Vec<Poly>> {
     let key = view.coins.receiver_key(&lhe);
     let of_batch = |(products, _): &(Vec<&[u8]>, _)| {
         let returned = lhe.decrypt(&key, products[0]).unwrap();
-        let found = plan.circuit().union(&field(plan), &returned, &mut view.coins.receiver_rng());
+        let found = Session::bgv(plan).unwrap().setting().circuit.union(
+            &field(plan),
+            &returned,
+            &mut view.coins.receiver_rng(),
+        );
         let new = |payload: &Poly| payload.gather(found.indices.len(), |i| Some(found.indices[i]));
         found.payloads.iter().map(new).collect()
     };

@@ -7,23 +7,22 @@ use std::sync::Mutex;
 use upsu_bgv::{Ciphertext, Evaluator, Parameters, SecretKey};
 
 use super::altered::{AlteredFhe, AlteredLhe};
-use super::{CIRCUITS, Coins, Input, Item, Transcript};
+use super::{Coins, Input, Item, Transcript};
+use crate::circuit::{Variant, variants};
 use crate::scheme::{Bgv, BgvLhe, Lhe};
-use crate::{Config, Error, Plan, Schedule, Session};
+use crate::{Config, Error, LheKind, Plan, Protocol, Schedule, Session};
 
-/// The receiver's and the sender's size for each of [`CIRCUITS`].
-const SMALL: [(usize, usize); 8] =
-    [(1024, 16), (16, 4), (32768, 16), (4, 2), (4, 2), (32768, 16), (4, 2), (4, 2)];
-const FULL: [(usize, usize); 8] = [
-    (1 << 20, 1024),
-    (4096, 1024),
-    (1 << 20, 1024),
-    (256, 16),
-    (128, 8),
-    (1 << 20, 1024),
-    (16384, 1024),
-    (16384, 1024),
-];
+/// The receiver's and the sender's size: for the test suite, and in full.
+fn sizes(variant: Variant) -> [(usize, usize); 2] {
+    match (variant.protocol, variant.schedule) {
+        (Protocol::One, Schedule::Fast) => [(1024, 16), (1 << 20, 1024)],
+        (_, Schedule::Fast | Schedule::Linear) => [(32768, 16), (1 << 20, 1024)],
+        (Protocol::One, Schedule::Paper) => [(16, 4), (4096, 1024)],
+        (Protocol::Two, Schedule::Paper) => [(4, 2), (256, 16)],
+        (Protocol::Three, Schedule::Paper) => [(4, 2), (128, 8)],
+        _ => [(4, 2), (16384, 1024)],
+    }
+}
 
 /// Holds a key that the flooding party lacks, and notes the true noise and the tracked bound.
 struct Gauge {
@@ -61,18 +60,20 @@ impl Gauge {
 
 #[test]
 fn the_noise_before_each_flood_is_below_its_bound() {
-    let sizes = match std::env::var("UPSU_MARGINS").as_deref() {
-        Ok("full") => FULL,
+    let in_full = match std::env::var("UPSU_MARGINS").as_deref() {
+        Ok("full") => true,
         Ok(other) => panic!("UPSU_MARGINS may only be full, not {other}"),
-        Err(_) => SMALL,
+        Err(_) => false,
     };
     println!("\n| Protocol | n | m | Step | N | Floods | Measured | Bound | Capacity | Margin |");
     println!("|---|--:|--:|---|--:|--:|--:|--:|--:|--:|");
-    for ((protocol, schedule), (n, m)) in CIRCUITS.into_iter().zip(sizes) {
+    for variant in variants().into_iter().filter(|variant| variant.lhe == LheKind::Bgv) {
+        let (Variant { protocol, schedule, .. }, (n, m)) =
+            (variant, sizes(variant)[usize::from(in_full)]);
         // A small set is not padded to the usual group.
-        let batch = (schedule == Schedule::Slots).then_some(m.min(8));
         let config =
-            Config { protocol, schedule, batch, max_item_bytes: 16, ..Config::for_sizes(n, m) };
+            Config { batch: Some(m.min(8)), max_item_bytes: 16, ..Config::for_sizes(n, m) };
+        let config = variant.configure(&config);
         let (plan, coins) = (Plan::new(&config).unwrap(), Coins::new(0));
         let (fhe, lhe) = (Bgv::new(&plan).unwrap(), BgvLhe::new(&plan).unwrap());
         let [reduce, map] = [coins.sender_key(&fhe), coins.receiver_key(&lhe)].map(Gauge::new);

@@ -4,8 +4,8 @@ use upsu_bgv::Flooded;
 use upsu_polyalg::Poly;
 
 use super::{Coins, Input, Transcript, elements, field, is_flat, items, real, toy, variants};
-use crate::message::Kind;
 use crate::scheme::{BgvLhe, Lhe, Paillier};
+use crate::wire::envelope::Kind;
 use crate::{Config, LheKind, Plan, Protocol, Schedule};
 
 /// Every protocol, schedule and LHE, with exact and with fingerprinted items. The bounds are 8 and 3,

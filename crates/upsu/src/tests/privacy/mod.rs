@@ -20,43 +20,23 @@ use upsu_bgv::Compact;
 use upsu_polyalg::{Field, Poly, Sequence};
 
 use crate::items::Salt;
-use crate::message::{self, Kind};
 use crate::scheme::{BgvLhe, Fhe, Lhe};
-use crate::{
-    Config, LheKind, Plan, Protocol, Receiver, Schedule, SecretRng, Security, Sender, Session,
-};
+use crate::testing::uniformity::is_flat;
+use crate::wire::envelope::{self, Kind};
+use crate::{Config, Plan, Receiver, SecretRng, Security, Sender, Session, circuit};
 
 type Item = Vec<u8>;
-
-/// Every circuit.
-const CIRCUITS: [(Protocol, Schedule); 8] = [
-    (Protocol::One, Schedule::Fast),
-    (Protocol::One, Schedule::Paper),
-    (Protocol::Two, Schedule::Fast),
-    (Protocol::Two, Schedule::Paper),
-    (Protocol::Three, Schedule::Paper),
-    (Protocol::Two, Schedule::Linear),
-    (Protocol::Two, Schedule::Slots),
-    (Protocol::Three, Schedule::Slots),
-];
 
 /// Toy parameters for items of one byte, which are encoded exactly.
 fn toy(n: usize, m: usize) -> Config {
     Config { security: Security::Toy, max_item_bytes: 1, ..Config::for_sizes(n, m) }
 }
 
-/// In slots, groups of two leave even small sets several groups and stretches.
-fn with_circuit((protocol, schedule): (Protocol, Schedule), config: Config) -> Config {
-    Config { protocol, schedule, batch: (schedule == Schedule::Slots).then_some(2), ..config }
-}
-
-/// The configuration with every circuit, and every LHE that the circuit can use.
-fn variants(config: &Config) -> impl Iterator<Item = Config> {
-    let with = |circuit| {
-        [LheKind::Bgv, LheKind::Paillier]
-            .map(|lhe| Config { lhe, ..with_circuit(circuit, config.clone()) })
-    };
-    CIRCUITS.into_iter().flat_map(with).filter(|config| config.check().is_ok())
+/// The configuration with every circuit, and every LHE that the circuit can use. Groups of two leave
+/// even small sets several groups and stretches.
+fn variants(config: &Config) -> impl Iterator<Item = Config> + use<> {
+    let config = Config { batch: Some(2), ..config.clone() };
+    circuit::variants().into_iter().map(move |variant| variant.configure(&config))
 }
 
 /// Items of one byte.
@@ -70,19 +50,7 @@ fn field(plan: &Plan) -> Field {
 
 /// A run of the real protocol.
 fn real(plan: &Plan, coins: Coins, x: &[Item], y: Input<'_>) -> Transcript {
-    match plan.config().lhe {
-        LheKind::Bgv => Transcript::of(&Session::bgv(plan).unwrap(), coins, x, y),
-        LheKind::Paillier => Transcript::of(&Session::paillier(plan).unwrap(), coins, x, y),
-    }
-}
-
-/// Pearson's test for equal frequencies, to six standard deviations.
-fn is_flat(samples: impl Iterator<Item = usize>, bins: usize) -> bool {
-    let mut counts = vec![0.0; bins];
-    samples.for_each(|bin| counts[bin] += 1.0);
-    let (mean, freedom) = (counts.iter().sum::<f64>() / bins as f64, (bins - 1) as f64);
-    let chi_square: f64 = counts.iter().map(|count| (count - mean).powi(2) / mean).sum();
-    chi_square < freedom + 6.0 * (2.0 * freedom).sqrt()
+    Transcript::of(&Session::for_plan(plan).unwrap(), coins, x, y)
 }
 
 fn elements(values: &Poly) -> impl Iterator<Item = Vec<u64>> {
@@ -181,7 +149,7 @@ impl Transcript {
     }
 
     fn sections<'a>(&self, kind: Kind, bytes: &'a [u8]) -> Vec<&'a [u8]> {
-        let read = |count| message::read(bytes, kind, self.plan.digest(), count).ok();
+        let read = |count| envelope::read(bytes, kind, self.plan.digest(), count).ok();
         (0..bytes.len()).find_map(read).unwrap()
     }
 

@@ -1,49 +1,21 @@
 //! The masks are jointly uniform, across all ciphertexts and batches of a message.
-//!
-//! Fix both sets and one party's coins. What that party decrypts is then an affine function of the
-//! other's uniform masks, and so is uniform on the space that its values span. A mask that is missing,
-//! or serves twice, makes that space smaller, which the rank of many runs shows.
 
 use rayon::prelude::*;
 use serde_json::json;
-use upsu_ntt::Modulus;
 use upsu_polyalg::{Poly, Sequence};
 
 use super::altered::{AlteredFhe, Reply};
-use super::{Coins, Input, Item, Transcript, elements, field, is_flat, items, toy, variants};
+use super::{Coins, Input, Item, Transcript, elements, field, items, toy, variants};
 use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe};
+use crate::testing::uniformity::{self, SPARE_RUNS, coordinates};
 use crate::{Config, LheKind, Plan, Protocol, Schedule, Session};
-
-/// With so many more runs than dimensions, uniform vectors span everything but for a chance of `p^-9`.
-const SPARE_RUNS: usize = 10;
-
-/// The rank of a matrix modulo a prime, by Gaussian elimination.
-fn rank(mut rows: Vec<Vec<u64>>, p: Modulus) -> usize {
-    let columns = 0..rows[0].len();
-    let has_pivot = |&column: &usize| {
-        let Some(at) = rows.iter().position(|row| row[column] != 0) else { return false };
-        let pivot = rows.swap_remove(at);
-        let inverse = p.inverse(pivot[column]);
-        for row in &mut rows {
-            let factor = p.neg(p.mul(row[column], inverse));
-            p.add_scaled(&mut row[column..], &pivot[column..], factor);
-        }
-        true
-    };
-    columns.filter(has_pivot).count()
-}
 
 /// Whether what is `seen` in each run is flat, and spans `dimension` dimensions over the prime field.
 fn is_uniform(plan: &Plan, dimension: usize, seen: impl Fn(usize) -> Vec<Poly> + Sync) -> bool {
-    let coordinates = |run| seen(run).iter().flat_map(elements).flatten().collect::<Vec<_>>();
-    let mut rows: Vec<_> = (0..dimension + SPARE_RUNS).into_par_iter().map(coordinates).collect();
-    let (p, origin) = (field(plan).characteristic(), rows.pop().unwrap());
-    assert_eq!(origin.len(), dimension);
-
-    let bins = if p.value() < 256 { p.value() } else { 16 };
-    let flat = is_flat(rows.iter().flatten().map(|c| (c % bins) as usize), bins as usize);
-    rows.iter_mut().for_each(|row| p.sub_slice(row, &origin));
-    flat && rank(rows, p) == dimension
+    let runs = (0..dimension + SPARE_RUNS).into_par_iter();
+    let rows: Vec<_> = runs.map(|run| coordinates(&seen(run))).collect();
+    assert_eq!(rows[0].len(), dimension);
+    uniformity::is_uniform(rows, field(plan).characteristic())
 }
 
 /// Whether all that the sender decrypts of the reply is uniform.
@@ -95,10 +67,7 @@ fn all_of_the_reply_is_uniform() {
             (Config { field: "7^4".parse().ok(), ..config }, items(0..4))
         };
         let plan = Plan::new(&config).unwrap();
-        let uniform = match config.lhe {
-            LheKind::Bgv => reply_is_uniform(&Session::bgv(&plan).unwrap(), &x),
-            LheKind::Paillier => reply_is_uniform(&Session::paillier(&plan).unwrap(), &x),
-        };
+        let uniform = reply_is_uniform(&Session::for_plan(&plan).unwrap(), &x);
         assert!(uniform, "each slot of the reply needs a mask of its own: {config:?}");
     }
 }
