@@ -10,6 +10,7 @@ use std::cell::LazyCell;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode};
+use upsu::circuit::{Variant, variants};
 use upsu::{Config, LheKind, Plan, Protocol, Schedule, Security};
 
 /// Each sweep holds the other bound at its first value.
@@ -29,33 +30,28 @@ const UNPACKED: Sizes = Sizes { security: Security::Toy, n: [64, 256, 1024], m: 
 /// The same holds in slots, which a toy ring has few of: the larger sizes take several turns.
 const IN_SLOTS: Sizes = Sizes { n: [256, 1024, 4096], m: [8, 32, 128], ..UNPACKED };
 
-const CASES: [(Protocol, Schedule, LheKind, Sizes); 12] = [
-    (Protocol::One, Schedule::Fast, LheKind::Bgv, FAST),
-    (Protocol::One, Schedule::Fast, LheKind::Paillier, Sizes { m: FEW, ..FAST }),
-    (Protocol::One, Schedule::Paper, LheKind::Bgv, BLOCKS),
-    (Protocol::One, Schedule::Paper, LheKind::Paillier, Sizes { m: FEW, ..BLOCKS }),
-    (Protocol::Two, Schedule::Fast, LheKind::Bgv, FAST),
-    (Protocol::Two, Schedule::Linear, LheKind::Bgv, FAST),
-    (Protocol::Two, Schedule::Paper, LheKind::Bgv, UNPACKED),
-    (Protocol::Three, Schedule::Paper, LheKind::Bgv, UNPACKED),
-    (Protocol::Three, Schedule::Paper, LheKind::Paillier, UNPACKED),
-    (Protocol::Two, Schedule::Slots, LheKind::Bgv, IN_SLOTS),
-    (Protocol::Three, Schedule::Slots, LheKind::Bgv, IN_SLOTS),
-    (Protocol::Three, Schedule::Slots, LheKind::Paillier, IN_SLOTS),
-];
+fn sizes(variant: Variant) -> Sizes {
+    let packed = match (variant.protocol, variant.schedule) {
+        (_, Schedule::Fast | Schedule::Linear) => FAST,
+        (Protocol::One, Schedule::Paper) => BLOCKS,
+        (_, Schedule::Slots) => return IN_SLOTS,
+        _ => return UNPACKED,
+    };
+    if variant.lhe == LheKind::Paillier { Sizes { m: FEW, ..packed } } else { packed }
+}
 
 fn main() {
     common::run(&[sweeps]);
 }
 
 fn sweeps(c: &mut Criterion) {
-    for (protocol, schedule, lhe, Sizes { security, n, m }) in CASES {
-        let mut group = c.benchmark_group(format!("{protocol}-{schedule}-{lhe}/{security}"));
+    for variant in variants() {
+        let Sizes { security, n, m } = sizes(variant);
+        let mut group = c.benchmark_group(format!("{variant}/{security}"));
         group.sampling_mode(SamplingMode::Flat);
         let sweeps = [n.map(|n| ("sweep-n", n, m[0])), m.map(|m| ("sweep-m", n[0], m))];
         for (sweep, n, m) in sweeps.concat() {
-            let mut config = Config::for_sizes(n, m);
-            (config.protocol, config.schedule, config.lhe) = (protocol, schedule, lhe);
+            let mut config = variant.configure(&Config::for_sizes(n, m));
             (config.security, config.max_item_bytes) = (security, size_of::<Item>());
             let union = LazyCell::new(|| Union::new(&config));
             group.bench_function(BenchmarkId::new(sweep, format!("{n}x{m}")), |b| {

@@ -4,10 +4,9 @@
 
 use std::sync::LazyLock;
 
-use upsu::scheme::{Bgv, Lhe};
-use upsu::{
-    Config, LheKind, Plan, Protocol, Receiver, Schedule, SecretRng, Security, Sender, Session,
-};
+use upsu::circuit::{Variant, variants};
+use upsu::scheme::{AnyLhe, Bgv};
+use upsu::{Config, Receiver, SecretRng, Security, Sender, Session};
 
 const X: [&str; 3] = ["a", "b", "c"];
 const Y: [&str; 2] = ["c", "d"];
@@ -23,34 +22,17 @@ struct Recording {
 }
 
 static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
-    use {LheKind::*, Protocol::*, Schedule::*};
-    let recording = |(protocol, schedule, lhe, max_item_bytes)| {
+    let recording = |variant: Variant, max_item_bytes| {
         let mut config = Config::for_sizes(X.len(), Y.len());
-        (config.protocol, config.schedule, config.lhe) = (protocol, schedule, lhe);
         (config.security, config.max_item_bytes) = (Security::Toy, max_item_bytes);
-        let plan = Plan::new(&config).unwrap();
-        match lhe {
-            Paillier => record(Session::paillier(&plan).unwrap()),
-            _ => record(Session::bgv(&plan).unwrap()),
-        }
+        record(Session::for_plan(&variant.plan(&config, u64::MAX).unwrap()).unwrap())
     };
-    let choices = [
-        (One, Fast, Bgv, 64),
-        (One, Paper, Paillier, 1),
-        (Two, Fast, Bgv, 1),
-        (Three, Paper, Bgv, 1),
-        (Two, Slots, Bgv, 1),
-        (Two, Linear, Bgv, 1),
-        (Two, Linear, Bgv, 16),
-        (Two, Linear, Bgv, 64),
-    ];
-    choices.map(recording).into()
+    // Items that are points, that are payloads, and that are sealed.
+    let of_variant = |variant| [1, 16, 64].map(|item_bytes| recording(variant, item_bytes));
+    variants().into_iter().flat_map(of_variant).collect()
 });
 
-fn record<L: Lhe + 'static>(session: Session<Bgv, L>) -> Recording
-where
-    Session<Bgv, L>: Send + Sync,
-{
+fn record(session: Session<Bgv, AnyLhe>) -> Recording {
     let receiver =
         |session: &_| Receiver::setup(session, SecretRng::insecure_from_seed(1)).unwrap();
     let sender = |session: &_| Sender::setup(session, SecretRng::insecure_from_seed(2)).unwrap();
