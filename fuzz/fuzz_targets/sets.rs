@@ -1,15 +1,10 @@
 //! Set files, under each way of reading them. Whatever is read must be written so that it reads back.
 
 #![no_main]
-#![allow(dead_code, unused_imports, reason = "only the decoders of the command's modules are used")]
-
-#[path = "../../crates/cli/src/sets/mod.rs"]
-mod sets;
 
 use std::io::{Cursor, Read};
 
-use sets::options::{Column, Delimiter, Format, Header};
-use sets::{ItemRule, ReadOptions};
+use upsu_sets::{ItemRule, ReadOptions, Set};
 
 const RULES: [ItemRule; 4] = [ItemRule::Text, ItemRule::Caseless, ItemRule::Ip, ItemRule::Domain];
 
@@ -37,33 +32,26 @@ libfuzzer_sys::fuzz_target!(
 fn decode(bytes: &[u8]) {
     // The length picks the rule, so that one input costs few readings.
     let items = RULES[bytes.len() % RULES.len()];
-    let form = |format| ReadOptions { items, format, ..ReadOptions::default() };
-    let table = |columns: &[&str]| ReadOptions {
-        column: columns.iter().map(|column| Column::parse(column).ok()).collect(),
-        ..form(Format::Auto)
-    };
-    for options in [
-        form(Format::Auto),
-        form(Format::Hosts),
-        form(Format::Adblock),
-        form(Format::Json),
-        form(Format::Table),
-        ReadOptions { encoding: Some(encoding_rs::SHIFT_JIS), ..form(Format::Lines) },
-        table(&["1"]),
-        table(&["ip"]),
-        ReadOptions {
-            header: Header::Yes,
-            delimiter: Some(Delimiter::Space),
-            ..table(&["2", "1"])
-        },
+    for words in [
+        "--format=auto",
+        "--format=hosts",
+        "--format=adblock",
+        "--format=json",
+        "--format=table",
+        "--format=lines --encoding=shift_jis",
+        "--column=1",
+        "--column=ip",
+        "--column=2 --column=1 --header=yes --delimiter=space",
     ] {
-        if let Ok((items, report)) = sets::read(bytes, &options, Some(256)) {
-            report.describe("input", items.len());
-            sets::covered(&items, &items);
-            assert_reads_back(&items);
+        let mut options = ReadOptions::from_words(words.split(' ')).unwrap();
+        (options.items, options.max_item_bytes) = (items, Some(256));
+        if let Ok(set) = Set::read("input", bytes, &options) {
+            let _ = (set.notes(), set.overview(), set.approve());
+            upsu_sets::covered(set.items(), set.items());
+            assert_reads_back(set.items());
         }
     }
-    if let Ok(items) = sets::take_up(Cursor::new(bytes)) {
+    if let Ok(items) = upsu_sets::read_saved("input", Cursor::new(bytes)) {
         assert_reads_back(&items);
     }
     // The other party may send any bytes as an item.
@@ -74,10 +62,10 @@ fn decode(bytes: &[u8]) {
 
 fn assert_reads_back(items: &[Vec<u8>]) {
     let mut file = Vec::new();
-    sets::write(&mut file, items).unwrap();
-    let lines = ReadOptions { format: Format::Lines, ..ReadOptions::default() };
-    assert_eq!(sets::read(&file[..], &lines, None).unwrap().0, items);
-    assert_eq!(sets::take_up(Cursor::new(file)).unwrap(), items);
+    upsu_sets::write(&mut file, items).unwrap();
+    let lines = ReadOptions::from_words(["--format=lines"]).unwrap();
+    assert_eq!(Set::read("output", &file[..], &lines).unwrap().items(), items);
+    assert_eq!(upsu_sets::read_saved("output", Cursor::new(file)).unwrap(), items);
 }
 
 fn gzip(contents: &[u8]) -> Vec<u8> {

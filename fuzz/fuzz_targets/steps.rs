@@ -3,28 +3,20 @@
 //! No fuzzer finds a checksum or a tag, so each input is also given them.
 
 #![no_main]
-#![allow(dead_code, reason = "only the decoders of the command's modules are used")]
-
-#[path = "../../crates/cli/src/commands/step/format/mod.rs"]
-mod format;
-#[path = "../../crates/cli/src/secret.rs"]
-mod secret;
 
 use std::fs;
 use std::sync::LazyLock;
 
-use format::seal::{self, Kind};
-use format::{Message, State};
-use secret::Secret;
 use upsu::{
     Config, EncodedSender, LheKind, Plan, Receiver, ReducedReceiver, SecretRng, Security, Sender,
     Session,
 };
+use upsu_net::{Secret, fuzzing};
 
 const CRATES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../crates");
 
 static SECRET: LazyLock<Secret> = LazyLock::new(|| {
-    Secret::parse(include_bytes!("../../crates/cli/tests/fixtures/secret-v1.txt")).unwrap()
+    fuzzing::secret(include_bytes!("../../crates/cli/tests/fixtures/secret-v1.txt")).unwrap()
 });
 
 /// The plan of the library's fixtures.
@@ -46,8 +38,7 @@ fn seeds() -> Vec<Vec<u8>> {
     };
     let mut seeds = Vec::new();
     for file in files("cli/tests/fixtures/steps-v1") {
-        let contents = |kind| seal::open(kind, file.clone(), &SECRET).ok();
-        seeds.push(contents(Kind::Message).or(contents(Kind::State)).unwrap().to_vec());
+        seeds.push(fuzzing::step_file(&file, &SECRET).unwrap());
         seeds.push(file);
     }
     for file in files("upsu/tests/fixtures").iter().filter(|file| file.starts_with(b"UPTY")) {
@@ -61,19 +52,10 @@ libfuzzer_sys::fuzz_target!(init: upsu_fuzz::seed("steps", seeds()), |bytes: &[u
 fn decode(bytes: &[u8]) {
     let checked = [bytes, blake3::hash(bytes).as_bytes()].concat();
     for file in [bytes, &checked] {
-        let _ = Message::open(file.to_vec(), &SECRET);
-        let _ = Message::glimpse(file, &SECRET);
-        let _ = State::open(file.to_vec(), &SECRET);
+        fuzzing::step_file(file, &SECRET);
         restore(file);
     }
-    let sealed = |kind| seal::seal(kind, &[bytes], &SECRET).unwrap();
-    let holds_input = |kind, file| *seal::open(kind, file, &SECRET).unwrap() == bytes;
-    if let Ok(message) = Message::open(sealed(Kind::Message), &SECRET) {
-        assert!(holds_input(Kind::Message, message.seal(&SECRET).unwrap()));
-    }
-    if let Ok(state) = State::open(sealed(Kind::State), &SECRET) {
-        assert!(holds_input(Kind::State, state.seal(&SECRET).unwrap()));
-    }
+    fuzzing::step_contents(bytes, &SECRET);
 }
 
 fn restore(saved: &[u8]) {

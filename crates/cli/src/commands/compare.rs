@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use upsu::{Comparison, Link};
+use upsu_net::memory_limit;
+use upsu_sets::output::Output;
 
-use crate::memory;
-use crate::output::Output;
+use crate::circuits;
 use crate::planning::{self, Pace, Parameters, Sizes};
 use crate::size::{bytes, seconds};
 
@@ -34,10 +35,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (receiver, sender) = args.sizes.get()?;
     let config = args.parameters.config(receiver, sender)?;
     planning::warn_if_toy(&config);
-    let rows = upsu::compare(&config, memory::limit())
+    let rows = upsu::compare_with(&config, memory_limit(), circuits::added())
         .map_err(|error| planning::explain(error, &config))?;
     if args.json {
-        return Output::STDOUT.write_json(&rows);
+        return Ok(Output::STDOUT.write_json(&rows)?);
     }
     Output::STDOUT.write(|out| {
         writeln!(out, "n = {}, m = {}", config.receiver_bound, config.sender_bound)?;
@@ -45,11 +46,15 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         operations(&rows, out)?;
         plans(&rows, out)?;
         times(&rows, args.pace.link, out)
-    })
+    })?;
+    Ok(())
 }
 
 fn name(row: &Comparison) -> String {
-    format!("{} {} {}", row.protocol, row.schedule, row.lhe)
+    match row.circuit {
+        Some(name) => format!("{name} {}", row.lhe),
+        None => format!("{} {} {}", row.protocol, row.schedule, row.lhe),
+    }
 }
 
 fn depths(rows: &[Comparison], out: &mut dyn Write) -> io::Result<()> {
@@ -134,10 +139,15 @@ fn table<const COLUMNS: usize>(
         [(title.to_owned(), header.map(String::from))].into_iter().chain(rows).collect();
     let width =
         |column: usize| rows.iter().map(|(_, cells)| cells[column].len()).max().unwrap_or(0);
+    let name_width = rows.iter().map(|(name, _)| name.len()).fold(17, usize::max);
     writeln!(out)?;
     for (name, cells) in &rows {
         let cells = cells.iter().enumerate().map(|(i, cell)| format!("  {cell:>0$}", width(i)));
-        writeln!(out, "{}", format!("{name:<17}{}", cells.collect::<String>()).trim_end())?;
+        writeln!(
+            out,
+            "{}",
+            format!("{name:<name_width$}{}", cells.collect::<String>()).trim_end()
+        )?;
     }
     Ok(())
 }

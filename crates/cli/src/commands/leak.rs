@@ -6,8 +6,9 @@ use std::net::Ipv6Addr;
 
 use serde::Serialize;
 use upsu::leak::{self, Bound, Hashes};
+use upsu_sets::output::Output;
 
-use crate::{output::Output, size};
+use crate::size;
 
 /// The most items that the receiver hashes, its own and chosen ones together.
 const MAX_ITEMS: u64 = 1 << 22;
@@ -81,10 +82,11 @@ struct Item {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let findings = Findings::new(args)?;
     if args.json {
-        Output::STDOUT.write_json(&findings)
+        Output::STDOUT.write_json(&findings)?;
     } else {
-        Output::STDOUT.write(|out| findings.print(out))
+        Output::STDOUT.write(|out| findings.print(out))?;
     }
+    Ok(())
 }
 
 /// The made-up items are addresses reserved for documentation.

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use upsu::{Distributions, Report, RingSize};
+use upsu_sets::output::Output;
+use upsu_sets::wording::counted;
 
-use crate::output::Output;
+use crate::files;
 use crate::planning::{Delivery, Planning, Sizes};
-use crate::sets::report::counted;
 use crate::size::bytes;
 
 /// Show the parameters and message lengths for sets of given sizes, without running anything
@@ -38,8 +39,7 @@ pub(crate) struct Args {
 
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let save = args.save.as_deref().map(|path| Output::for_option("--save", Some(path), &[]));
-    let save = save.transpose()?;
+    let save = files::optional_output("--save", args.save.as_deref(), &[])?;
     let (receiver, sender) = args.sizes.as_ref().map_or(Ok((0, 0)), Sizes::get)?;
     let (plan, pace) = (args.planning.open()?.plan(receiver, sender)?, &args.planning.pace);
     if let Some(save) = &save {
@@ -73,8 +73,9 @@ fn print(report: &Report, expectation: String, out: &mut dyn Write) -> io::Resul
         1 => "fingerprinted".to_owned(),
         count => format!("fingerprinted {count} times"),
     };
+    let schedule = report.circuit.clone().unwrap_or(report.schedule.to_string());
     let lines = [
-        ("Protocol", format!("{}, {} schedule", report.protocol, report.schedule)),
+        ("Protocol", format!("{}, {schedule} schedule", report.protocol)),
         ("Security", security),
         ("Receiver's bound", report.receiver_bound.to_string()),
         ("Sender's bound", report.sender_bound.to_string()),

@@ -1,17 +1,18 @@
 //! `upsu run`: both parties in one process.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use upsu::scheme::{Bgv, Lhe};
-use upsu::{LheKind, Outcome, Session};
+use upsu::Session;
+use upsu_sets::output::{Access, Output, is_same_file};
+use upsu_sets::wording::counted;
+use upsu_sets::{Column, ItemRule, ReadOptions};
 
-use crate::output::{self, Access, Output};
 use crate::planning::{Delivery, Planning};
-use crate::sets::options::{Column, HEADING};
-use crate::sets::report::counted;
-use crate::sets::{self, ItemRule, ReadOptions};
-use crate::{Usage, progress};
+use crate::progress::Progress;
+use crate::reading::{HEADING, Reading};
+use crate::terminal::{tell, warn};
+use crate::{Usage, files};
 
 /// Compute the union of two files, playing both parties through their encoded messages
 #[derive(clap::Args)]
@@ -44,86 +45,80 @@ pub(crate) struct Args {
     planning: Planning,
 
     #[command(flatten)]
-    reading: ReadOptions,
+    reading: Reading,
 
     /// --column for the receiver's file alone
     #[arg(help_heading = HEADING)]
-    #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse, group = "table")]
+    #[arg(long, value_name = "NAME|NUMBER", group = "table")]
     receiver_column: Option<Vec<Column>>,
 
     /// --column for the sender's file alone
     #[arg(help_heading = HEADING)]
-    #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse, group = "table")]
+    #[arg(long, value_name = "NAME|NUMBER", group = "table")]
     sender_column: Option<Vec<Column>>,
 }
 
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let start = Instant::now();
-    if sets::is_stdin(&args.receiver) && sets::is_stdin(&args.sender) {
+    if upsu_sets::is_stdin(&args.receiver) && upsu_sets::is_stdin(&args.sender) {
         return Err(Usage("--receiver and --sender cannot both be standard input".into()).into());
     }
-    let reading = [&args.receiver_column, &args.sender_column]
+    let mut reading = [&args.receiver_column, &args.sender_column]
         .map(|column| args.reading.or_column(column.as_ref()));
     let (out, report) = outputs(args, &reading)?;
     let planner = args.planning.open()?;
-    let (y, _) = sets::load(&args.sender, &reading[1], Some(planner.max_item_bytes()))
+    reading[1].max_item_bytes = Some(planner.max_item_bytes());
+    let y = files::load(&args.sender, &reading[1])
         .map_err(|error| planner.explain_item_bound(error))?;
-    let (mut x, _) = sets::load(&args.receiver, &reading[0], None)?;
+    let mut x = files::load(&args.receiver, &reading[0])?.into_items();
 
-    let plan = planner.plan(x.len(), y.len())?;
+    let plan = planner.plan(x.len(), y.items().len())?;
     args.planning.pace.announce(&plan, Delivery::Direct);
-    let outcome = match plan.config().lhe {
-        LheKind::Paillier => unite(&Session::paillier(&plan)?, &x, &y),
-        _ => unite(&Session::bgv(&plan)?, &x, &y),
-    }?;
+    let (session, progress) = (Session::for_plan(&plan)?, Progress::default());
+    let outcome = session.run(&x, y.items(), |step| progress.begin(step, &session));
+    progress.end();
+    let outcome = outcome?;
 
-    if args.reading.items == ItemRule::Ip
-        && let Some(warning) = sets::covered(&x, &outcome.new_items)
-    {
-        output::tell(warning);
+    if reading[0].items == ItemRule::Ip {
+        upsu_sets::covered(&x, &outcome.new_items).into_iter().for_each(warn);
     }
     let (new, all) = (outcome.new_items.len(), x.len() + outcome.new_items.len());
     if args.new_only {
         x.clear();
     }
-    sets::merge(&mut x, outcome.new_items);
-    out.write(|out| sets::write(out, &x))?;
+    upsu_sets::merge(&mut x, outcome.new_items);
+    out.write(|out| upsu_sets::write(out, &x))?;
     if let Some(report) = report {
         report.write_json(&outcome.report)?;
     }
     let (all, seconds) = (counted(all as u64, "item"), start.elapsed().as_secs_f64());
-    output::tell(format_args!("The union has {all}, {new} of them new; {seconds:.2} s"));
+    tell(format_args!("The union has {all}, {new} of them new; {seconds:.2} s"));
     Ok(())
 }
 
 /// `--out` may replace an input only if the union holds all of it.
 fn outputs(args: &Args, reading: &[ReadOptions; 2]) -> anyhow::Result<(Output, Option<Output>)> {
-    let mut files = vec![("--receiver", &*args.receiver), ("--sender", &*args.sender)];
+    let sets = [("--receiver", &*args.receiver), ("--sender", &*args.sender)];
     let would_lose = |&i: &usize| args.new_only || reading[i].column.is_some();
-    let mut kept: Vec<_> = (0..files.len()).filter(would_lose).map(|i| files[i]).collect();
-    kept.extend(args.planning.file());
-    files.extend(args.planning.file());
-    let is_input = |out: &PathBuf| files.iter().any(|(_, file)| output::is_same_file(out, file));
-    let access = if args.out.iter().any(is_input) { Access::Update } else { Access::Replace };
-    let out = Output::with_access("--out", args.out.as_deref(), &kept, access)?;
-    for ((_, file), reading) in files.iter().zip(reading).filter(|((_, f), _)| out.replaces(f)) {
-        sets::check_replaceable(file, reading)?;
+    let kept: Vec<_> =
+        (0..sets.len()).filter(would_lose).map(|i| sets[i]).chain(args.planning.file()).collect();
+    let path = args.out.as_deref().unwrap_or(Path::new("-"));
+    let is_a_set = sets.iter().any(|(_, set)| is_same_file(path, set));
+    let out = files::output(
+        "--out",
+        path,
+        &kept,
+        if is_a_set { Access::Update } else { Access::Replace },
+    )?;
+    for ((_, set), reading) in sets.iter().zip(reading).filter(|((_, set), _)| out.replaces(set)) {
+        upsu_sets::check_replaceable(set, reading)?;
     }
-    files.extend(out.file().map(|file| ("--out", file)));
-    let report =
-        args.report.as_deref().map(|path| Output::for_option("--report", Some(path), &files));
-    let report = report.transpose()?;
+    let all: Vec<_> =
+        sets.into_iter().chain(args.planning.file()).chain([("--out", path)]).collect();
+    let report = files::optional_output("--report", args.report.as_deref(), &all)?;
     if out.is_stdout() && report.as_ref().is_some_and(Output::is_stdout) {
         return Err(Usage("--report can be standard output only if --out is not".into()).into());
     }
     Ok((out, report))
-}
-
-fn unite<L: Lhe>(
-    session: &Session<Bgv, L>,
-    x: &[Vec<u8>],
-    y: &[Vec<u8>],
-) -> Result<Outcome, upsu::Error> {
-    progress::watch(session, |bar| session.run(x, y, |step| bar.set_message(format!("{step:?}"))))
 }

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::{output, secret::Secret};
+use upsu_net::Secret;
+
+use crate::terminal::tell;
 
 /// Write a new secret for a server and its senders to share
 #[derive(clap::Args)]
@@ -15,7 +17,7 @@ pub(crate) struct Args {
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     Secret::generate()?.create(&args.file)?;
-    output::tell(format_args!(
+    tell(format_args!(
         "Wrote a new secret to {}. Give the other party a copy, by a way that you both trust.",
         args.file.display()
     ));

@@ -4,35 +4,19 @@ mod options;
 mod pace;
 mod planner;
 
-use anyhow::{anyhow, bail};
-pub(crate) use options::{Choices, Parameters, Sizes};
+use anyhow::anyhow;
+pub(crate) use options::{Parameters, Sizes};
 pub(crate) use pace::{Delivery, Pace};
 pub(crate) use planner::{Planner, Planning};
-use upsu::{Config, Distributions, Error, Schedule, Security};
+use upsu::{Config, Error, Plan, Schedule};
+use upsu_net::memory_limit;
 
-use crate::{Usage, output};
+use crate::Usage;
+use crate::terminal::warn;
 
 /// Tells standard error if no security is claimed.
 pub(crate) fn warn_if_toy(config: &Config) {
-    let fault = match config.security {
-        Security::Toy => "protects nothing",
-        Security::Unrated => "makes no claim",
-        _ => return,
-    };
-    let (level, distributions) = (config.security, distributions_of(config));
-    output::tell(format_args!(
-        "warning: --security {level} {fault}; use it for experiments only{distributions}"
-    ));
-}
-
-/// Without a rating nothing bounds BGV's distributions, so whoever accepts them must see them.
-fn distributions_of(config: &Config) -> String {
-    let Distributions { secret, error, .. } = config.distributions;
-    if config.security == Security::Unrated || config.distributions != Distributions::default() {
-        format!(" (BGV's secret is {secret}, and its error {error})")
-    } else {
-        String::new()
-    }
+    upsu_net::security_warning(config).into_iter().for_each(warn);
 }
 
 /// The planner's error, with the options that caused it or would mend it.
@@ -43,14 +27,16 @@ pub(crate) fn explain(error: Error, config: &Config) -> anyhow::Error {
         Error::Bgv(upsu::bgv::Error::Unrated { .. }) => {
             Usage(format!("{error} (--security unrated)")).into()
         }
-        Error::Unsupported(_) if config.batch.is_some() && config.schedule != Schedule::Slots => {
+        Error::Unsupported(_)
+            if config.group_len().is_some() && config.schedule != Schedule::Slots =>
+        {
             Usage(format!("--batch: {error}")).into()
         }
         Error::Unsupported(_) => {
             Usage(format!("--protocol {} with --lhe {}: {error}", config.protocol, config.lhe))
                 .into()
         }
-        Error::TooLarge { protocol: own, instead, .. } if error.fits_in_slots() => {
+        Error::TooLarge { protocol: own, instead, .. } if would_fit_in_slots(config) => {
             let fast = instead.map(|protocol| format!(" (--protocol {protocol} --schedule fast)"));
             anyhow!(
                 "{error}{}; to keep Protocol {own}, use --schedule slots",
@@ -70,42 +56,11 @@ pub(crate) fn explain(error: Error, config: &Config) -> anyhow::Error {
     }
 }
 
-/// Whether the level that a `peer` or a plan comes with is at least ours. The levels that claim no bits
-/// have no order, so each must be asked for by its name.
-pub(crate) fn check_security(peer: &str, config: &Config, least: Security) -> anyhow::Result<()> {
-    let announced = config.security;
-    let fault = match announced {
-        _ if announced == least => return Ok(()),
-        Security::Toy => "protects nothing".to_owned(),
-        _ if announced.bits() == 0 => "makes no claim".to_owned(),
-        _ if announced.bits() < least.bits() => format!("is below the {least} that is asked for"),
-        _ => return Ok(()),
-    };
-    bail!(
-        "the {peer} uses --security {announced}, which {fault}; give --security {announced} to \
-         accept that{}",
-        distributions_of(config)
-    )
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_sender_takes_its_own_level_and_the_rated_ones_above() {
-        let levels = ["toy", "unrated", "128", "192", "256"];
-        let taken = |least: &str| {
-            let check = |level: &str| {
-                let mut config = Config::for_sizes(1, 1);
-                config.security = level.parse()?;
-                check_security("", &config, least.parse()?)
-            };
-            levels.into_iter().filter(|level| check(level).is_ok()).collect::<Vec<_>>().join(" ")
-        };
-        assert_eq!(
-            levels.map(taken),
-            ["toy 128 192 256", "unrated 128 192 256", "128 192 256", "192 256", "256"]
-        );
-    }
+/// Whether the configuration is for the paper's schedule, and its slots schedule has a plan.
+fn would_fit_in_slots(config: &Config) -> bool {
+    let mut in_slots = config.clone();
+    in_slots.schedule = Schedule::Slots;
+    let is_papers = config.schedule == Schedule::Paper
+        || (config.protocol, config.schedule) == (upsu::Protocol::Three, Schedule::Fast);
+    is_papers && Plan::within_memory(&in_slots, memory_limit()).is_ok()
 }

@@ -2,27 +2,11 @@
 
 use anyhow::ensure;
 use upsu::bgv::Distribution;
-use upsu::{Config, FieldSize, LheKind, Protocol, Schedule, Security};
+use upsu::{Config, FieldSize, Security};
 
-use crate::{sets, size};
+use crate::size;
 
 pub(super) const HEADING: &str = "Parameters";
-
-/// Which protocol runs, and how.
-#[derive(Clone, Copy)]
-pub(crate) struct Choices {
-    pub(crate) protocol: Protocol,
-    pub(crate) schedule: Schedule,
-    pub(crate) lhe: LheKind,
-}
-
-impl Choices {
-    /// `config` with these choices.
-    pub(crate) fn apply(self, mut config: Config) -> Config {
-        (config.protocol, config.schedule, config.lhe) = (self.protocol, self.schedule, self.lhe);
-        config
-    }
-}
 
 /// The public parameters that all protocols have.
 #[derive(clap::Args)]
@@ -45,11 +29,11 @@ pub(crate) struct Parameters {
     error_distribution: Distribution,
 
     /// The points that share a slot in --schedule slots [default: chosen by the planner, at least 8]
-    #[arg(help_heading = HEADING, long, value_name = "B")]
+    #[arg(help_heading = HEADING, long, visible_alias = "group-len", value_name = "B")]
     #[arg(value_parser = size::up_to(Config::MAX_SENDER_BOUND))]
     batch: Option<usize>,
 
-    /// Mask all of a reply for every sender, which shuts out senders of the first release
+    /// Mask all of a reply for every sender, which shuts out those too old to decrypt that
     #[arg(help_heading = HEADING, long)]
     full_masks: bool,
 
@@ -65,7 +49,7 @@ pub(crate) struct Parameters {
 
     /// The public bound on the length of the sender's items
     #[arg(help_heading = HEADING, long, value_name = "B", default_value = "256")]
-    #[arg(value_parser = size::up_to(sets::MAX_ITEM_BYTES))]
+    #[arg(value_parser = size::up_to(upsu_sets::MAX_ITEM_BYTES))]
     pub(crate) max_item_bytes: usize,
 }
 

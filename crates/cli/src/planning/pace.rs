@@ -1,10 +1,11 @@
 //! How long a union will take, said before the wait.
 
 use upsu::{Link, Plan};
+use upsu_net::{hold_time, memory_limit};
 
 use super::options::HEADING;
-use crate::network::acknowledgement::hold_time;
-use crate::{memory, output, size};
+use crate::size;
+use crate::terminal::tell;
 
 /// `auto` is worth a line if it is so many times as fast, and the wait is over so many seconds.
 const WORTHWHILE_RATIO: f64 = 3.0;
@@ -20,7 +21,7 @@ pub(crate) enum Delivery {
 }
 
 /// The option for the link.
-#[derive(clap::Args)]
+#[derive(Clone, Copy, clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct Pace {
     /// The speed between the parties, for the expected time and for --protocol auto
@@ -32,10 +33,10 @@ impl Pace {
     /// Tells standard error what will run, how long that takes, and whether `auto` is much faster.
     pub(crate) fn announce(&self, plan: &Plan, delivery: Delivery) {
         let report = plan.report();
-        output::tell(format_args!(
+        tell(format_args!(
             "Protocol {} ({}, {}) for up to {} and {} items: {} of messages, {} of keys",
             report.protocol,
-            report.schedule,
+            report.circuit.clone().unwrap_or(report.schedule.to_string()),
             report.lhe,
             report.receiver_bound,
             report.sender_bound,
@@ -48,7 +49,7 @@ impl Pace {
             let [hold, all] = [hold, all].map(size::seconds);
             expectation += &format!("; with {hold} until the acknowledgement, {all} in all");
         }
-        output::tell(format_args!("Expected time: {expectation}"));
+        tell(format_args!("Expected time: {expectation}"));
         self.advise(plan, delivery);
     }
 
@@ -62,11 +63,11 @@ impl Pace {
     pub(crate) fn advise(&self, plan: &Plan, delivery: Delivery) {
         let total = |plan: &Plan| self.wait(plan, delivery);
         if total(plan) > NOTICED_SECONDS
-            && let Ok(best) = Plan::auto(plan.config(), self.link, memory::limit())
+            && let Ok(best) = Plan::auto(plan.config(), self.link, memory_limit())
             && WORTHWHILE_RATIO * total(&best) <= total(plan)
         {
             let (config, time) = (best.config(), size::seconds(total(&best)));
-            output::tell(format_args!(
+            tell(format_args!(
                 "hint: the receiver's --protocol auto would take about {time}, by Protocol {} ({})",
                 config.protocol, config.schedule
             ));

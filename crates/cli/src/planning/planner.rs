@@ -7,10 +7,12 @@ use std::str::FromStr;
 
 use anyhow::{Context, ensure};
 use upsu::{Config, Error, LheKind, MemoryShortage, Plan, Protocol, Schedule};
+use upsu_net::{check_security, memory_limit};
 
-use super::options::{Choices, HEADING, Parameters};
-use super::{Pace, check_security, explain, warn_if_toy};
-use crate::{Usage, memory, sets};
+use super::options::{HEADING, Parameters};
+use super::{Pace, explain, warn_if_toy};
+use crate::Usage;
+use crate::circuits::{self, Choices, Circuit};
 
 /// No plan is nearly so long.
 const MAX_PLAN_BYTES: u64 = 1 << 20;
@@ -58,7 +60,7 @@ pub(crate) struct Planning {
     /// The tuned circuit, the paper's, Protocol 2's without products, or the paper's in slots
     /// [default: fast]
     #[arg(help_heading = HEADING, long, value_name = "fast|paper|linear|slots")]
-    schedule: Option<Schedule>,
+    schedule: Option<Circuit>,
 
     /// The linearly homomorphic scheme
     #[arg(help_heading = HEADING, long, value_name = "bgv|paillier", default_value = "bgv")]
@@ -104,9 +106,9 @@ impl Planning {
         File::open(path)?.take(MAX_PLAN_BYTES + 1).read_to_end(&mut bytes)?;
         ensure!(bytes.len() as u64 <= MAX_PLAN_BYTES, "it is too long to be a plan");
         // An editor may have saved it as UTF-16.
-        let plan = Plan::from_json(&encoding_rs::UTF_8.decode(&bytes).0)?;
+        let plan = Plan::from_json_among(&encoding_rs::UTF_8.decode(&bytes).0, circuits::added())?;
         check_security("plan", plan.config(), self.parameters.security)?;
-        MemoryShortage::check(plan.report().memory_bytes, memory::limit())?;
+        MemoryShortage::check(plan.report().memory_bytes, memory_limit())?;
         Ok(plan)
     }
 }
@@ -133,11 +135,11 @@ impl Planner<'_> {
 
     /// `error` from reading the sender's set. If that advises `--max-item-bytes`, which a saved plan
     /// rules out, it also says where the bound comes from.
-    pub(crate) fn explain_item_bound(&self, error: anyhow::Error) -> anyhow::Error {
-        if self.saved.is_some() && sets::is_over_bound(&error) {
-            return anyhow::anyhow!("{error:#}. The bound is that of --plan, so save a new plan");
+    pub(crate) fn explain_item_bound(&self, error: upsu_sets::Error) -> anyhow::Error {
+        if self.saved.is_some() && error.kind() == upsu_sets::ErrorKind::ItemTooLong {
+            return anyhow::anyhow!("{error}. The bound is that of --plan, so save a new plan");
         }
-        error
+        error.into()
     }
 
     /// The plan for sets of these sizes, if it fits this machine.
@@ -162,11 +164,12 @@ impl Planner<'_> {
         warn_if_toy(&config);
         config.lhe = lhe;
         let plan = match protocol {
-            Wanted::Auto => Plan::auto(&config, pace.link, memory::limit()),
+            Wanted::Auto => Plan::auto(&config, pace.link, memory_limit()),
             Wanted::Named(protocol) => {
-                let schedule = schedule.unwrap_or(Schedule::Fast);
-                config = Choices { protocol, schedule, lhe }.apply(config);
-                Plan::within_memory(&config, memory::limit())
+                let circuit = schedule.unwrap_or(Circuit::Ours(Schedule::Fast));
+                let choices = Choices { protocol, circuit, lhe };
+                config = choices.apply(config);
+                choices.plan(&config)
             }
         };
         plan.map_err(|error| explain(error, &config))

@@ -119,14 +119,10 @@ impl Drop for Process {
 }
 
 /// Every protocol, schedule and LHE that go together.
-const CHOICES: [&str; 9] = [
-    "--protocol 1",
-    "--protocol 1 --schedule paper",
-    "--protocol 2",
-    "--protocol 2 --schedule paper",
-    "--protocol 2 --schedule linear",
-    "--protocol 3",
-    "--protocol 1 --lhe paillier",
-    "--protocol 1 --schedule paper --lhe paillier",
-    "--protocol 3 --lhe paillier",
-];
+fn choices() -> impl Iterator<Item = String> {
+    upsu::circuit::variants().into_iter().map(|variant| {
+        let upsu::circuit::Variant { protocol, schedule, lhe, .. } = variant;
+        let groups = if schedule == upsu::Schedule::Slots { " --group-len 2" } else { "" };
+        format!("--protocol {protocol} --schedule {schedule} --lhe {lhe}{groups}")
+    })
+}

@@ -11,7 +11,7 @@ use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
 use crate::peers::{Peer, Relay, SECRET};
-use crate::{CHOICES, Folder, Process, UNION};
+use crate::{Folder, Process, UNION, choices};
 
 const SERVE: &str = "serve --set x --listen 127.0.0.1:0 --secret secret --security toy";
 const SMALL: &str = "--sender-bound 4 --receiver-bound 16";
@@ -56,7 +56,7 @@ fn assert_still_serves(folder: &Folder, address: &str) {
 
 #[test]
 fn every_protocol_leaves_the_union() {
-    for choice in CHOICES {
+    for choice in choices() {
         let folder = folder();
         let options = format!("--sender-bound 2 --receiver-bound 8 --once --report r {choice}");
         let (mut server, address) = serve(&folder, &options);

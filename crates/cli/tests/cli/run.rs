@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use crate::{CHOICES, Folder, UNION, X};
+use crate::{Folder, UNION, X, choices};
 
 const RUN: &str = "run --receiver x --sender y --security toy";
 
@@ -24,7 +24,7 @@ fn the_defaults_give_the_union_and_the_predicted_report() {
 #[test]
 fn every_protocol_gives_the_union() {
     let folder = Folder::new();
-    for choice in CHOICES {
+    for choice in choices() {
         assert_eq!(folder.expect(&format!("{RUN} {choice}"), 0, &["protects nothing"]), UNION);
     }
 }

@@ -62,7 +62,7 @@ struct SavedChain {
 
 /// Why a saved plan is refused. `scheme` is "FHE" or "LHE".
 #[derive(Debug, thiserror::Error)]
-enum Fault {
+pub(super) enum Fault {
     #[error("it is not a saved plan: {0}")]
     NoHeader(serde_json::Error),
     #[error("its format is {0:?}, and not {FORMAT:?}")]
@@ -75,6 +75,8 @@ enum Fault {
     TwoFields,
     #[error("its circuit is {saved:?}, and not {expected:?}")]
     OtherCircuit { saved: String, expected: &'static str },
+    #[error("its circuit is {0:?}, which this program does not have")]
+    UnknownCircuit(String),
     #[error("its circuit is wrong: {0}")]
     Sizes(#[from] WrongSizes),
     #[error("in the {scheme}, {error}")]

@@ -115,6 +115,7 @@ impl Plan {
             let named = circuits.iter().find(|circuit| circuit.name() == name);
             match (config.schedule, named) {
                 (Schedule::Custom, Some(&circuit)) => Ok(circuit),
+                (Schedule::Custom, None) => Err(file::Fault::UnknownCircuit(name.into()).into()),
                 _ => registry::kind(config),
             }
         };

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use anyhow::ensure;
 use upsu::{Config, FieldSize, LheKind, Plan, Protocol, Report, Schedule};
 
-use crate::planning::Choices;
+use crate::circuits::{Choices, Circuit, added};
 
 /// One line of the plots.
 #[derive(Clone, Copy)]
@@ -18,16 +18,20 @@ pub(super) enum Case {
 }
 
 impl Case {
-    pub(super) fn apply(self, mut config: Config) -> Config {
+    pub(super) fn choices(self) -> Choices {
+        let circuit = Circuit::Ours(Schedule::Paper);
         match self {
-            Self::Planned(choices) => choices.apply(config),
-            Self::Experiment => {
-                config.field = Some(FieldSize { characteristic: 6143, degree: 32 });
-                config.max_item_bytes = 48;
-                Choices { protocol: Protocol::One, schedule: Schedule::Paper, lhe: LheKind::Bgv }
-                    .apply(config)
-            }
+            Self::Planned(choices) => choices,
+            Self::Experiment => Choices { protocol: Protocol::One, circuit, lhe: LheKind::Bgv },
         }
+    }
+
+    pub(super) fn apply(self, mut config: Config) -> Config {
+        if matches!(self, Self::Experiment) {
+            config.field = Some(FieldSize { characteristic: 6143, degree: 32 });
+            config.max_item_bytes = 48;
+        }
+        self.choices().apply(config)
     }
 }
 
@@ -35,23 +39,30 @@ impl FromStr for Case {
     type Err = upsu::Error;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (protocol, schedule, lhe) = match text.split('-').collect::<Vec<_>>()[..] {
-            ["experiment"] => return Ok(Self::Experiment),
-            [protocol, schedule] => (protocol.parse()?, schedule.parse()?, LheKind::Bgv),
-            [protocol, schedule, lhe] => (protocol.parse()?, schedule.parse()?, lhe.parse()?),
+        let with_lhe =
+            text.rsplit_once('-').and_then(|(name, lhe)| Some((name, lhe.parse().ok()?)));
+        let (name, lhe) = with_lhe.unwrap_or((text, LheKind::Bgv));
+        let own = added().iter().find(|circuit| circuit.name() == name);
+        let (protocol, circuit) = match (own, name.split_once('-')) {
+            (Some(&circuit), _) => (Protocol::One, Circuit::Added(circuit)),
+            (None, Some((protocol, schedule))) => {
+                (protocol.parse()?, Circuit::Ours(schedule.parse()?))
+            }
+            _ if text == "experiment" => return Ok(Self::Experiment),
             _ => return Err(upsu::Error::Expected("experiment, or a case such as 1-fast")),
         };
-        Ok(Self::Planned(Choices { protocol, schedule, lhe }))
+        Ok(Self::Planned(Choices { protocol, circuit, lhe }))
     }
 }
 
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Experiment => f.write_str("experiment"),
-            Self::Planned(Choices { protocol, schedule, lhe }) => {
-                write!(f, "{protocol}-{schedule}-{lhe}")
-            }
+        let Self::Planned(Choices { protocol, circuit, lhe }) = self else {
+            return f.write_str("experiment");
+        };
+        match circuit {
+            Circuit::Ours(schedule) => write!(f, "{protocol}-{schedule}-{lhe}"),
+            Circuit::Added(circuit) => write!(f, "{}-{lhe}", circuit.name()),
         }
     }
 }

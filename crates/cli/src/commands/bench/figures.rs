@@ -138,16 +138,20 @@ fn measured<'a>(
 
 fn labels(record: &Record) -> (String, String) {
     let Record { protocol, schedule, lhe, max_item_bytes, machine, threads, backend, .. } = record;
+    let circuit = match &record.circuit {
+        Some(name) if *schedule == Schedule::Custom => name.to_string(),
+        _ => format!("Protocol {protocol}, {schedule}"),
+    };
     let field =
         record.given_field.as_ref().map_or(String::new(), |field| format!(", field {field}"));
     let security = match record.security.bits() {
         0 => record.security.to_string(),
         bits => format!("{bits}-bit"),
     };
-    let threads = crate::sets::report::counted(*threads as u64, "thread");
+    let threads = upsu_sets::wording::counted(*threads as u64, "thread");
     (
         format!(
-            "upsu: Protocol {protocol}, {schedule}, {lhe}{field}, {max_item_bytes}-byte items, \
+            "upsu: {circuit}, {lhe}{field}, {max_item_bytes}-byte items, \
              {security} security"
         ),
         format!("{machine}, {threads}, {backend}; m = {}", record.sender_size),
@@ -166,8 +170,10 @@ fn depth(records: &[Record]) -> Result<Figure, upsu::Error> {
     for n in records.iter().map(|record| record.receiver_size).collect::<BTreeSet<_>>() {
         let mut config = Config::for_sizes(n, first.sender_size);
         (config.security, config.max_item_bytes) = (first.security, first.max_item_bytes);
-        for row in upsu::compare(&config, u64::MAX)?.iter().filter(|row| row.lhe == LheKind::Bgv) {
-            let name = format!("Protocol {}, {} schedule", row.protocol, row.schedule);
+        let rows = upsu::compare_with(&config, u64::MAX, crate::circuits::added())?;
+        for row in rows.iter().filter(|row| row.lhe == LheKind::Bgv) {
+            let ours = format!("Protocol {}, {} schedule", row.protocol, row.schedule);
+            let name = row.circuit.map_or(ours, String::from);
             let line = lines.entry((name, row.schedule == Schedule::Paper)).or_default();
             line.push((n.ilog2() as i32, row.reduce.depth as f64));
         }

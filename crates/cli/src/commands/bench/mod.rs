@@ -11,9 +11,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use upsu::{Config, Error, Plan, Schedule, Security};
+use upsu_sets::output::{Access, Output};
 
-use crate::output::{self, Access, Output};
-use crate::{memory, planning, progress, size};
+use crate::terminal::tell;
+use crate::{files, planning, progress, size};
 use case::Case;
 use figures::Plot;
 use records::Record;
@@ -101,12 +102,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let folder = &args.out_dir;
     fs::create_dir_all(folder)
         .with_context(|| format!("--out-dir: cannot create {}", folder.display()))?;
-    let files: Vec<_> = args.plots.iter().map(|plot| plot.file()).collect();
-    let prepare = |name: &String| Output::for_option("--out-dir", Some(&folder.join(name)), &[]);
-    let outputs = files.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
+    let names: Vec<_> = args.plots.iter().map(|plot| plot.file()).collect();
+    let prepare =
+        |name: &String| files::output("--out-dir", &folder.join(name), &[], Access::Replace);
+    let outputs = names.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
     if args.from.is_empty() {
         let csv = args.sweep.csv.clone().unwrap_or_else(|| folder.join("measurements.csv"));
-        let csv = Output::with_access("--csv", Some(&csv), &[], Access::Update)?;
+        let csv = files::output("--csv", &csv, &[], Access::Update)?;
         records = args.sweep.measure(&csv)?;
     }
     ensure!(!records.is_empty(), "there are no measurements to plot");
@@ -120,7 +122,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         let svg = svg::draw(&figures)?;
         output.write(|out| out.write_all(svg.as_bytes()))?;
     }
-    output::tell(format_args!("Wrote {} in {}", files.join(", "), folder.display()));
+    tell(format_args!("Wrote {} in {}", names.join(", "), folder.display()));
     Ok(())
 }
 
@@ -143,8 +145,8 @@ impl Sweep {
                 size::bytes(record.online_bytes)
             );
             records.push(record);
-            csv.write(|out| records::write(out, &records))?;
-            bar.suspend(|| output::tell(line));
+            csv.write(|out| records::write(out, &mut records))?;
+            bar.suspend(|| tell(line));
             bar.inc(1);
         }
         Ok(records)
@@ -159,10 +161,10 @@ impl Sweep {
             for (case, config) in self.cases.iter().flat_map(|case| self.configs(*case, &config)) {
                 let batch = config.batch.map_or(String::new(), |batch| format!(", b = {batch}"));
                 let name = format!("{case} at n = 2^{}{batch}", config.receiver_bound.ilog2());
-                match Plan::within_memory(&config, memory::limit()) {
+                match case.choices().plan(&config) {
                     Ok(plan) => plans.push((name, plan)),
                     Err(Error::TooLarge { reason, .. }) => {
-                        output::tell(format_args!("{name}: skipped, as {reason}"));
+                        tell(format_args!("{name}: skipped, as {reason}"));
                     }
                     Err(error) => return Err(error).context(format!("--cases {case}")),
                 }

@@ -39,9 +39,12 @@ pub(super) struct Record {
     pub(super) sender_seconds: f64,
     setup_bytes: u64,
     pub(super) online_bytes: u64,
-    /// Empty if the planner chose. The first release's files have no such column.
+    /// Empty if the planner chose. Older files have no such column.
     #[serde(default)]
     pub(super) given_batch: Option<usize>,
+    /// The name of a circuit that is not ours. The column is there only if some record has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) circuit: Option<Cell>,
 }
 
 impl Record {
@@ -73,6 +76,7 @@ impl Record {
             setup_bytes: report.bytes.setup,
             online_bytes: report.bytes.online(),
             given_batch: plan.config().batch,
+            circuit: report.circuit.clone().map(Cell),
         }
     }
 
@@ -126,7 +130,12 @@ pub(super) fn read(path: &Path) -> anyhow::Result<Vec<Record>> {
     records().with_context(|| format!("cannot read the measurements in {}", path.display()))
 }
 
-pub(super) fn write(out: &mut dyn Write, records: &[Record]) -> io::Result<()> {
+pub(super) fn write(out: &mut dyn Write, records: &mut [Record]) -> io::Result<()> {
+    if records.iter().any(|record| record.circuit.is_some()) {
+        for record in &mut *records {
+            record.circuit.get_or_insert(Cell(String::new()));
+        }
+    }
     let mut writer = csv::Writer::from_writer(out);
     records.iter().try_for_each(|record| writer.serialize(record))?;
     writer.flush()

@@ -4,7 +4,7 @@ use plotters::coord::Shift;
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;
 
-use crate::terminal::printable;
+use upsu_sets::wording::printable;
 
 const WIDTH: u32 = 760;
 const PLOT_HEIGHT: u32 = 420;

@@ -1,21 +1,15 @@
 //! `upsu step`: the five steps as commands, whose messages are files.
-//!
-//! [`receiver`] and [`sender`] have the steps, [`turn`] what makes them safe to run again, and
-//! [`mod@format`] the files.
 
-mod files;
-mod format;
-mod reading;
 mod receiver;
 mod sender;
 mod show;
-mod turn;
 
-use anyhow::{Context, anyhow};
-use upsu::{MemoryShortage, Plan};
+use std::path::PathBuf;
 
-use crate::network::announcement::Announcement;
-use format::State;
+use upsu_net::steps::{Party, Step, Written};
+
+use crate::terminal::tell;
+use crate::{circuits, network, size};
 
 /// Take one step of a union whose messages travel as files
 #[derive(clap::Args)]
@@ -55,36 +49,47 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
 }
 
-/// The terms that a state's party agreed to in its first step.
-fn terms_of(state: &State) -> anyhow::Result<Announcement> {
-    Announcement::from_bytes(&state.terms).context("--state: cannot read its parameters")
+/// The files of every step.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+struct Files {
+    /// What this party keeps between its steps; never send it
+    #[arg(long, value_name = "FILE")]
+    state: PathBuf,
+
+    /// The secret that both parties share, from `upsu secret`
+    #[arg(long, value_name = "FILE")]
+    secret: PathBuf,
+
+    /// Where the message for the other party goes
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
 }
 
-/// The plan for those terms.
-fn plan_of(state: &State) -> anyhow::Result<Plan> {
-    terms_of(state)?.plan().context("--state: its parameters cannot work")
-}
+impl Files {
+    fn party(&self) -> Party {
+        let mut party = Party::new(&self.state, &self.secret);
+        party.circuits = circuits::added().to_vec();
+        party.observer = network::with_progress(network::show);
+        party
+    }
 
-/// A later step may run on another machine than the first, or on a smaller share of it.
-fn check_memory(needed: u64, allowed: u64) -> anyhow::Result<()> {
-    MemoryShortage::check(needed, allowed).map_err(|shortage| {
-        anyhow!("this step cannot run here: {shortage}; run it where there is more")
-    })
-}
-
-/// Evaluates `$body` with `$session` bound to the session of `$plan`, whose type depends on the LHE.
-macro_rules! with_session {
-    ($plan:expr, |$session:ident| $body:expr) => {
-        match $plan.config().lhe {
-            upsu::LheKind::Paillier => {
-                let $session = &upsu::Session::paillier(&$plan)?;
-                $body
-            }
-            _ => {
-                let $session = &upsu::Session::bgv(&$plan)?;
-                $body
-            }
+    /// Says what to do with the message, and with the state.
+    fn tell_written(&self, Written { step, bytes, .. }: Written) {
+        let (out, next) = (self.out.display(), step.next().unwrap_or(Step::Union));
+        let (size, other) = (size::bytes(bytes), next.party());
+        tell(format_args!("Send {out} ({size}) to the {other}, who gives it to {next}."));
+        match step.next_own() {
+            Some(own) => tell(format_args!(
+                "Keep {} to yourself. Give the answer to {own}.",
+                self.state.display()
+            )),
+            None => self.tell_wiped(step),
         }
-    };
+    }
+
+    fn tell_wiped(&self, step: Step) {
+        let (party, state) = (step.party(), self.state.display());
+        tell(format_args!("That was the {party}'s last step, and {state} is wiped."));
+    }
 }
-use with_session;

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
+use upsu_net::steps::{self, Unpacked};
+use upsu_net::{Observer, Secret};
+use upsu_sets::output::{Access, Output};
 
-use super::files;
-use super::format::Message;
-use crate::output::Output;
-use crate::secret::Secret;
+use crate::{circuits, files, network};
 
 /// List the parts of a message, and unpack them for study
 #[derive(clap::Args)]
@@ -26,17 +26,17 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<()> {
-    let secret = Secret::load(&args.secret).context("--secret")?;
-    let (Message { step, parts, .. }, _) = files::read_message(&args.input, &secret, || Ok(None))?;
+    let secret = Secret::load(&args.secret, &Observer::new(network::show)).context("--secret")?;
+    let Unpacked { step, parts, .. } = steps::unpack(&args.input, &secret, circuits::added())?;
     let mut listing = format!("message {}, from the {}'s {step}\n", step as u8, step.party());
-    for (name, part) in Message::part_names(step).iter().zip(parts) {
+    for (name, part) in parts {
         listing += &format!("{name}: {} bytes\n", part.len());
         if let Some(folder) = &args.out_dir {
             let path = folder.join(format!("{name}.bin"));
             let inputs = [("--secret", &*args.secret), ("--in", &*args.input)];
-            Output::for_option("--out-dir", Some(&path), &inputs)?
+            files::output("--out-dir", &path, &inputs, Access::Replace)?
                 .write(|out| out.write_all(&part))?;
         }
     }
-    Output::STDOUT.write(|out| out.write_all(listing.as_bytes()))
+    Ok(Output::STDOUT.write(|out| out.write_all(listing.as_bytes()))?)
 }

@@ -1,0 +1,81 @@
+//! What the commands for two parties share: their options, and how they show events.
+
+use std::time::Duration;
+
+use upsu::Security;
+use upsu_net::{DEFAULT_TIMEOUT, Event, Observer};
+
+use crate::progress::Progress;
+use crate::size;
+use crate::terminal::{tell, warn};
+
+const HEADING: &str = "What the receiver may ask for";
+
+/// The options of both ends of a connection.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Patience {
+    /// Give up on a peer that is silent for so long; one that computes sends keep-alives
+    #[arg(long, value_name = "SECONDS", value_parser = size::up_to(86_400))]
+    #[arg(default_value_t = DEFAULT_TIMEOUT.as_secs() as usize)]
+    timeout: usize,
+}
+
+impl Patience {
+    pub(crate) fn timeout(&self) -> Duration {
+        Duration::from_secs(self.timeout as u64)
+    }
+}
+
+/// The sender's options that bound the terms.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Limits {
+    /// The lowest level of security; unrated and toy are taken only if named here
+    #[arg(help_heading = HEADING, long, value_name = "128|192|256|unrated|toy")]
+    #[arg(default_value = "128")]
+    security: Security,
+
+    /// The most memory for this sender, its set aside [default: this machine's]
+    #[arg(help_heading = HEADING, long, value_name = "BYTES", value_parser = size::parse::<u64>)]
+    max_memory: Option<u64>,
+
+    /// The most traffic, in both directions together
+    #[arg(help_heading = HEADING, long, value_name = "BYTES", value_parser = size::parse::<u64>)]
+    #[arg(default_value = "2^32")]
+    max_traffic: u64,
+}
+
+impl Limits {
+    pub(crate) fn get(&self) -> upsu_net::Limits {
+        let mut limits = upsu_net::Limits::default();
+        (limits.security, limits.max_memory) = (self.security, self.max_memory);
+        limits.max_traffic = self.max_traffic;
+        limits
+    }
+}
+
+/// Draws the progress of the steps, and leaves all other events to `hear`.
+pub(crate) fn with_progress(hear: impl Fn(Event<'_>) + Send + Sync + 'static) -> Observer {
+    let progress = Progress::default();
+    Observer::new(move |event| match event {
+        Event::Began { step, session, .. } => progress.begin(step, session),
+        Event::Ended => progress.end(),
+        other => hear(other),
+    })
+}
+
+/// Tells standard error of an event that any command may meet.
+pub(crate) fn show(event: Event<'_>) {
+    match event {
+        Event::Warning(warning) => warn(warning),
+        Event::Read(set) => set.notes().into_iter().for_each(tell),
+        Event::TookUp(count) => {
+            tell(format_args!("--out holds {}", upsu_sets::wording::counted(count as u64, "item")));
+        }
+        Event::Repeated => {
+            tell("This step has been taken before, so its result is the same as then.")
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,165 @@
+//! One item a line.
+//!
+//! A rule for text takes any line, so under `--format auto` each that seems to hold more than an
+//! item raises a doubt. A strict rule needs none: it drops comments, and refuses the rest.
+
+use std::io::Read;
+
+use super::sample::Sample;
+use super::{adblock, hosts, json, signs, table};
+use crate::doubt::Doubt;
+use crate::input::lines::Lines;
+use crate::problem::{Problem, ReadError};
+use crate::report::{Report, Skip};
+use crate::rule::kind::{Kind, is_indicator, is_label, is_word};
+use crate::sink::Sink;
+use crate::text::{ByteSet, trim};
+
+/// What may end the first word of a line.
+const SEPARATORS: [char; 5] = [' ', '\t', ',', ';', '|'];
+
+/// A line raises no doubt without one of these bytes, which can follow an item or start a comment.
+const BREAKS: ByteSet = ByteSet::of(b" \t,;|#\"");
+/// Nor, outside a list of indicators, without part of a comment's mark, a quote or an address.
+const MARKS: ByteSet = ByteSet::of(b"!\"#./:;[");
+
+/// `is_guess` says that the form was not given.
+pub(super) fn read(
+    lines: &mut Lines<impl Read>,
+    is_guess: bool,
+    sink: &mut Sink,
+) -> Result<(), ReadError> {
+    let is_strict = sink.rule.is_strict();
+    let watch = if is_guess && !is_strict {
+        Some(Watch::new(lines.sample()?, &mut sink.report))
+    } else {
+        None
+    };
+    let mut may_be_header = is_guess;
+    while let Some((line, source)) = lines.next()? {
+        match trim(source) {
+            "" => sink.report.skip(Skip::BlankLine, line, ""),
+            text if text.starts_with('#') => sink.comment(line, text)?,
+            text if is_strict && text.starts_with(';') => {
+                sink.report.skip(Skip::CommentLine, line, text);
+            }
+            text if is_strict => {
+                if std::mem::take(&mut may_be_header) && is_label(text) {
+                    sink.report.skip(Skip::HeaderLine, line, text);
+                } else {
+                    read_strictly(line, text, sink)?;
+                }
+            }
+            text => {
+                if let Some(doubt) = watch.as_ref().and_then(|watch| watch.doubt(text)) {
+                    sink.report.doubt(doubt, line, source);
+                }
+                sink.item(line, text)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn read_strictly(line: u64, text: &str, sink: &mut Sink) -> Result<(), ReadError> {
+    let comment = memchr::memchr2(b'#', b';', text.as_bytes());
+    let item = match comment.filter(|_| !adblock::is_cosmetic(text)) {
+        None => text,
+        Some(at) => {
+            sink.report.skip(Skip::TrailingComment, line, text);
+            trim(&text[..at])
+        }
+    };
+    sink.item(line, item).map_err(|error| match (error, advice(item)) {
+        (ReadError::Line { line, problem: problem @ Problem::NotAnAddress(_) }, Some(advice))
+        | (ReadError::Line { line, problem: problem @ Problem::NotADomain(_) }, Some(advice)) => {
+            Problem::Advised(problem.into(), advice).at(line)
+        }
+        (error, _) => error,
+    })
+}
+
+/// The option that may read a line which a strict rule refuses.
+fn advice(text: &str) -> Option<&'static str> {
+    if hosts::is_line(text) {
+        Some("--format hosts reads the names in a hosts file")
+    } else if adblock::is_line(text) {
+        Some("--format adblock reads the domains in an Adblock list")
+    } else if json::has_opening(text) || matches!(text, "[" | "{") {
+        Some("if the file is JSON, --format json names its fault")
+    } else {
+        text.contains(SEPARATORS).then_some("if the file is a table, --column reads one column")
+    }
+}
+
+/// Looks out for lines that are not just items.
+struct Watch {
+    /// Whether the whole file is in doubt, so that its lines need not be.
+    is_table: bool,
+    /// Whether most lines start with an address, a domain or the like. In other lists,
+    /// `Example.com Ltd` is just a name.
+    has_indicators: bool,
+}
+
+impl Watch {
+    /// Reports the doubts about the file as a whole, which starts with `text`.
+    fn new(text: &str, report: &mut Report) -> Self {
+        let sample = Sample::new(text);
+        if let Some((line, first)) = sample.first() {
+            let is_markup = first.starts_with('<') && first.contains('>') && text.contains("</");
+            if is_markup || json::has_opening(text) {
+                report.doubt(Doubt::LooksLikeDocument, line, first);
+            } else if is_header(first, &sample) {
+                report.doubt(Doubt::LooksLikeHeader, line, first);
+            }
+        }
+        let row = table::typical_row(text);
+        if let Some((line, source)) = &row {
+            report.doubt(Doubt::LooksLikeTable, *line, source);
+        }
+        let first_word_is_indicator =
+            |text: &str| text.split(SEPARATORS).next().is_some_and(is_indicator);
+        Self { is_table: row.is_some(), has_indicators: sample.is_mostly(first_word_is_indicator) }
+    }
+
+    fn doubt(&self, text: &str) -> Option<Doubt> {
+        if !(self.has_indicators || MARKS.is_in(text)) || !BREAKS.is_in(text) {
+            return None;
+        }
+        let (word, rest) = text.split_at(text.find(SEPARATORS).unwrap_or(text.len()));
+        let is_cell = |inside: &str| inside.contains([',', ';', '"']) || is_indicator(inside);
+        let ends_item = || Kind::Address.fits(word) || (self.has_indicators && is_indicator(word));
+        if adblock::is_line(text) {
+            Some(Doubt::LooksLikeAdblock)
+        } else if hosts::is_line(text) {
+            Some(Doubt::LooksLikeHosts)
+        } else if signs::is_comment(text) {
+            Some(Doubt::LooksLikeComment)
+        } else if self.is_table && !text.contains('#') {
+            None
+        } else if signs::has_comment(text) {
+            Some(Doubt::TrailingComment)
+        } else if signs::inside_quotes(text).is_some_and(is_cell) {
+            Some(Doubt::Quoted)
+        } else {
+            let has_more = !rest.is_empty() && ends_item() && !Kind::Address.fits(text);
+            has_more.then_some(Doubt::TrailingText)
+        }
+    }
+}
+
+/// Whether `first` is a word above values of one kind. If it is no well-known label, it takes
+/// several values to tell.
+fn is_header(first: &str, sample: &Sample) -> bool {
+    let Some(kind) = Kind::of_most(sample.texts().skip(1)) else {
+        return false;
+    };
+    let is_title = is_word(first)
+        && kind != Kind::Number
+        && sample.len() > 2
+        && first != "localhost"
+        && !first.split(SEPARATORS).any(is_indicator)
+        && !first.contains(['.', '#'])
+        && !signs::is_comment(first);
+    is_label(first) || is_title
+}

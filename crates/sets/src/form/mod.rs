@@ -1,0 +1,67 @@
+//! The forms in which lists are published: how each is recognised, and how it is read.
+
+mod adblock;
+mod hosts;
+mod json;
+mod list;
+mod sample;
+mod signs;
+mod table;
+
+use std::io::Read;
+
+use super::input::lines::Lines;
+use super::options::{Format, ReadOptions};
+use super::problem::ReadError;
+use super::sink::Sink;
+use super::web;
+use sample::Sample;
+
+/// The form that `options` give, or else that of the file's start. It is never [`Format::Auto`].
+pub(super) fn detect(
+    lines: &mut Lines<impl Read>,
+    options: &ReadOptions,
+) -> Result<Format, ReadError> {
+    let head = lines.head()?;
+    if web::is_page(head) {
+        return Err(ReadError::WebPage);
+    }
+    if options.column.is_some() && !options.format.has_columns() {
+        return Err(ReadError::Options("--column needs --format auto, table or json"));
+    }
+    if options.format != Format::Auto {
+        return Ok(options.format);
+    }
+    if json::is_file(head) {
+        return Ok(Format::Json);
+    }
+    if options.column.is_some() {
+        return Ok(Format::Table);
+    }
+    let sample = Sample::new(lines.sample()?);
+    Ok(if table::is_quoted_column(&sample) {
+        Format::Table
+    } else if adblock::is_file(&sample) {
+        Format::Adblock
+    } else if hosts::is_file(&sample) {
+        Format::Hosts
+    } else {
+        Format::Lines
+    })
+}
+
+/// Puts the items of a file in the form `format` into `sink`.
+pub(super) fn read(
+    format: Format,
+    lines: &mut Lines<impl Read>,
+    options: &ReadOptions,
+    sink: &mut Sink,
+) -> Result<(), ReadError> {
+    match format {
+        Format::Auto | Format::Lines => list::read(lines, options.format == Format::Auto, sink),
+        Format::Hosts => hosts::read(lines, sink),
+        Format::Adblock => adblock::read(lines, sink),
+        Format::Json => json::read(lines, options.column.as_deref(), sink),
+        Format::Table => table::read(lines, options, sink),
+    }
+}

@@ -1,0 +1,169 @@
+//! Finds a table's delimiter, header and columns from its first rows.
+
+use super::header;
+use super::reading::Reading;
+use super::rows::Row;
+use crate::doubt::Doubt;
+use crate::options::{Column, Delimiter, Header, ReadOptions};
+use crate::problem::{Problem, ReadError};
+use crate::report::Report;
+use crate::text::{excerpt, fold};
+
+/// Where a table's items are.
+pub(super) struct Layout {
+    pub(super) delimiter: Delimiter,
+    /// Whether a single column was inferred from nothing but the lack of delimiters.
+    pub(super) assumes_one_column: bool,
+    /// The columns of the key, counted from 0. There is at least one.
+    pub(super) indices: Vec<usize>,
+    /// The number of fields that a row should have.
+    pub(super) width: usize,
+    pub(super) header: Option<Row>,
+    /// The last line of the title and header, or 0.
+    pub(super) preamble_end: u64,
+}
+
+/// The ways in which the start of a file can be split.
+struct Candidates {
+    /// The best first, or the one that is given.
+    ranked: Vec<Reading>,
+    is_given: bool,
+    one_column: Reading,
+    /// The reading by spaces, if nothing else splits most rows and they do so like a table's.
+    spaces: Option<Reading>,
+    /// The line that declares the delimiter, or 0.
+    after_line: u64,
+}
+
+impl Layout {
+    /// Examines `sample`, the start of the file.
+    pub(super) fn detect(
+        sample: &str,
+        options: &ReadOptions,
+        report: &mut Report,
+    ) -> Result<Self, ReadError> {
+        let candidates = Candidates::new(sample, options.delimiter);
+        let columns = options.column.as_deref().unwrap_or_default();
+        let mut indices = Vec::new();
+        for column in columns {
+            match column {
+                Column::Name(name) => return candidates.by_name(name, columns),
+                Column::Number(number) => indices.push(number.get() - 1),
+            }
+        }
+        if indices.is_empty() {
+            return candidates.only_column(report);
+        }
+        let reading = candidates.choose(&indices, report)?;
+        let (rows, index, width) = (&reading.rows, indices[0], reading.width);
+        let header = match options.header {
+            Header::No => None,
+            Header::Yes => header::find(rows, index, width)
+                .or_else(|| rows.iter().find(|row| row.width() >= width)),
+            Header::Auto => header::decide(rows, index, width, report),
+        };
+        Ok(candidates.layout(reading, indices, header.cloned()))
+    }
+}
+
+impl Candidates {
+    fn new(sample: &str, given: Option<Delimiter>) -> Self {
+        let declared = declared_delimiter(sample);
+        let (given, after_line) = (given.or(declared), u64::from(declared.is_some()));
+        let read = |delimiter| Reading::new(sample, delimiter, after_line);
+        let ranked =
+            given.map_or_else(|| Reading::ranked(sample, after_line), |given| vec![read(given)]);
+        let spaces = (given.is_none() && !ranked[0].splits_most_rows())
+            .then(|| read(Delimiter::Space))
+            .filter(|spaces| spaces.is_even() || spaces.has_indicators());
+        let one_column = read(Delimiter::None);
+        Self { ranked, is_given: given.is_some(), one_column, spaces, after_line }
+    }
+
+    /// The reading for columns that are given by number.
+    fn choose(&self, indices: &[usize], report: &mut Report) -> Result<&Reading, ReadError> {
+        let (best, is_first) = (&self.ranked[0], indices == [0]);
+        if !self.is_given && !best.splits_most_rows() {
+            // The first column of `Acme Trading` is all of it, but a second one needs a delimiter.
+            let spaces = self.spaces.as_ref().filter(|spaces| !is_first || spaces.has_indicators());
+            return Ok(spaces.unwrap_or(if is_first { &self.one_column } else { best }));
+        }
+        if let Some(second) = self.ranked.get(1)
+            && best.score == second.score
+            && best.delimiter != Delimiter::Tab
+            && indices.iter().any(|&index| !best.column(index).eq(second.column(index)))
+        {
+            if second.delimiter != Delimiter::Pipe {
+                let names = (best.delimiter.name(), second.delimiter.name());
+                return Err(ReadError::TwoDelimiters(names.0, names.1));
+            }
+            report.doubt(Doubt::MayBePipes, best.rows[0].line, &best.rows[0].source);
+        }
+        Ok(best)
+    }
+
+    /// The layout under the header that has `name`, which is one of `columns`.
+    fn by_name(&self, name: &str, columns: &[Column]) -> Result<Layout, ReadError> {
+        let folded = fold(name);
+        for reading in self.ranked.iter().chain([&self.one_column]).chain(&self.spaces) {
+            if let Some(header) = reading.header_with(&folded) {
+                let indices = columns.iter().map(|column| index_in(&header, column));
+                let indices = indices.collect::<Result<_, _>>()?;
+                let layout = self.layout(reading, indices, Some(header));
+                return Ok(Layout { assumes_one_column: false, ..layout });
+            }
+        }
+        let best = &self.ranked[0];
+        let first = best.rows.iter().find(|row| row.width() == best.width);
+        Err(no_such_name(name, first.ok_or(ReadError::NoRows)?))
+    }
+
+    /// The layout without `--column`. As in a list, the first row is data unless it is evidently not.
+    fn only_column(&self, report: &mut Report) -> Result<Layout, ReadError> {
+        if self.choose(&[0], report)?.delimiter != Delimiter::None {
+            return Err(ReadError::NoColumn);
+        }
+        let header = header::find(&self.one_column.rows, 0, 1);
+        if let Some(header) = header {
+            report.doubt(Doubt::TakenAsHeader, header.line, header.field(0).unwrap_or_default());
+        }
+        Ok(self.layout(&self.one_column, vec![0], header.cloned()))
+    }
+
+    fn layout(&self, reading: &Reading, indices: Vec<usize>, header: Option<Row>) -> Layout {
+        Layout {
+            delimiter: reading.delimiter,
+            assumes_one_column: !self.is_given && reading.delimiter == Delimiter::None,
+            indices,
+            width: header.as_ref().filter(|row| !row.is_comment).map_or(reading.width, Row::width),
+            preamble_end: header.as_ref().map_or(self.after_line, |row| row.line),
+            header,
+        }
+    }
+}
+
+fn index_in(header: &Row, column: &Column) -> Result<usize, ReadError> {
+    let name = match column {
+        Column::Number(number) => return Ok(number.get() - 1),
+        Column::Name(name) => name,
+    };
+    let folded = fold(name);
+    let mut matches = header.fields().enumerate().filter(|(_, field)| fold(field) == folded);
+    match (matches.next(), matches.next()) {
+        (Some((index, _)), None) => Ok(index),
+        (None, _) => Err(no_such_name(name, header)),
+        _ => Err(Problem::TwoColumns(excerpt(name)).at(header.line)),
+    }
+}
+
+fn no_such_name(name: &str, first: &Row) -> ReadError {
+    let found = first.fields().take(12).map(excerpt).collect::<Vec<_>>().join(", ");
+    ReadError::NoSuchName { name: excerpt(name), found }
+}
+
+/// The delimiter that a first line such as `sep=;` declares to Excel.
+fn declared_delimiter(sample: &str) -> Option<Delimiter> {
+    let declared = sample.split(['\n', '\r']).next()?.strip_prefix("sep=")?.parse().ok();
+    let mut known = Delimiter::USUAL.into_iter().chain([Delimiter::Pipe]);
+    known.find(|delimiter| delimiter.character() == declared)
+}

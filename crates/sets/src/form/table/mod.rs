@@ -1,0 +1,147 @@
+//! Tables: one column, or a key of several, from each row.
+
+mod header;
+mod layout;
+mod reading;
+mod rows;
+
+use std::io::Read;
+
+use super::sample::Sample;
+use super::signs;
+use crate::doubt::Doubt;
+use crate::input::lines::Lines;
+use crate::options::{Delimiter, Format, ReadOptions};
+use crate::problem::{Problem, ReadError};
+use crate::report::Skip;
+use crate::rule::kind::is_label;
+use crate::sink::Sink;
+use crate::text::excerpt;
+use layout::Layout;
+use reading::Reading;
+use rows::Row;
+
+/// What stands between the cells of a key.
+const KEY_SEPARATOR: &str = "\t";
+
+/// Whether the file is a single column with every value in quotes.
+pub(super) fn is_quoted_column(sample: &Sample) -> bool {
+    let labels = sample.texts().take(1).filter(|text| is_label(text)).count();
+    let is_quoted = |text| signs::inside_quotes(text).is_some();
+    sample.len() > labels && sample.texts().skip(labels).all(is_quoted)
+}
+
+/// A line of `text` that has the same columns as most others, with its number.
+pub(super) fn typical_row(text: &str) -> Option<(u64, String)> {
+    let first_split = |reading: Reading| reading.rows.into_iter().find(|row| row.width() > 1);
+    let by_spaces = || {
+        let spaces = Some(Reading::new(text, Delimiter::Space, 0)).filter(Reading::has_indicators);
+        spaces.and_then(first_split).filter(|row| !signs::has_comment(&row.source))
+    };
+    let even = Reading::ranked(text, 0).into_iter().find(Reading::is_even);
+    even.and_then(first_split).or_else(by_spaces).map(|row| (row.line, row.source))
+}
+
+pub(super) fn read(
+    lines: &mut Lines<impl Read>,
+    options: &ReadOptions,
+    sink: &mut Sink,
+) -> Result<(), ReadError> {
+    let layout = Layout::detect(lines.sample()?, options, &mut sink.report)?;
+    if layout.indices.len() > 1 && sink.rule.is_strict() {
+        return Err(ReadError::Options("a key of several columns needs --items text or caseless"));
+    }
+    let is_wary = options.format == Format::Auto && !sink.rule.is_strict();
+    let mut row = Row::default();
+    while row.read(lines, layout.delimiter)? {
+        if row.is_blank() {
+            sink.report.skip(Skip::BlankLine, row.line, "");
+        } else if row.is_comment {
+            sink.comment(row.line, row.field(0).unwrap_or_default())?;
+        } else if row.line <= layout.preamble_end {
+            skip_preamble(&row, &layout, sink);
+        } else if layout.delimiter == Delimiter::Pipe && row.is_ruling() {
+            sink.report.skip(Skip::HeaderLine, row.line, &row.source);
+        } else {
+            read_row(&row, &layout, is_wary, sink)?;
+        }
+    }
+    Ok(())
+}
+
+/// Skips the header or a row above it, with a warning if that row could pass for data.
+fn skip_preamble(row: &Row, layout: &Layout, sink: &mut Sink) {
+    sink.report.skip(Skip::HeaderLine, row.line, &row.source);
+    if let Some(header) = &layout.header
+        && row.line < header.line
+        && row.filled() >= header.filled()
+    {
+        let cell = row.field(layout.indices[0]).unwrap_or_default();
+        sink.report.doubt(Doubt::AboveHeader, row.line, cell);
+    }
+}
+
+/// If `is_wary`, a cell that may hold more than an item raises a doubt that stops a sender.
+fn read_row(row: &Row, layout: &Layout, is_wary: bool, sink: &mut Sink) -> Result<(), ReadError> {
+    let key;
+    let item = match layout.indices[..] {
+        [index] => cell(row, index)?,
+        _ => {
+            key = join_key(row, &layout.indices)?;
+            &key
+        }
+    };
+    let report = &mut sink.report;
+    if layout.assumes_one_column && !row.is_quoted {
+        let is_in_cell = |found: &Delimiter| found.character().is_some_and(|c| item.contains(c));
+        if let Some(stray) = Delimiter::USUAL.into_iter().find(is_in_cell) {
+            return Err(Problem::StrayDelimiter(stray.name()).at(row.line));
+        }
+    }
+    if item.trim_start_matches(KEY_SEPARATOR).is_empty() {
+        report.skip(Skip::EmptyCell, row.line, &row.source);
+        return Ok(());
+    }
+    if let Some(header) = &layout.header
+        && header.filled() > 1
+        && header.fields().eq(row.fields())
+    {
+        report.skip(Skip::HeaderLine, row.line, &row.source);
+        report.doubt(Doubt::RepeatedHeader, row.line, item);
+        return Ok(());
+    }
+    if is_wary && layout.delimiter == Delimiter::None && !row.is_quoted && signs::has_comment(item)
+    {
+        report.doubt(Doubt::CommentInCell, row.line, &row.source);
+    }
+    let has_extra = (layout.width..row.width()).any(|index| row.field(index) != Some(""));
+    if has_extra || row.width() < layout.width {
+        // Between spaces, an empty cell leaves no trace.
+        let may_shift = has_extra || layout.delimiter == Delimiter::Space;
+        if is_wary && may_shift && layout.indices != [0] {
+            report.doubt(Doubt::ShiftedRow, row.line, &row.source);
+        } else {
+            report.doubt(Doubt::UnevenRow, row.line, item);
+        }
+    }
+    let is_total = row.field(0).is_some_and(|first| first.eq_ignore_ascii_case("total"));
+    let is_unit = item.starts_with('(') && item.ends_with(')');
+    if is_total || is_unit {
+        report.doubt(Doubt::NotData, row.line, item);
+    }
+    sink.item(row.line, item)
+}
+
+fn cell(row: &Row, index: usize) -> Result<&str, ReadError> {
+    let short = || Problem::ShortRow { column: index + 1, fields: row.width() }.at(row.line);
+    row.field(index).ok_or_else(short)
+}
+
+/// The cells in the order of `indices`. No two rows with different cells have the same key.
+fn join_key(row: &Row, indices: &[usize]) -> Result<String, ReadError> {
+    let cells = indices.iter().map(|&index| cell(row, index)).collect::<Result<Vec<_>, _>>()?;
+    match cells.iter().find(|cell| cell.contains(KEY_SEPARATOR)) {
+        Some(cell) => Err(Problem::TabInKey(excerpt(cell)).at(row.line)),
+        None => Ok(cells.join(KEY_SEPARATOR)),
+    }
+}

@@ -1,0 +1,67 @@
+//! Set files: reading them as people publish them, and writing them so that they read back.
+//!
+//! ```
+//! use upsu_sets::{ItemRule, ReadOptions, Set};
+//!
+//! let mut options = ReadOptions::default();
+//! options.items = ItemRule::Domain;
+//! let hosts = "0.0.0.0 Ads.Example.\n0.0.0.0 café.example  # since May\n";
+//! let set = Set::read("hosts", hosts.as_bytes(), &options)?;
+//! assert_eq!(set.items(), [&b"ads.example"[..], b"xn--caf-dma.example"]);
+//!
+//! // Sent as they are, these lines would reveal their notes.
+//! let table = Set::read("export", &b"a.example,ours\nb.example,theirs\n"[..], &ReadOptions::default())?;
+//! assert!(table.approve().is_err());
+//! # Ok::<(), upsu_sets::Error>(())
+//! ```
+//!
+//! Nothing here prints. Errors and [notes](Set::notes) are for the user, and name each option as the
+//! `upsu` command does: `--column` is [`ReadOptions::column`].
+//!
+//! In the source, `input` turns a file into lines, and its `form` finds the items in them. The `sink`
+//! has the `rule` give each its one spelling, and `collect` sorts. Whatever is skipped is counted in the
+//! `report`, and whatever is guessed raises a `doubt`.
+
+mod collect;
+mod doubt;
+mod error;
+mod escape;
+mod form;
+mod hints;
+mod input;
+mod limits;
+mod options;
+pub mod output;
+mod problem;
+mod read;
+mod report;
+mod rule;
+mod saved;
+mod set;
+mod sink;
+#[cfg(test)]
+mod tests;
+mod text;
+mod web;
+pub mod wording;
+
+pub use error::{Error, ErrorKind};
+pub use hints::covered;
+pub use limits::MAX_ITEM_BYTES;
+pub use options::{Column, Delimiter, Encoding, Format, Header, ReadOptions};
+pub use report::Longest;
+pub use rule::ItemRule;
+pub use saved::{load_saved, read_saved, write};
+pub use set::{Set, check_replaceable, is_stdin, merge};
+
+/// Settings under which a property test draws the same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(2402);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

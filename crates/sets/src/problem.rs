@@ -1,0 +1,112 @@
+//! Why a set file is refused.
+
+use std::io;
+
+use super::limits::{MAX_EXPANSION, MAX_ITEM_BYTES, MAX_LINE_BYTES};
+
+/// Why a set file was refused. Text from the file is already quoted for a terminal.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ReadError {
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    #[error("it is {0}; save or unpack it as UTF-8 text")]
+    NotText(&'static str),
+    #[error("the set is over the limit of {limit} {unit}")]
+    TooLarge { limit: u64, unit: &'static str },
+    #[error(
+        "no column is named {name}; the table starts with {found}. If it has no header, give \
+         --column a number"
+    )]
+    NoSuchName { name: String, found: String },
+    #[error("no header row was found to look for --column in; is the file empty?")]
+    NoRows,
+    #[error(
+        "both {0}s and {1}s could separate its columns; choose with --delimiter {0} or \
+         --delimiter {1}"
+    )]
+    TwoDelimiters(&'static str, &'static str),
+    #[error("it is a web page, not a list; the download may have failed, or needs the raw file")]
+    WebPage,
+    #[error("its gzip data is damaged or cut short ({0})")]
+    Gzip(io::Error),
+    #[error(
+        "it unpacks to over {MAX_EXPANSION} times its size, which is the limit for gzip; if you \
+         trust it, unpack it first"
+    )]
+    Expansion,
+    #[error("it is not valid JSON: {0}")]
+    Json(serde_json::Error),
+    #[error(
+        "it is JSON, but neither an array of strings nor an object with one; --format lines takes \
+         each line as it is"
+    )]
+    NoArray,
+    #[error("it is JSON, and has no array of strings named {0}")]
+    NoSuchArray(String),
+    #[error("both {0} and {1} are arrays of strings; name one with --column")]
+    TwoArrays(String, String),
+    #[error("it has several columns; choose with --column")]
+    NoColumn,
+    #[error(
+        "it is neither a union as upsu writes it nor a plain list: {sign}. Name another file; or, \
+         if each line is an item, rewrite it with `upsu check --format lines --all`"
+    )]
+    NotSaved { sign: String },
+    #[error("{0}")]
+    Options(&'static str),
+    #[error("line {line}: {problem}")]
+    Line { line: u64, problem: Problem },
+}
+
+/// What is wrong with one line.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Problem {
+    #[error(
+        "the text is not valid {0}; name the file's encoding with --encoding (for example \
+         windows-1252, gbk or utf-16le), or save it as UTF-8"
+    )]
+    Encoding(&'static str),
+    #[error("the line is longer than the limit of {0} bytes")]
+    LongLine(usize),
+    #[error("the item is longer than the limit of {MAX_ITEM_BYTES} bytes")]
+    LongItem,
+    #[error(
+        "the item has {length} bytes, but --max-item-bytes is {bound}; raise it or shorten the item"
+    )]
+    OverBound { length: usize, bound: usize },
+    #[error("{0} is not an IP address or CIDR block, which --items ip requires")]
+    NotAnAddress(String),
+    #[error("{0} is not a range: its ends must be addresses of one kind, the lower first")]
+    NotARange(String),
+    #[error("{0} is not a domain, which --items domain requires")]
+    NotADomain(String),
+    #[error("{0}; {1}")]
+    Advised(Box<Problem>, &'static str),
+    #[error("{0} has a leading zero, which some programs read as octal; write it without")]
+    Octal(String),
+    #[error("a quoted field starts here and is not closed properly")]
+    Quote,
+    #[error("--column asks for column {column}, but the row has only {fields}")]
+    ShortRow { column: usize, fields: usize },
+    #[error(
+        "this row has a {0} and most have none; give --delimiter {0} if it separates columns, or \
+         --delimiter none if it is part of the item"
+    )]
+    StrayDelimiter(&'static str),
+    #[error("the escaped item is damaged, or was written by a newer upsu")]
+    Escape,
+    #[error("two columns are named {0}; give --column a number")]
+    TwoColumns(String),
+    #[error("{0} has a tab, which separates the columns in a key of several")]
+    TabInKey(String),
+    #[error("the array has both strings and other values")]
+    MixedArray,
+    #[error("the JSON value is longer than the limit of {MAX_LINE_BYTES} bytes")]
+    LongValue,
+}
+
+impl Problem {
+    pub(super) fn at(self, line: u64) -> ReadError {
+        ReadError::Line { line, problem: self }
+    }
+}

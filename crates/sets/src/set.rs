@@ -1,0 +1,136 @@
+//! A set that has been read, with all that its reading has to tell.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::error::Cause;
+use crate::report::{Longest, Report};
+use crate::{Error, ReadOptions, read, saved};
+
+/// Distinct items, each in its one spelling, sorted by bytes.
+pub struct Set {
+    /// What notes and errors call it.
+    name: String,
+    path: Option<PathBuf>,
+    options: ReadOptions,
+    items: Vec<Vec<u8>>,
+    report: Report,
+}
+
+impl Set {
+    /// Reads the file at `path`. `-` is standard input.
+    pub fn load(path: &Path, options: &ReadOptions) -> Result<Self, Error> {
+        let set = if is_stdin(path) {
+            Self::read("standard input", io::stdin().lock(), options)?
+        } else {
+            let name = path.display().to_string();
+            let file = File::open(path).map_err(|cause| Error::reading(&name, cause.into()))?;
+            Self::read(&name, file, options)?
+        };
+        Ok(Self { path: Some(path.to_owned()), ..set })
+    }
+
+    /// Reads a file's contents from anywhere. `name` stands for them in notes and errors.
+    pub fn read(name: &str, input: impl Read, options: &ReadOptions) -> Result<Self, Error> {
+        let (items, report) =
+            read::read(input, options).map_err(|cause| Error::reading(name, cause))?;
+        Ok(Self { name: name.to_owned(), path: None, options: options.clone(), items, report })
+    }
+
+    /// [`load`](Self::load) for a server's set whose file takes the union too. What senders added may
+    /// make the file look like another form, but it is still a stored union.
+    pub fn load_in_place(path: &Path, options: &ReadOptions) -> Result<Self, Error> {
+        check_replaceable(path, options).and_then(|()| Self::load(path, options)).or_else(|error| {
+            let stored = File::open(path).ok().and_then(|file| saved::as_written(file).ok()?);
+            let (mut stored, mut items) = (stored.ok_or(error)?, Vec::new());
+            options.items.respell(&mut stored);
+            merge(&mut items, stored);
+            let (name, report) = (path.display().to_string(), Report::of_stored_union());
+            Ok(Self { name, path: Some(path.to_owned()), options: options.clone(), items, report })
+        })
+    }
+
+    /// The items.
+    pub fn items(&self) -> &[Vec<u8>] {
+        &self.items
+    }
+
+    /// The same, to keep.
+    pub fn into_items(self) -> Vec<Vec<u8>> {
+        self.items
+    }
+
+    /// What notes and errors call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its file, if it was loaded from one.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// How it was read.
+    pub fn options(&self) -> &ReadOptions {
+        &self.options
+    }
+
+    /// The first of its longest items.
+    pub fn longest(&self) -> Longest {
+        self.report.longest
+    }
+
+    /// Whether its file is a plain list, so that no item or column is lost if a union replaces it.
+    pub fn is_plain_list(&self) -> bool {
+        self.report.is_plain()
+    }
+
+    /// Fails if an item may hold a note, a label or a list's syntax, which sending it would reveal.
+    pub fn approve(&self) -> Result<(), Error> {
+        let doubts: Vec<_> = self.report.stops().map(ToString::to_string).collect();
+        if doubts.is_empty() {
+            return Ok(());
+        }
+        Err(Error(Cause::InDoubt { name: self.name.clone(), doubts }))
+    }
+
+    /// Lines for the user: the count of items and of what was skipped, then warnings and a hint.
+    pub fn notes(&self) -> Vec<String> {
+        self.report.describe(&self.name, self.items.len(), |_| true)
+    }
+
+    /// The same without the warnings that [`approve`](Self::approve) turns into its error.
+    pub fn notes_beside_approval(&self) -> Vec<String> {
+        self.report.describe(&self.name, self.items.len(), |doubt| !doubt.stops_sender())
+    }
+
+    /// The lines of `upsu check`: the form, the counts, and the first and the longest items.
+    pub fn overview(&self) -> Vec<String> {
+        self.report.overview(self.items.len(), self.options.items)
+    }
+}
+
+/// Whether `path` stands for standard input.
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdin")
+}
+
+/// Refuses to let a union replace the input `path` unless that is a plain list too. Any other form
+/// holds more than its items. A file that cannot be read is left for [`Set::load`] to refuse.
+pub fn check_replaceable(path: &Path, options: &ReadOptions) -> Result<(), Error> {
+    match File::open(path).ok().and_then(|file| read::open(file, options).ok()) {
+        Some((_, report)) if !report.is_plain() => {
+            Err(Error(Cause::ReplacesOtherForm { path: path.to_owned(), form: report.form() }))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Adds `new` items, in any order, to a sorted `set`, which stays sorted and without repeats.
+pub fn merge(set: &mut Vec<Vec<u8>>, new: impl IntoIterator<Item = Vec<u8>>) {
+    set.extend(new);
+    // The stable sort finds the sorted run, so the cost is that of a merge.
+    set.sort();
+    set.dedup();
+}

@@ -1,0 +1,152 @@
+//! Hosts files, Adblock lists, JSON, gzip and web pages.
+
+use flate2::Compression;
+use flate2::read::GzEncoder;
+
+use super::Doubt::*;
+use super::*;
+
+const DOMAINS: &[&str] = &["a.example", "b.example", "c.example"];
+
+fn summary(file: impl AsRef<[u8]>) -> String {
+    let (items, report) = parse(file, "");
+    report.describe("f", items.len(), |_| true).remove(0)
+}
+
+fn gzip(contents: impl Read) -> Vec<u8> {
+    let mut packed = Vec::new();
+    GzEncoder::new(contents, Compression::default()).read_to_end(&mut packed).unwrap();
+    packed
+}
+
+#[test]
+fn a_hosts_file_gives_the_names_that_it_blocks() {
+    let standard = "127.0.0.1 localhost localhost.localdomain\n255.255.255.255 broadcasthost\n\
+                    fe80::1%lo0 localhost\nff02::1 ip6-allnodes\n0.0.0.0 0.0.0.0\n";
+    for entries in [
+        "0.0.0.0 a.example\n0.0.0.0 b.example # from d.example\n0.0.0.0 c.example#x",
+        "127.0.0.1\ta.example  b.example\r\n:: c.example ; see d.example\r\n::1 a.example",
+        "0 a.example\n0 b.example printer.local\nc.example\n",
+        "192.0.2.9 a.example\n192.0.2.9 b.example\n192.0.2.9 c.example\n",
+    ] {
+        for flags in ["", "--items domain", "--format hosts"] {
+            check(format!("# Ours\n{standard}{entries}"), flags, DOMAINS, &[]);
+        }
+    }
+    assert_eq!(
+        summary("::1 localhost\n0.0.0.0 a.example # why\n"),
+        "f: 1 item; skipped 1 trailing comment, 1 local name; format hosts"
+    );
+    refused("0.0.0.0 a.example\n0.0.0.0 b..example\n", "--items domain", &["line 2"]);
+}
+
+#[test]
+fn a_hosts_file_keeps_its_owners_machines_to_itself() {
+    let file = "0.0.0.0 a.example\n10.0.0.5 db.corp.example\n127.0.1.1 me.corp.example\nsome words";
+    check(file, "", &["a.example"], &[NotBlocked]);
+    check("0.0.0.0 a.example\n0.0.0.0 b.example,why\n", "", &["a.example"], &[]);
+}
+
+#[test]
+fn an_adblock_list_gives_the_domains_that_it_blocks_whole() {
+    let blocking = "||a.example^\n||b.example^$third-party,important\n||c.example^|\n";
+    let others = "@@||d.example^\n||d.example/ads\n||d.example^$script\n||d.example^$badfilter\n\
+                  ||d.example^$all,domain=e.example\n||d.example^$popup\n||*.d.example^\n\
+                  ||d.example.\n||192.0.2.1^\nd.example##.ad\n##.ad\n/banner/*\n-ad.js\n";
+    for start in ["[Adblock Plus 2.0]\n! secret\n", "! Title: ours\n", ""] {
+        for flags in ["", "--items domain", "--format adblock"] {
+            check(format!("{start}{others}{blocking}"), flags, DOMAINS, &[]);
+        }
+    }
+    assert_eq!(
+        summary("[Adblock]\n! x\n||a.example^\n@@||b.example^\n/ad/\n/ads/\n/pop/\n"),
+        "f: 1 item; skipped 1 comment line, 1 header line, 1 exception rule, 3 non-domain rules; \
+         format adblock"
+    );
+}
+
+#[test]
+fn json_gives_its_one_array_of_strings() {
+    for file in [
+        r#"["a.example", " b.example", "", "\u0063.example"]"#,
+        "\u{feff}{\r\n\"n\": -1.5, \"ids\": [1, null], \"tags\": [], \"about\": {\"by\": [\"me\"]},\n\
+         \"list\": [\"a.example\", \"b.example\", \"c.example\"], \"note\": \"private\"}\n",
+        r#"{"matching_attributes": ["hostname"], "list": ["a.example", "b.example", "c.example"]}"#,
+    ] {
+        for flags in ["", "--items domain", "--format json"] {
+            check(file, flags, DOMAINS, &[]);
+        }
+        check(utf16(file, u16::to_le_bytes), "", DOMAINS, &[]);
+    }
+    check("[]", "", &[], &[]);
+    check(r#"{"bad": ["x"], "good": ["y"]}"#, "--column Good", &["y"], &[]);
+}
+
+#[test]
+fn other_json_is_refused_with_its_cause() {
+    refused(r#"{"bad": ["x"], "good": ["y"]}"#, "", &["\"bad\"", "\"good\"", "--column"]);
+    refused(r#"{"bad": ["x"]}"#, "--column good", &["\"good\""]);
+    refused(r#"[{"ip": "::1"}]"#, "", &["array of strings"]);
+    refused(r#"{"errors": [], "rows": [{"ip": "::1"}]}"#, "", &["array of strings"]);
+    refused("[\"a\",\n7]", "", &["other values"]);
+    refused("[\"a\",\n\"b\"", "", &["not valid JSON", "line 2"]);
+    refused("[\"a.example\",]", "--items domain", &["--format json"]);
+    refused("[\"a\"] x", "--format json", &["not valid JSON"]);
+    refused("[\n\"::1\",\n\"x\"\n]", "--items ip", &["line 3", "\"x\""]);
+    refused(b"[\n\"\xff\"]", "", &["line 2", "--encoding"]);
+    refused(format!("[\"a\",{}", "[".repeat(100_000)), "", &["recursion"]);
+}
+
+#[test]
+fn json_is_bounded_by_the_value_and_not_by_the_line() {
+    let item = "x".repeat(MAX_ITEM_BYTES);
+    let file = format!("[{}\"y\"]", format!("\"{item}\",").repeat(9));
+    assert!(parse(file, "").0 == [&item, "y"]);
+    let endless = b"[\"".chain(io::repeat(b'x')).take(2 * MAX_LINE_BYTES as u64);
+    let error = read(endless, &ReadOptions::default()).unwrap_err().to_string();
+    assert!(error.contains("JSON value is longer"), "{error}");
+}
+
+#[test]
+fn gzip_is_unpacked_to_its_end() {
+    let parts = [&b"0.0.0.0 a.example\n0.0.0.0 b.example\n"[..], b"0.0.0.0 c.example\n"].map(gzip);
+    let file = parts.concat();
+    check(&file, "", DOMAINS, &[]);
+    assert_eq!(summary(&file), "f: 3 items; format hosts, in gzip");
+    refused(&file[..file.len() - 3], "", &["gzip", "cut short"]);
+    let mut damaged = file.clone();
+    damaged[parts[0].len() - 6] ^= 1;
+    refused(damaged, "", &["gzip", "damaged"]);
+    refused(gzip(&file[..]), "", &["gzip twice"]);
+}
+
+#[test]
+fn a_gzip_bomb_is_refused_after_a_small_part() {
+    let bomb = gzip(io::repeat(b'#').take(1 << 18).chain(&b"\n"[..])).repeat(4000);
+    let mut rest = &bomb[..];
+    let error = read(&mut rest, &ReadOptions::default()).unwrap_err().to_string();
+    assert!(error.contains("200 times its size"), "{error}");
+    assert!(rest.len() > bomb.len() * 9 / 10);
+}
+
+#[test]
+fn a_web_page_is_refused_under_all_options() {
+    for page in [
+        "<!doctype HTML>\n<p>Gone</p>",
+        "\u{feff}\r\n  <HTML lang=en><body>Sign in</body></HTML>",
+        "<?xml version=\"1.0\"?>\n<!-- x -->\n<html>",
+        "HTTP/1.1 403 Forbidden\r\n\r\n<html>",
+    ] {
+        for flags in ["", "--format lines", "--column 1", "--items domain", "--format json"] {
+            refused(page, flags, &["web page"]);
+        }
+        refused(gzip(page.as_bytes()), "", &["web page"]);
+    }
+    check("<header>\n<html>\n", "", &["<header>", "<html>"], &[]);
+}
+
+#[test]
+fn a_column_needs_a_form_that_has_some() {
+    refused("a,b\n", "--format lines --column 1", &["--column", "--format"]);
+    refused("[\"a\"]", "--column 1", &["JSON", "--column"]);
+}
