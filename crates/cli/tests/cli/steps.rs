@@ -260,3 +260,20 @@ fn the_options_for_the_set_are_given_once() {
     let map = bytes(&folder, "map.bin");
     assert!(map.starts_with(b"UPSU") && listing.contains(&format!("map: {} bytes", map.len())));
 }
+
+#[test]
+fn a_first_step_is_repeated_only_with_the_same_inputs() {
+    let folder = after(&[SETUP, ENCODE]);
+    folder.expect(&with(SETUP, &[("--state", "other"), ("--out", "another")]), 0, &[]);
+    for changed in [
+        with(SETUP, &[("--set", "y")]) + " --receiver-bound 4",
+        format!("{SETUP} --lhe paillier"),
+        with(ENCODE, &[("--set", "/dev/null")]),
+        with(ENCODE, &[("--in", "another")]),
+    ] {
+        folder.expect(&changed, 1, &["another set, message or parameters"]);
+    }
+    for same in [SETUP, ENCODE] {
+        folder.expect(same, 0, &["taken before"]);
+    }
+}

@@ -109,6 +109,31 @@ fn each_size_of_the_linear_schedule_is_checked_at_its_boundary() {
 }
 
 #[test]
+fn each_size_of_the_lazy_remainder_is_checked_at_its_boundary() {
+    let plan = Edited::new(toy(TWO_FAST, 4096, 4));
+    let sized = |name: &str, size| plan.with(&format!("/circuit/sizes/{name}"), size);
+    let is_past_the_circuit =
+        |plan: Edited| !plan.load().is_err_and(|refusal| refusal.contains("its circuit is wrong"));
+    let in_both_tables =
+        |stage| sized("babies/stage", stage).with("/circuit/sizes/giants/stage", stage);
+
+    sized("babies/radices/0", 1).assert_refused("a radix is below 2");
+    assert!(is_past_the_circuit(in_both_tables(8)));
+    in_both_tables(9).assert_refused("too large or too deep");
+    in_both_tables(2).assert_refused("too early for its radices");
+    sized("giants/stage", 4).assert_refused("stages differ");
+    // Both tables together may have 2^20 entries, and there are 5 babies.
+    sized("giants/radices/0", (1 << 20) / 5).assert_refused("too early for its radices");
+    sized("giants/radices/0", (1 << 20) / 5 + 1).assert_refused("too large or too deep");
+
+    // A toy has 128 slots, and the LHE holds a batch twice.
+    sized("batch", 64).assert_refused("do not reach");
+    sized("batch", 128).assert_refused("its batch is too large");
+    sized("batch", 3).assert_refused("no power of two");
+    sized("dimension", 256).assert_refused("its dimension is not the ring's");
+}
+
+#[test]
 fn a_linear_plan_with_blocks_of_one_coefficient_is_exact() {
     let mut config = toy(LINEAR, 8, 64);
     config.sender_bound = 63;

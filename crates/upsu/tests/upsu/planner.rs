@@ -176,3 +176,38 @@ fn long_items_cost_the_sender_its_bound_and_leave_the_receivers() {
     let error = Plan::within_memory(&config, 400_000_000).unwrap_err();
     assert!(matches!(error, Error::TooLarge { largest: Some((262_144, 1024)), .. }), "{error}");
 }
+
+#[test]
+fn counts_claims_and_chances_of_failure_are_those_of_the_second_release() {
+    let mut lines = Vec::new();
+    for (n, m) in [(1024, 8), (37, 5)] {
+        let mut config = toy(ONE_FAST, n, m);
+        (config.receiver_bound, config.sender_bound, config.max_item_bytes) = (n, m, 2);
+        for row in compare(&config, u64::MAX).unwrap() {
+            let variant = format!("{}-{}-{}", row.protocol, row.schedule, row.lhe);
+            let depths = [
+                Some(row.reduce.depth),
+                row.claimed_depth,
+                row.depth_without_hint,
+                row.claimed_depth_without_hint,
+            ];
+            let depths =
+                depths.map(|depth| depth.map_or("-".into(), |depth| depth.to_string())).join(" ");
+            let counts = [row.encode, row.reduce, row.map].map(|step| {
+                let counts = [
+                    step.ciphertext_products,
+                    step.scalar_products,
+                    step.key_switches,
+                    step.field_elements_sent,
+                ];
+                counts.map(|count| count.to_string()).join(" ")
+            });
+            let (counts, failure) = (counts.join(", "), row.plan.unwrap().failure_log2);
+            lines.push(format!("{n} {m} {variant} : {depths} : {counts} : {failure:.3}"));
+        }
+    }
+    let stored = include_str!("../fixtures/comparisons.v2.txt").lines();
+    for line in stored.filter(|line| !line.starts_with('#')) {
+        assert!(lines.iter().any(|own| own == line), "no longer {line}");
+    }
+}

@@ -32,6 +32,15 @@ fn the_fixtures_open_and_their_contents_are_written_back_unchanged() {
 }
 
 #[test]
+fn the_longest_file_has_room_for_its_parts_and_no_more_than_a_head_beside_them() {
+    let bytes = upsu::Plan::new(&upsu::Config::for_sizes(2, 2)).unwrap().report().bytes;
+    let overhead = sealed(b"", &secret()).len() as u64 + Message::HEAD_BYTES;
+    let parts = [bytes.setup, bytes.setup + bytes.encode, bytes.reduce, bytes.map];
+    let steps = [Step::Setup, Step::Encode, Step::Reduce, Step::Map];
+    assert_eq!(steps.map(|step| Message::longest_file(step, bytes) - overhead), parts);
+}
+
+#[test]
 fn every_file_has_a_key_of_its_own() {
     let files = [(); 2].map(|()| sealed(&[0; 64], &secret()));
     let [first, second] = files.each_ref().map(|file| &file[5 + 32..][..64]);
@@ -63,6 +72,7 @@ fn the_cipher_is_built_to_wipe_its_key() {
 fn each_fault_has_its_own_error() {
     let error = |file: &[u8]| Message::open(file.to_vec(), &secret()).unwrap_err();
     assert_eq!(error(b"apple\n"), FormatError::Magic);
+    assert_eq!(error(b"UMS"), FormatError::Damaged);
     assert_eq!(error(b"UMSG\x02"), FormatError::Version(2));
     assert_eq!(error(STATE), FormatError::IsState);
     assert_eq!(State::open(MESSAGE.to_vec(), &secret()).err(), Some(FormatError::IsMessage));
