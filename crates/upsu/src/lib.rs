@@ -34,7 +34,7 @@
 //! | Algorithms 1 to 5: Setup, Encode, Reduce, Map and Union | `protocol.rs` |
 //! | The figure of Protocol 1, 2 or 3 | `circuit/paper/one.rs`, `two.rs` or `three.rs` |
 //! | The FHE `F` and the LHE `L` | The traits in [`scheme`] |
-//! | `F.Rem`, `F.MEv`, `L.MEv` and the other algorithms on polynomials | The crate [`polyalg`] |
+//! | `mod_F`, `F.MEv`, `L.MEv` and the other algorithms on polynomials | The crate [`polyalg`] |
 //!
 //! [`circuit`] has the traits for a schedule of your own, [`testing`] checks it, and [`counting`]
 //! sizes any computation.

@@ -9,9 +9,12 @@
 //! | `F(v)` | `v` with a tilde | `v` under the FHE, whose key is the sender's |
 //! | `L(v)` | `v` with a hat | `v` under the LHE, whose key is the receiver's |
 //! | `fhe.*`, `lhe.*` | `F.*`, `L.*` | The schemes' algorithms |
-//! | `k`, `h`, `e`, `y` | `k_i`, `h_i`, `e_i`, `y_i` | Vectors, with an element for each point. Protocol 2 has the polynomials `M` and `H` for `k` and `h` |
+//! | `k`, `h`, `e`, `y` | `k_i`, `h_i`, `e_i`, `y_i` | Vectors, with an element for each point. |
 //!
-//! A comment that starts with `*` is a departure from the paper, which as printed reveals the
+//! In Protocol 2 this file's `k` and `h` are the coefficients of the polynomials `M` and `H`, which
+//! `circuit/paper/two.rs` then evaluates.
+//!
+//! A comment that starts with `*` marks a change that privacy needs: the paper as printed reveals the
 //! intersection. `papers/errata.md` has the attacks.
 
 use std::borrow::Cow;
@@ -40,7 +43,8 @@ pub(crate) type Sent<'a> = Cow<'a, [u8]>;
 
 /// Encode's message, from the sender.
 pub(crate) struct Encoded<'a> {
-    /// `F(y)` in Protocol 1, and the hints `F(P_S)` and `F(U)` in Protocol 2. Protocol 3 has all three.
+    /// `F(y)` in Protocol 1. Protocol 2 has `F(P_S)`, and `F(U)`, a *hint* that saves the receiver some
+    /// depth. Protocol 3 has all three.
     pub(crate) inputs: Vec<Sent<'a>>,
 }
 
@@ -91,8 +95,9 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         let Self { plan, field, fhe, circuit, .. } = self;
         let plaintexts = circuit.encode(field, y);
 
-        // A plaintext that Reduce needs only after some products is encrypted at that later stage,
-        // where ciphertexts are smaller. The sender has sk_F, which also halves their size.
+        // A ciphertext's *stage* is the number of levels that it has spent, so 0 in the paper. What our
+        // own circuits need only after some products is encrypted at that later stage, where it is
+        // smaller. The sender encrypts with sk_F in place of pk_F, which halves the size.
         let stages = &plan.outline().input_stages;
         check_outline(plaintexts.len() == stages.len())?;
         let inputs =
@@ -102,8 +107,8 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         Ok(Encoded { inputs })
     }
 
-    /// Algorithm 3, Reduce, line 1: `P_R`, the product of the `Z - x_j`. It needs no sender, so the
-    /// receiver can do it ahead.
+    /// Algorithm 3, Reduce, line 1: `P_R`, the product of the `Z - x_j`, which Protocol 1 keeps as
+    /// about `sqrt n` factors. It needs no sender, so the receiver can do it ahead.
     pub(crate) fn prepare(&self, x: Poly) -> Result<Poly, Error> {
         let _span = info_span!("prepare").entered();
         let p_r = self.circuit.prepare(&self.field, x, self.plan.config().receiver_bound);
@@ -126,8 +131,8 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         let inputs = encoded.inputs.iter().zip(&plan.outline().input_stages);
         let inputs = in_parallel(inputs, |(sent, &stage)| fhe.read(sent, stage))?;
 
-        // F(e), where e = P_R(y). Protocol 2 has the remainder F(R) instead. The paper's protocols
-        // take no blind.
+        // F(e), where e = P_R(y). Protocol 2 has the remainder F(R) instead. The *blind* is extra
+        // randomness for our own circuits, and is empty in the paper's.
         let blind = field.random(plan.outline().blind_len, rng);
         let e = debug_span!("evaluate").in_scope(|| circuit.reduce(pk_f, p_r, inputs, blind));
         let e = e.map_err(Into::into)?;
@@ -147,7 +152,8 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
             fhe.mask_and_flood(pk_f, &e, &mask, plan.packing(), rng).map(Sent::from)
         })?;
 
-        // L(k) goes along, so that the sender can take k off without seeing it.
+        // L(k) goes along, so that the sender can take k off without seeing it. The receiver owns
+        // the key, so it encrypts with sk_L in place of pk_L.
         Ok(Reply { masked, masks: lhe.encrypt(sk_l, &k, rng)?.into() })
     }
 
@@ -169,8 +175,8 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
             in_parallel(&reply.masked, |sent| fhe.decrypt(sk_f, sent, plan.packing()))?;
         let h = circuit.fold(field, &plaintexts);
 
-        // L(k) becomes L(e) = h - L(k), and then L(e) and L(η) = y L(e). As h is in the clear, the
-        // paper's L(h) is not needed.
+        // Lines 4 and 5: L(e) = h - L(k), and L(η) = y L(e). As h is in the clear, the paper's L(h) is
+        // not needed.
         let mut vector = LheVector::read(lhe, pk_l, &reply.masks)?;
         debug_span!("unmask")
             .in_scope(|| circuit.map(field, &h, EncryptedVector(&mut vector), batch))?;
@@ -210,8 +216,9 @@ pub(crate) fn pad_and_shuffle<T>(items: Vec<T>, len: usize, rng: &mut SecretRng)
     // * The paper has exactly m items. Padding hides how many there are, and how many are shared.
     let mut entries: Vec<_> = items.into_iter().map(Some).collect();
     entries.resize_with(len, || None);
-    // * The paper permutes in Map. But slots cannot be permuted cheaply, and under Paillier e_i
-    // names its mask k_i wherever it stands. So this comes before Encode.
+    // * The paper permutes in Map. But slots cannot be permuted cheaply. And under Paillier e_i is an
+    // integer that depends on k_i, by which the receiver could find its first position again. So the
+    // shuffle comes before Encode.
     rng.shuffle(&mut entries);
     entries
 }

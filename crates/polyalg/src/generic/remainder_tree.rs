@@ -31,7 +31,7 @@ impl<P> Default for Hints<'_, P> {
 /// It divides `a` by the root of the product tree `P`, and each remainder by the two children. A
 /// second tree `V` holds the series inverses that those divisions need. With both hints, `m` a power
 /// of two and `K` coefficients in the first quotient, the depth is
-/// `max(2 ceil(log K), 4 log m - 4)`.
+/// `max(2 ceil(log K), 4 log m - 4)`. Proposition 4 has only the first of those terms.
 pub fn evaluate_by_remainders<R: PolyRing>(
     ring: &R,
     a: &R::Clear,

@@ -7,23 +7,27 @@
 //! Encode                                                 * pad and shuffle the y_i
 //!                                            <- F(y) -   y = (y_1 .. y_m)          [encode]
 //!
-//! Reduce   P_R = product of Z - x_j       [prepare]
+//! Reduce   P_R = product of Z - x_j,      [prepare]
+//!            as sqrt n factors P_j
 //!          F(e) = F.BSMEv(P_R, F(y))      [reduce]
 //!          k uniform, * in every slot     [masks]
 //!          F(h) = flood(F(e) + k)        - F(h), L(k) ->
 //!
-//! Map                                                    h = decrypt F(h)          [fold]
+//! Map                                                    decrypt F(h)
+//!                                                        h = the slots in use      [fold]
 //!                                                        L(e) = h - L(k)           [map]
 //!                                                        L(η) = y L(e)             [map]
 //!                                        <- L(e), L(η) - * re-randomise both
 //!
 //! Union    decrypt e and η
-//!          add η_j / e_j where e_j != 0   [union]
+//!          find η_j / e_j where e_j != 0  [union]
+//!          add them to X, which the caller does
 //! ```
 //!
 //! `F(v)` is `v` under the sender's FHE key, and `L(v)` is `v` under the receiver's LHE key. The name in
 //! brackets is the function below that has the line. The lines without one are in `protocol.rs`, which
-//! also says why we depart from the printed figure where there is a `*`.
+//! also explains each `*`: a change to the printed figure that privacy needs.
+//!
 //! The product of two vectors is taken element by element.
 
 use rayon::prelude::*;
@@ -107,8 +111,8 @@ impl<E: Evaluator> Steps<E> for ProtocolOne {
         replies[0].slice(0..self.m)
     }
 
-    /// `e = h - k`, times each column. The columns are 1 and `y`, which gives `e` and `η = y e`.
-    /// Padding has 0 in both, and so looks like a shared item.
+    /// `e = h - k`. The batch's *columns* are two vectors, all ones and `y`, and the products of `e`
+    /// with them are `e` and `η = y e`. Padding has 0 in both, and so looks like a shared item.
     fn map(
         &self,
         _: &Field,
@@ -157,7 +161,7 @@ impl Sizing for ProtocolOne {
         vec![Self { m, block_degree, blocks: n.div_ceil(block_degree) }]
     }
 
-    /// Encode's one ciphertext is at stage 0, the top of the chain.
+    /// Encode's one ciphertext is at stage 0: it has spent none of its levels.
     fn outline(&self, config: &Config) -> Outline {
         let mut outline = Outline::new(config, self.m, vec![0]);
         outline.prepared_len = self.blocks * (self.block_degree + 1);

@@ -7,25 +7,30 @@
 //!
 //! Encode                                                 * pad and shuffle the y_i
 //!                                                        P_S = product of Z - y_i  [encode]
-//!                                <- F(P_S), F(U), F(y) - U = 1 / reverse of P_S    [encode]
+//!                                <- F(P_S), F(U), F(y) - U = 1 / reverse of P_S,   [encode]
+//!                                                            modulo Z^(2^l)
 //!
 //! Reduce   P_R = product of Z - x_j       [prepare]
 //!          F(e) = F.MEv(P_R, F(y))        [reduce]
-//!          k uniform                      [masks]
+//!          k uniform, * in every slot     [masks]
 //!          F(h) = * flood(F(e) + k)      - F(h), L(k) ->
 //!
-//! Map                                                    h = decrypt F(h)          [fold]
+//! Map                                                    decrypt F(h)
+//!                                                        h = the slots in use      [fold]
 //!                                                        L(e) = h - L(k)           [map]
 //!                                                        L(η) = y L(e)             [map]
 //!                                        <- L(e), L(η) - * re-randomise both
 //!
 //! Union    decrypt e and η
-//!          add η_j / e_j where e_j != 0   [union]
+//!          find η_j / e_j where e_j != 0  [union]
+//!          add them to X, which the caller does
 //! ```
 //!
 //! `F(v)` is `v` under the sender's FHE key, and `L(v)` is `v` under the receiver's LHE key. The name in
 //! brackets is the function below that has the line. The lines without one are in `protocol.rs`, which
-//! also says why we depart from the printed figure where there is a `*`.
+//! also explains each `*`: a change to the printed figure that privacy needs.
+//!
+//! `U` is the paper's `U_l`, for `l = ceil(log m)`.
 //! The printed figure leaves `F(P_S)` out of Encode, but the paper's prose and its depth need it. Its
 //! `m_i` in Map is `k_i`. Each element has a ciphertext of its own, and stands in the first slot.
 
@@ -51,7 +56,7 @@ pub(crate) struct ProtocolThree {
 }
 
 impl<E: Evaluator> Steps<E> for ProtocolThree {
-    /// The coefficients of `P_S` but for its leading 1, those of `U` up to `Z^(2^l)` for
+    /// The coefficients of `P_S` but for its leading 1, those of `U` modulo `Z^(2^l)` for
     /// `l = ceil(log m)`, and the `y_i`.
     fn encode(&self, field: &Field, y: &Poly) -> Vec<Poly> {
         let Divisor { polynomial: p_s, inverse: u, .. } = Divisor::new(field, y);

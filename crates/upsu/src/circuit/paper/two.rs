@@ -7,14 +7,17 @@
 //!
 //! Encode                                                 * pad and shuffle the y_i
 //!                                                        P_S = product of Z - y_i  [encode]
-//!                                      <- F(P_S), F(U) - U = 1 / reverse of P_S    [encode]
+//!                                      <- F(P_S), F(U) - U = 1 / reverse of P_S,   [encode]
+//!                                                            modulo Z^(2^l)
 //!
 //! Reduce   P_R = product of Z - x_j       [prepare]
 //!          F(R) = P_R mod_F F(P_S)        [reduce]
-//!          M uniform, of degree below m   [masks]
+//!          M uniform, of degree below m,  [masks]
+//!            * and a mask in every slot
 //!          F(H) = * flood(F(R) + M)      - F(H), L(M) ->
 //!
-//! Map                                                    H = decrypt F(H)          [fold]
+//! Map                                                    decrypt F(H)
+//!                                                        H = the slots in use      [fold]
 //!                                                        h = MEv(H, y)             [map]
 //!                                                        L(k) = L.MEv(L(M), y)     [map]
 //!                                                        L(e) = h - L(k)           [map]
@@ -22,12 +25,15 @@
 //!                                        <- L(e), L(η) - * re-randomise both
 //!
 //! Union    decrypt e and η
-//!          add η_j / e_j where e_j != 0   [union]
+//!          find η_j / e_j where e_j != 0  [union]
+//!          add them to X, which the caller does
 //! ```
 //!
 //! `F(v)` is `v` under the sender's FHE key, and `L(v)` is `v` under the receiver's LHE key. The name in
 //! brackets is the function below that has the line. The lines without one are in `protocol.rs`, which
-//! also says why we depart from the printed figure where there is a `*`.
+//! also explains each `*`: a change to the printed figure that privacy needs.
+//!
+//! `U` is the paper's `U_l`, for `l = ceil(log m)`.
 //! The paper writes `m_i` for our `k_i = M(y_i)`. An encrypted polynomial has one ciphertext for each
 //! coefficient, which stands in its first slot.
 
@@ -54,7 +60,7 @@ pub(crate) struct ProtocolTwo {
 }
 
 impl<E: Evaluator> Steps<E> for ProtocolTwo {
-    /// The coefficients of `P_S` but for its leading 1, and those of `U` up to `Z^(2^l)`, where
+    /// The coefficients of `P_S` but for its leading 1, and those of `U` modulo `Z^(2^l)`, where
     /// `l = ceil(log m)`.
     fn encode(&self, field: &Field, y: &Poly) -> Vec<Poly> {
         let Divisor { polynomial: p_s, inverse: u, .. } = Divisor::new(field, y);
