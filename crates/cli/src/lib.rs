@@ -30,7 +30,7 @@ mod ulimit;
 
 use std::process::ExitCode;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use clap::{Parser, Subcommand};
 use upsu::circuit::CircuitKind;
 
@@ -82,7 +82,7 @@ struct Usage(String);
 
 /// Runs the command on this process's arguments, with these circuits beside ours.
 ///
-/// Call it once, as all of `main`. It sets up the global thread pool, may watch for signals or end the
+/// Call it once, at the end of `main`. It sets up the global thread pool, may watch for signals or end the
 /// process, and under `ulimit -v` starts the program anew.
 pub fn main_with(circuits: &[CircuitKind]) -> ExitCode {
     let Err(error) = circuits::add(circuits).and_then(|()| run(&Cli::parse())) else {
@@ -98,12 +98,24 @@ fn is_usage(error: &anyhow::Error) -> bool {
         || error.downcast_ref().map(upsu_net::Error::kind) == Some(upsu_net::ErrorKind::Usage)
 }
 
+fn start_threads(count: Option<usize>) -> anyhow::Result<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0));
+    let Err(error) = pool.build_global() else { return Ok(()) };
+    // With no cause from the operating system, the program has computed something before it came here.
+    match (std::error::Error::source(&error), count) {
+        (None, None) => Ok(()),
+        (None, Some(_)) => {
+            bail!("--threads comes too late, as this program has started its threads")
+        }
+        (Some(_), _) => Err(error).context("cannot start the threads; lower --threads"),
+    }
+}
+
 fn run(cli: &Cli) -> anyhow::Result<()> {
     #[cfg(unix)]
     ulimit::adapt();
     upsu::ntt::Backend::selected()?;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0));
-    pool.build_global().context("cannot start the threads; lower --threads")?;
+    start_threads(cli.threads)?;
     match &cli.command {
         Command::Run(args) => commands::run::run(args),
         Command::Serve(args) => commands::serve::run(args),

@@ -18,6 +18,8 @@ const OWN: &str = "--schedule blocks --security toy --receiver-bound 8 --sender-
 fn main() -> ExitCode {
     let has = |flag| env::args().any(|word| word == flag);
     if env::var_os(AS_COMMAND).is_some() {
+        // A program may well compute something first, which starts the threads.
+        rayon::current_num_threads();
         return program::main();
     } else if has("--ignored") {
         // There is no ignored test to list or to run.
