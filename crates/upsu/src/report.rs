@@ -69,7 +69,7 @@ pub struct RingSize {
     pub modulus_bits: u32,
     /// The multiplicative depth of its circuit. As in the paper, a product by something clear counts.
     pub depth: usize,
-    /// The levels that the circuit spends, which may be fewer. The first release did not store them.
+    /// The levels that the circuit spends, which may be fewer. An older report may lack them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub levels: Option<usize>,
 }

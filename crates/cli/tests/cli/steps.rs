@@ -277,3 +277,15 @@ fn a_first_step_is_repeated_only_with_the_same_inputs() {
         folder.expect(same, 0, &["taken before"]);
     }
 }
+
+#[test]
+fn an_item_that_the_rule_cannot_read_is_kept_with_a_warning() {
+    let folder = after(&[]);
+    folder.write("x", "192.0.2.1\n");
+    folder.write("y", "#\"no address\"\n");
+    for step in [&format!("{SETUP} --items ip"), &format!("{ENCODE} --items ip"), REDUCE, MAP] {
+        folder.expect(step, 0, &[]);
+    }
+    folder.expect(UNITE, 0, &["warning: kept 1 item that --items ip cannot read"]);
+    assert_eq!(folder.read("union"), "192.0.2.1\nno address\n");
+}

@@ -133,6 +133,20 @@ fn each_size_of_the_lazy_remainder_is_checked_at_its_boundary() {
     sized("dimension", 256).assert_refused("its dimension is not the ring's");
 }
 
+/// A peer's plan could otherwise keep the counting back end busy for hours.
+#[test]
+fn a_group_of_the_slots_schedule_has_at_most_65536_points() {
+    let plan = Edited::new(toy((Protocol::Two, Schedule::Slots, LheKind::Bgv), 8, 4));
+    let with_groups_of = |len| {
+        let paths = [SENDER_BOUND, "/config/batch", "/circuit/sizes/batch"];
+        paths
+            .into_iter()
+            .fold(plan.with("/circuit/sizes/groups", 1), |plan, path| plan.with(path, len))
+    };
+    with_groups_of(65536).assert_refused("its hint is too short");
+    with_groups_of(65537).assert_refused("its groups are too large");
+}
+
 #[test]
 fn a_linear_plan_with_blocks_of_one_coefficient_is_exact() {
     let mut config = toy(LINEAR, 8, 64);

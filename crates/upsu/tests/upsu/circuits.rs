@@ -4,7 +4,7 @@
 pub(super) mod horner;
 
 /// Our own circuits build here too, so they use nothing that is private.
-#[allow(dead_code, unused_imports)]
+#[allow(dead_code, unused_imports, reason = "they are only built")]
 #[path = "../../src/circuit"]
 mod ours {
     mod fast;
