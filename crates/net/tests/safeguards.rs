@@ -124,18 +124,16 @@ fn a_server_that_is_dropped_frees_its_port_and_sends_its_queue_away() {
         }
     });
     let (server, address) = folder.server("u", observer).unwrap();
-    thread::scope(|scope| {
-        let sender = scope
-            .spawn(|| send(&folder.set("y", "c\n"), &address, &folder.secret(), &taking_toys()));
-        queued.recv().unwrap();
-        drop(server);
-        assert!(TcpStream::connect(&address).is_err());
-        assert_eq!(kind(sender.join().unwrap()), ErrorKind::Connection);
-    });
+    let (set, to, secret) = (folder.set("y", "c\n"), address.clone(), folder.secret());
+    let sender = thread::spawn(move || send(&set, &to, &secret, &taking_toys()));
+    queued.recv().unwrap();
+    drop(server);
+    assert!(TcpStream::connect(&address).is_err());
+    assert_eq!(kind(sender.join().unwrap()), ErrorKind::Connection);
 }
 
 #[test]
-fn a_step_refuses_a_set_over_its_bound_and_a_message_out_of_turn() {
+fn a_step_refuses_a_set_over_its_bound_or_in_doubt_and_a_message_out_of_turn() {
     let folder = Folder::new();
     let party = Party::new(folder.path("state"), folder.path("secrets/alice"));
     let setup = |lines| {
@@ -150,4 +148,10 @@ fn a_step_refuses_a_set_over_its_bound_and_a_message_out_of_turn() {
     assert!(setup("a\nb\nc\nd\ne\n").unwrap_err().to_string().contains('4'));
     setup("a\nb\nc\nd\n").unwrap();
     assert_eq!(kind(party.map(&folder.path("1"), &folder.path("2"))), ErrorKind::OutOfTurn);
+
+    let sender = Party::new(folder.path("other state"), folder.path("secrets/alice"));
+    fs::write(folder.path("y"), "b,ours\nc,theirs\n").unwrap();
+    let [set, input, out] = ["y", "1", "2"].map(|name| folder.path(name));
+    let encoded = sender.encode(&set, &ReadOptions::default(), &taking_toys().limits, &input, &out);
+    assert_eq!(kind(encoded), ErrorKind::File(upsu_sets::ErrorKind::InDoubt));
 }

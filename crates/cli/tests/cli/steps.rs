@@ -282,7 +282,7 @@ fn a_first_step_is_repeated_only_with_the_same_inputs() {
 fn an_item_that_the_rule_cannot_read_is_kept_with_a_warning() {
     let folder = after(&[]);
     folder.write("x", "192.0.2.1\n");
-    folder.write("y", "#\"no address\"\n");
+    folder.write("y", "#upsu1 \"no address\"\n");
     for step in [&format!("{SETUP} --items ip"), &format!("{ENCODE} --items ip"), REDUCE, MAP] {
         folder.expect(step, 0, &[]);
     }

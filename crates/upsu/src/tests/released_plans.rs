@@ -60,5 +60,5 @@ fn digests_and_lengths_are_those_of_the_first_release() {
 
 #[test]
 fn digests_lengths_and_json_are_those_of_the_second_release() {
-    check_rows(include_str!("../../tests/fixtures/plans.v2.txt"), 46, with_json);
+    check_rows(include_str!("../../tests/fixtures/plans.v2.txt"), 47, with_json);
 }

@@ -138,7 +138,7 @@ fn each_size_of_the_lazy_remainder_is_checked_at_its_boundary() {
 fn a_group_of_the_slots_schedule_has_at_most_65536_points() {
     let plan = Edited::new(toy((Protocol::Two, Schedule::Slots, LheKind::Bgv), 8, 4));
     let with_groups_of = |len| {
-        let paths = [SENDER_BOUND, "/config/batch", "/circuit/sizes/batch"];
+        let paths = [SENDER_BOUND, "/config/batch", "/circuit/sizes/group_len"];
         paths
             .into_iter()
             .fold(plan.with("/circuit/sizes/groups", 1), |plan, path| plan.with(path, len))
