@@ -12,7 +12,6 @@ mod saved;
 mod saved_plans;
 mod sets;
 mod slots;
-mod spans;
 
 use std::collections::BTreeSet;
 

@@ -1,11 +1,11 @@
-//! The steps are `tracing` spans, and carry no data.
+//! The steps are `tracing` spans, and carry no data. A subscriber belongs to the whole process, so this
+//! test has one of its own.
 
 use std::sync::{Arc, Mutex};
 
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Level, Metadata, Subscriber};
-
-use super::*;
+use upsu::{Config, Plan, Security};
 
 /// Notes the name of each span at the level of the steps.
 struct Names(Arc<Mutex<Vec<&'static str>>>);
@@ -35,12 +35,12 @@ impl Subscriber for Names {
 
 #[test]
 fn each_step_is_a_span() {
-    let plan = Plan::new(&toy(ONE_PAPER, 4, 2)).unwrap();
+    let mut config = Config::for_sizes(4, 2);
+    config.security = Security::Toy;
+    let plan = Plan::new(&config).unwrap();
     let names = Arc::new(Mutex::new(Vec::new()));
-    // A subscriber like this one sees a single thread.
-    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    let union = || run(&plan, &["a"], &["b"]).unwrap();
-    one_thread.install(|| tracing::subscriber::with_default(Names(names.clone()), union));
+    tracing::subscriber::set_global_default(Names(names.clone())).unwrap();
+    upsu::run(&plan, &["a"], &["b"]).unwrap();
     let steps = ["receiver setup", "sender setup", "encode", "prepare", "reduce", "map", "union"];
     assert_eq!(*names.lock().unwrap(), steps);
 }
