@@ -134,4 +134,7 @@ pub enum Error {
         /// The largest that fits.
         largest: u64,
     },
+    /// `X -> X^g` is no automorphism for an even `g`.
+    #[error("the exponent of an automorphism must be odd, not {0}")]
+    EvenExponent(usize),
 }

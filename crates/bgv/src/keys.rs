@@ -75,16 +75,41 @@ impl SecretKey {
             return Err(Error::Chain("rotations need special primes"));
         }
         let zero = self.encrypt_zero_from(seed, &context.basis(level), rng);
-        let mut key_from = |source: RnsPoly| {
-            let zero = || self.encrypt_zero(self.s.basis(), rng);
-            SwitchingKey::new(context, &Zeroizing::new(source), zero)
-        };
         let square = || RnsPoly::sum_of_products(self.s.basis(), &[(&self.s, &self.s)]);
-        let relinearisation = parameters.can_relinearise().then(|| key_from(square()));
-        let automorphisms =
-            exponents.into_iter().map(|g| (g, key_from(self.s.automorphism(g)))).collect();
-        let (context, owner) = (context.clone(), self.owner);
+        let relinearisation = parameters.can_relinearise().then(|| self.key_from(square(), rng));
+        let automorphisms = exponents.into_iter().map(|g| (g, self.automorphism_key(g, rng)));
+        let (context, owner, automorphisms) =
+            (context.clone(), self.owner, automorphisms.collect());
         Ok(PublicKey { context, owner, level, zero, relinearisation, automorphisms })
+    }
+
+    /// Gives one of its public keys what [`Evaluator::automorphism`](crate::Evaluator::automorphism)
+    /// needs for each of these odd exponents.
+    pub fn add_automorphism_keys(
+        &self,
+        public: &mut PublicKey,
+        exponents: &[usize],
+        rng: &mut dyn CryptoRng,
+    ) -> Result<(), Error> {
+        self.owner.check(public.owner)?;
+        if self.context.parameters().special.is_empty() {
+            return Err(Error::Chain("automorphisms need special primes"));
+        }
+        let reduced = exponents.iter().map(|&g| self.context.ring().check_exponent(g));
+        for g in reduced.collect::<Result<Vec<_>, _>>()?.into_iter().filter(|&g| g != 1) {
+            public.automorphisms.entry(g).or_insert_with(|| self.automorphism_key(g, rng));
+        }
+        Ok(())
+    }
+
+    fn automorphism_key(&self, exponent: usize, rng: &mut dyn CryptoRng) -> SwitchingKey {
+        self.key_from(self.s.automorphism(exponent), rng)
+    }
+
+    /// The key that switches from the secret `source` to `s`.
+    fn key_from(&self, source: RnsPoly, rng: &mut dyn CryptoRng) -> SwitchingKey {
+        let zero = || self.encrypt_zero(self.s.basis(), rng);
+        SwitchingKey::new(&self.context, &Zeroizing::new(source), zero)
     }
 
     /// Encrypts at the given level. The result encodes to half the size of other ciphertexts.

@@ -19,7 +19,7 @@
 //! | choose parameters | [`Ring`], [`Spec`], [`Security`]; [`Primes`] for a chain of your own |
 //! | vary the secret or the error | [`Distribution`] |
 //! | pack values | [`Context::encode`], [`encode_signed`](Context::encode_signed), [`encode_coefficients`](Context::encode_coefficients) |
-//! | move them between slots | [`Evaluator::rotate`], [`rotate_signed`](Evaluator::rotate_signed), [`sum_slots`](Evaluator::sum_slots) |
+//! | move them between slots | [`Evaluator::rotate`], [`rotate_signed`](Evaluator::rotate_signed), [`sum_slots`](Evaluator::sum_slots), [`automorphism`](Evaluator::automorphism) |
 //! | look inside | [`Ciphertext::polynomials`], [`Evaluator::tensor`], [`SecretKey::measure_noise`], [`Plaintext::reveal`] |
 //! | send a result back | [`Evaluator::flood`], [`flood_compact`](Evaluator::flood_compact) |
 //!

@@ -138,6 +138,12 @@ impl Ring {
         self.rotation_exponents(by).windows(2).all(|pair| pair[0] == pair[1])
     }
 
+    /// The exponent of an automorphism, reduced modulo `2N`.
+    pub(crate) fn check_exponent(self, exponent: usize) -> Result<usize, Error> {
+        let reduced = exponent % (2 * self.dimension);
+        if reduced % 2 == 1 { Ok(reduced) } else { Err(Error::EvenExponent(exponent)) }
+    }
+
     /// What a plaintext depends on: all but the distributions.
     pub(crate) fn of_plaintexts(self) -> Self {
         Self { secret: Distribution::DEFAULT_SECRET, error: Distribution::DEFAULT_ERROR, ..self }

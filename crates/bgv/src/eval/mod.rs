@@ -1,5 +1,6 @@
 //! Computing on ciphertexts. This file has the linear operations and modulus switching.
 
+mod automorphism;
 mod convolution;
 mod flood;
 mod noise;

@@ -1,11 +1,10 @@
 //! Moving values between slots.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
 use upsu_polyalg::Sequence;
 
 use super::Evaluator;
-use crate::switching::limbs_of;
 use crate::{Ciphertext, Error, Plaintext};
 
 impl Evaluator {
@@ -28,7 +27,7 @@ impl Evaluator {
         self.check(a)?;
         let needed = self.context().ring().rotation_exponents(by);
         let exponents = BTreeSet::from_iter(needed.iter().copied());
-        let images = exponents.iter().map(|&g| self.automorphism(a, g));
+        let images = exponents.iter().map(|&g| self.automorphism_of_slots(a, g));
         let mut images = images.collect::<Result<Vec<_>, _>>()?;
         if images.len() == 1 {
             return Ok(images.remove(0));
@@ -59,7 +58,7 @@ impl Evaluator {
         // Values that wrapped around the last slot came back as conjugates, so only slot 0 is right.
         // From the last slot it reaches all others without wrapping.
         let last = ring.slots() - 1;
-        let moved = self.automorphism(&sum, ring.rotation_exponents(1)[last])?;
+        let moved = self.automorphism_of_slots(&sum, ring.rotation_exponents(1)[last])?;
         self.sum_of_images(&self.mul_plain(&moved, &self.selection(|s| s == last)?)?)
     }
 
@@ -69,7 +68,7 @@ impl Evaluator {
         let ring = self.context().ring();
         let (exponents, mut sum) = (ring.slot_exponents(), a.clone());
         for slot in ring.power_of_two_rotations() {
-            sum = self.add(&sum, &self.automorphism(&sum, exponents[slot])?)?;
+            sum = self.add(&sum, &self.automorphism_of_slots(&sum, exponents[slot])?)?;
         }
         Ok(sum)
     }
@@ -79,49 +78,4 @@ impl Evaluator {
         let ones = self.context().field().ones(self.context().ring().slots());
         self.context().encode(&ones.gather(ones.len(), |s| chosen(s).then_some(s)))
     }
-
-    /// `a(X^exponent)`, switched back to the key `s`.
-    fn automorphism(&self, a: &Ciphertext, exponent: usize) -> Result<Ciphertext, Error> {
-        let (context, keys) = (self.context(), &self.key.automorphisms);
-        let at_hand: Vec<_> = keys.keys().copied().collect();
-        let steps = shortest_product(exponent, &at_hand, 2 * context.ring().slot_dimension());
-        let mut a = a.clone();
-        for g in steps.ok_or(Error::MissingKey("rotate by this amount"))? {
-            let [c0, c1] = a.components.each_ref().map(|component| component.automorphism(g));
-            let components = keys[&g].switch(
-                context,
-                limbs_of(std::slice::from_ref(&c0)),
-                &c1,
-                a.level,
-                a.level,
-            );
-            self.count(0, 0, 1);
-            let added = context.parameters().key_switching_noise(a.level);
-            a =
-                self.ciphertext(components, a.level, context.noise().automorphism(a.noise, added))?;
-        }
-        Ok(a)
-    }
-}
-
-/// As few of the factors as possible, with repetition, whose product is `target` modulo `order`.
-/// The search is breadth first.
-fn shortest_product(target: usize, factors: &[usize], order: usize) -> Option<Vec<usize>> {
-    if factors.contains(&target) {
-        return Some(vec![target]);
-    }
-    // For each product that was reached, the one before it and the factor between them.
-    let (mut reached, mut queue) = (vec![None; order], VecDeque::from([1]));
-    while target != 1 && reached[target].is_none() {
-        let from = queue.pop_front()?;
-        for &factor in factors {
-            let product = factor.wrapping_mul(from) % order;
-            if product != 1 && reached[product].is_none() {
-                reached[product] = Some((from, factor));
-                queue.push_back(product);
-            }
-        }
-    }
-    let steps = std::iter::successors(reached[target], |&(from, _)| reached[from]);
-    Some(steps.map(|(_, factor)| factor).collect())
 }

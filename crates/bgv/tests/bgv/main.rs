@@ -1,5 +1,6 @@
 //! BGV against arithmetic in the clear.
 
+mod by_hand;
 mod circuits;
 mod compact;
 mod distributions;
