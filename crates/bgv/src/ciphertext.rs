@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use upsu_ntt::RnsPoly;
+use upsu_ntt::{Modulus, RnsPoly};
 
 use crate::sample::Seed;
-use crate::{Context, Error};
+use crate::{Context, Error, PublicKey};
 
 /// Names the parameters and the key of an object, to catch mix-ups. It is no secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +57,37 @@ impl Ciphertext {
     ) -> Result<Self, Error> {
         context.check_noise(noise, level)?;
         Ok(Self { owner, components: Arc::new(components), level, noise, seed: None })
+    }
+
+    /// The ciphertext `(c0, c1)` under the secret of `key`: the inverse of
+    /// [`polynomials`](Self::polynomials). Both must be over the [primes of one
+    /// level](Context::basis_of_level), which becomes its level.
+    ///
+    /// **`noise_bound` is trusted.** If the canonical norm of `c0 + c1 s` is larger, later results may
+    /// decrypt wrongly without an error, and a flood may hide too little.
+    pub fn from_polynomials(
+        key: &PublicKey,
+        polynomials: [RnsPoly; 2],
+        noise_bound: f64,
+    ) -> Result<Self, Error> {
+        let context = &key.context;
+        let is_level = |&level: &usize| {
+            let primes = context.parameters().primes(level);
+            polynomials.iter().map(RnsPoly::basis).all(|basis| {
+                basis.dimension() == context.ring().dimension()
+                    && basis.moduli().map(Modulus::value).eq(primes.iter().copied())
+            })
+        };
+        let level = (0..=context.parameters().depth()).find(is_level);
+        let level = level.ok_or(Error::Shape("both polynomials need the primes of one level"))?;
+        let is_reduced =
+            |c: &RnsPoly| c.basis().moduli().all(|q| c.limb(q).iter().all(|&x| x < q.value()));
+        if !polynomials.iter().all(is_reduced) {
+            return Err(Error::Malformed("a residue is out of range"));
+        }
+        // They may come with the tables of another back end.
+        let components = polynomials.map(|c| c.restrict(&context.basis(level)));
+        Self::new(context, key.owner, components, level, noise_bound)
     }
 
     /// How many more products in a row it can go through.

@@ -68,6 +68,11 @@ impl Context {
         self.check_level(level).map(|()| self.factor(level))
     }
 
+    /// The primes of a ciphertext at the level, with their transforms, to make polynomials over.
+    pub fn basis_of_level(&self, level: usize) -> Result<Basis, Error> {
+        self.check_level(level).map(|()| self.basis(level))
+    }
+
     pub(crate) fn ring(&self) -> Ring {
         self.parameters().ring
     }

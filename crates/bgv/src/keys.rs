@@ -12,7 +12,8 @@ use crate::sample::{self, Seed};
 use crate::switching::SwitchingKey;
 use crate::{Ciphertext, Context, Error, Flooded, Plaintext};
 
-/// A small polynomial `s`, by default uniform ternary. It is wiped on drop and hidden from `Debug`.
+/// A small polynomial `s`, by default uniform ternary. It is wiped on drop and hidden from `Debug`;
+/// [`reveal`](Self::reveal) shows it.
 pub struct SecretKey {
     pub(crate) context: Context,
     pub(crate) owner: Owner,

@@ -20,7 +20,8 @@
 //! | vary the secret or the error | [`Distribution`] |
 //! | pack values | [`Context::encode`], [`encode_signed`](Context::encode_signed), [`encode_coefficients`](Context::encode_coefficients) |
 //! | move them between slots | [`Evaluator::rotate`], [`rotate_signed`](Evaluator::rotate_signed), [`sum_slots`](Evaluator::sum_slots), [`automorphism`](Evaluator::automorphism) |
-//! | look inside | [`Ciphertext::polynomials`], [`Evaluator::tensor`], [`SecretKey::measure_noise`], [`Plaintext::reveal`] |
+//! | look inside | [`Ciphertext::polynomials`], [`Evaluator::tensor`], [`SecretKey::measure_noise`], [`Plaintext::reveal`], [`SecretKey::reveal`] |
+//! | build a ciphertext by hand | [`Ciphertext::from_polynomials`] |
 //! | send a result back | [`Evaluator::flood`], [`flood_compact`](Evaluator::flood_compact) |
 //!
 //! ```

@@ -8,6 +8,11 @@ use crate::{Ciphertext, Error, Flooded, SecretKey};
 
 /// For experiments. A phase and its ciphertext together give away the key.
 impl SecretKey {
+    /// The `N` coefficients of `s`, from the constant term up. Keep them out of logs.
+    pub fn reveal(&self) -> &[i64] {
+        &self.coefficients
+    }
+
     /// The coefficients of `c0 + c1 s`, rounded to doubles.
     pub fn phase(&self, ciphertext: &Ciphertext) -> Result<Vec<f64>, Error> {
         Ok(self.exact_phase(ciphertext.owner, &ciphertext.components)?.to_f64())
