@@ -10,8 +10,6 @@ use crate::Error;
 
 /// A Gaussian is cut off at this many deviations, beyond which lies less than `2^-70` of it.
 const GAUSSIAN_CUTOFF: u32 = 10;
-/// A bound on a length fails with a chance of `e^-56 < 2^-80`.
-const LENGTH_TAIL: f64 = 56.0;
 
 /// How the coefficients of a secret or of an error are drawn. See [`Ring::with_distributions`].
 ///
@@ -80,23 +78,25 @@ impl Distribution {
     }
 
     /// A bound on the sum of the squares of all coefficients. It is certain for the ternary kinds.
-    /// For the others it is the tail bound of a chi-squared variable, which holds for any subgaussian.
-    pub(crate) fn square_length(self, dimension: usize) -> f64 {
+    /// For the others it is the tail bound of a chi-squared variable, which holds for any subgaussian,
+    /// and fails with a chance of `e^-tail`.
+    pub(crate) fn square_length(self, dimension: usize, tail: f64) -> f64 {
         let n = dimension as f64;
         match self {
             Self::Ternary => n,
             Self::SparseTernary { weight } => weight as f64,
             Self::Binomial { .. } | Self::Gaussian { .. } => {
-                self.variance(dimension) * (n + 2.0 * (n * LENGTH_TAIL).sqrt() + 2.0 * LENGTH_TAIL)
+                self.variance(dimension) * (n + 2.0 * (n * tail).sqrt() + 2.0 * tail)
             }
         }
     }
 
-    /// Whether these coefficients keep the two bounds above.
-    pub(crate) fn admits(self, coefficients: &[i64]) -> bool {
+    /// Whether these coefficients are within [`largest`](Self::largest), and their squares add up to at
+    /// most `square_length`.
+    pub(crate) fn admits(self, coefficients: &[i64], square_length: f64) -> bool {
         let largest = coefficients.iter().fold(0, |largest, c| c.abs().max(largest));
         let squares = coefficients.iter().map(|c| c * c).sum::<i64>();
-        largest <= self.largest().into() && squares as f64 <= self.square_length(coefficients.len())
+        largest <= self.largest().into() && squares as f64 <= square_length
     }
 
     /// One word of randomness for each coefficient, with no branch or address that depends on it.
@@ -206,7 +206,10 @@ mod tests {
             fits(draws.iter().map(|&x| bin(x)), &chances),
             "draws do not follow {distribution}"
         );
-        assert!(distribution.admits(&draws), "{distribution}");
+        assert!(
+            distribution.admits(&draws, distribution.square_length(draws.len(), 56.0)),
+            "{distribution}"
+        );
         let variance = draws.iter().map(|&x| (x * x) as f64).sum::<f64>() / draws.len() as f64;
         assert!((0.85..1.01).contains(&(variance / distribution.variance(N))), "{distribution}");
         variance

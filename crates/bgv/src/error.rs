@@ -137,4 +137,10 @@ pub enum Error {
     /// `X -> X^g` is no automorphism for an even `g`.
     #[error("the exponent of an automorphism must be odd, not {0}")]
     EvenExponent(usize),
+    /// The statistical security is out of range.
+    #[error("the statistical security must be from 20 to 80 bits, not {0}")]
+    StatisticalSecurity(u32),
+    /// A level of security was asked for with less statistical security than it stands for.
+    #[error("a statistical security of {0} bits is below 40, and so must be asked for as unrated")]
+    UnratedStatisticalSecurity(u32),
 }

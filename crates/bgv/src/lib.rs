@@ -18,6 +18,7 @@
 //! |---|---|
 //! | choose parameters | [`Ring`], [`Spec`], [`Security`]; [`Primes`] for a chain of your own |
 //! | vary the secret or the error | [`Distribution`] |
+//! | vary the statistical security | [`Ring::with_statistical_security`] |
 //! | pack values | [`Context::encode`], [`encode_signed`](Context::encode_signed), [`encode_coefficients`](Context::encode_coefficients) |
 //! | move them between slots | [`Evaluator::rotate`], [`rotate_signed`](Evaluator::rotate_signed), [`sum_slots`](Evaluator::sum_slots), [`automorphism`](Evaluator::automorphism) |
 //! | look inside | [`Ciphertext::polynomials`], [`Evaluator::tensor`], [`SecretKey::measure_noise`], [`Plaintext::reveal`], [`SecretKey::reveal`] |
@@ -61,6 +62,7 @@ mod sample;
 mod signed;
 mod slots;
 mod switching;
+mod tails;
 #[cfg(test)]
 mod tests;
 

@@ -1,12 +1,7 @@
 //! The noise model.
 
 use crate::Ring;
-
-/// How many standard deviations bound a random polynomial, and a product of two.
-const TAIL: f64 = 8.0;
-const PRODUCT_TAIL: f64 = 32.0;
-/// The same for one coefficient: `2 exp(-10.6^2 / 2) < 2^-80`.
-const COEFFICIENT_TAIL: f64 = 10.6;
+use crate::tails::Tails;
 
 const ROUNDING_VARIANCE: f64 = 1.0 / 12.0;
 
@@ -16,11 +11,13 @@ pub struct NoiseModel {
     ring: Ring,
     n: f64,
     t: f64,
+    tails: Tails,
 }
 
 impl NoiseModel {
     pub(crate) fn new(ring: Ring) -> Self {
-        Self { ring, n: ring.dimension() as f64, t: ring.characteristic() as f64 }
+        let tails = Tails::new(ring.statistical_security());
+        Self { ring, n: ring.dimension() as f64, t: ring.characteristic() as f64, tails }
     }
 
     fn secret_variance(self) -> f64 {
@@ -31,16 +28,16 @@ impl NoiseModel {
         self.ring.error().variance(self.ring.dimension())
     }
 
-    fn secret_square_length(self) -> f64 {
-        self.ring.secret().square_length(self.ring.dimension())
+    pub(crate) fn secret_square_length(self) -> f64 {
+        self.ring.secret().square_length(self.ring.dimension(), self.tails.length)
     }
 
     fn random(self, variance: f64) -> f64 {
-        self.t * TAIL * (self.n * variance).sqrt()
+        self.t * self.tails.polynomial * (self.n * variance).sqrt()
     }
 
     fn random_product(self, variance: f64, other: f64) -> f64 {
-        self.t * PRODUCT_TAIL * self.n * (variance * other).sqrt()
+        self.t * self.tails.product * self.n * (variance * other).sqrt()
     }
 
     /// The norm of any plaintext with `len` evenly spaced coefficients, which is at most
@@ -97,7 +94,7 @@ impl NoiseModel {
     /// or a switch has at most three, and a key switch one more per digit. An encryption under a
     /// public key that can multiply includes a switch.
     pub fn failure_log2(self, terms: f64) -> f64 {
-        (terms * self.n).log2() - 80.0
+        (terms * self.n).log2() + self.tails.failure_log2
     }
 
     /// A flood adds `t` times a uniform integer in `-2^width..2^width` to each coefficient. Shifting
@@ -120,7 +117,7 @@ impl NoiseModel {
 
     /// A bound on one coefficient of `r s`, where those of `r` are rounding errors in `-1/2..1/2`.
     pub(crate) fn rounding_times_secret(self) -> f64 {
-        COEFFICIENT_TAIL * (self.secret_square_length() * ROUNDING_VARIANCE).sqrt()
+        self.tails.coefficient * (self.secret_square_length() * ROUNDING_VARIANCE).sqrt()
     }
 
     /// A bound on the sum of the absolute values of the secret's coefficients.

@@ -1,6 +1,7 @@
 //! The plaintext ring and how it splits into slots. Numbers only; `slots` has the transforms.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use upsu_ntt::{TRANSFORM_BITS, is_prime};
 use upsu_polyalg::Field;
@@ -12,7 +13,8 @@ use crate::{Distribution, Error, NoiseModel};
 /// `X^N + 1` splits into binomials over the *base field* `K`, which is `F_t` if `t = 1 mod 4` and
 /// `F_t^2` otherwise. The more roots of unity of two-power order `K` has, the more slots there are.
 ///
-/// A ring also says how secrets and errors are drawn, so it fixes all [bounds on noise](Self::noise).
+/// A ring also says how secrets and errors are drawn, and how rarely a bound on them may fail. So it
+/// fixes all [bounds on noise](Self::noise).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ring {
     dimension: usize,
@@ -20,9 +22,15 @@ pub struct Ring {
     degree: usize,
     secret: Distribution,
     error: Distribution,
+    statistical_security: u32,
 }
 
 impl Ring {
+    /// The bits of [statistical security](Self::with_statistical_security) of a new ring.
+    pub const DEFAULT_STATISTICAL_SECURITY: u32 = 40;
+    /// The fewest and the most that a ring may have.
+    pub const STATISTICAL_SECURITIES: RangeInclusive<u32> = 20..=80;
+
     /// The ring of dimension `N` modulo the odd prime `t`. The degree `d` must divide that of the
     /// slots, which is the order of `t` modulo `2N`.
     pub fn new(dimension: usize, characteristic: u64, degree: usize) -> Result<Self, Error> {
@@ -37,7 +45,8 @@ impl Ring {
             return Err(upsu_polyalg::Error::Degree(degree).into());
         }
         let (secret, error) = (Distribution::DEFAULT_SECRET, Distribution::DEFAULT_ERROR);
-        let ring = Self { dimension, characteristic, degree, secret, error };
+        let statistical_security = Self::DEFAULT_STATISTICAL_SECURITY;
+        let ring = Self { dimension, characteristic, degree, secret, error, statistical_security };
         let slot_degree = dimension / ring.slots();
         if !slot_degree.is_multiple_of(degree) {
             return Err(Error::FieldDegree { dimension, characteristic, degree, slot_degree });
@@ -59,6 +68,24 @@ impl Ring {
         Ok(Self { secret, error, ..self })
     }
 
+    /// The same ring with `σ` bits of statistical security, from 20 to 80.
+    ///
+    /// A flood then leaves a distance of at most `2^-σ`, and a bound on noise fails in one coefficient
+    /// with a chance of at most `2^-(σ + 40)`. Below 40, parameters must be asked for as
+    /// [`Security::Unrated`](crate::Security::Unrated).
+    pub fn with_statistical_security(self, bits: u32) -> Result<Self, Error> {
+        let ring = Self { statistical_security: bits, ..self };
+        Self::STATISTICAL_SECURITIES
+            .contains(&bits)
+            .then_some(ring)
+            .ok_or(Error::StatisticalSecurity(bits))
+    }
+
+    /// The bits of statistical security.
+    pub fn statistical_security(self) -> u32 {
+        self.statistical_security
+    }
+
     /// The distribution of secrets.
     pub fn secret(self) -> Distribution {
         self.secret
@@ -71,7 +98,7 @@ impl Ring {
 
     /// Whether both distributions are those that the security table covers.
     pub fn has_default_distributions(self) -> bool {
-        self == self.of_plaintexts()
+        (self.secret, self.error) == (Distribution::DEFAULT_SECRET, Distribution::DEFAULT_ERROR)
     }
 
     /// The dimension `N`.
@@ -144,9 +171,10 @@ impl Ring {
         if reduced % 2 == 1 { Ok(reduced) } else { Err(Error::EvenExponent(exponent)) }
     }
 
-    /// What a plaintext depends on: all but the distributions.
+    /// What a plaintext depends on: the dimension and the field.
     pub(crate) fn of_plaintexts(self) -> Self {
-        Self { secret: Distribution::DEFAULT_SECRET, error: Distribution::DEFAULT_ERROR, ..self }
+        let (secret, error) = (Distribution::DEFAULT_SECRET, Distribution::DEFAULT_ERROR);
+        Self { secret, error, statistical_security: Self::DEFAULT_STATISTICAL_SECURITY, ..self }
     }
 
     /// The degree of `K`.

@@ -40,7 +40,7 @@ impl SecretKey {
         let number = |bytes: &[u8]| bytes.iter().rfold(0, |high, &low| high << 8 | i64::from(low));
         let numbers = r.take(width * ring.dimension())?.chunks(width).map(number);
         let coefficients = Zeroizing::new(numbers.map(|x| x - offset).collect::<Vec<_>>());
-        if !ring.secret().admits(&coefficients) {
+        if !ring.secret().admits(&coefficients, ring.noise().secret_square_length()) {
             return Err(Error::Malformed(match ring.secret() {
                 Distribution::Ternary => "the key is not ternary",
                 _ => "the key is too large for its distribution",

@@ -9,10 +9,12 @@ use crate::{Distribution, Error, Parameters, Ring, Security};
 impl Parameters {
     /// The encoding. It lists the primes, so it does not depend on how they were found.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let default = self.ring.has_default_distributions();
-        let version = if default { Version::First } else { Version::Distributions };
+        let version = lowest_version(self.ring);
         let mut writer = Writer::new(Kind::Parameters, version);
-        if !default {
+        if version >= Version::StatisticalSecurity {
+            writer.small(self.ring.statistical_security() as usize);
+        }
+        if version >= Version::Distributions {
             self.ring.secret().write(&mut writer);
             self.ring.error().write(&mut writer);
         }
@@ -35,14 +37,24 @@ impl Parameters {
     /// Decodes, and validates at the given security.
     pub fn from_bytes(bytes: &[u8], security: Security) -> Result<Self, Error> {
         let (mut r, _) = Reader::new(bytes, &[Kind::Parameters])?;
+        let statistical_security = match r.version {
+            Version::StatisticalSecurity => r.small()? as u32,
+            _ => Ring::DEFAULT_STATISTICAL_SECURITY,
+        };
         let (secret, error) = match r.version {
             Version::First => (Distribution::DEFAULT_SECRET, Distribution::DEFAULT_ERROR),
-            Version::Distributions => (Distribution::read(&mut r)?, Distribution::read(&mut r)?),
+            _ => (Distribution::read(&mut r)?, Distribution::read(&mut r)?),
         };
-        let ring =
-            Ring::new(r.size()?, r.word()?, r.small()?)?.with_distributions(secret, error)?;
-        if ring.has_default_distributions() && r.version != Version::First {
-            return Err(Error::Malformed("the default distributions take version 1"));
+        let ring = Ring::new(r.size()?, r.word()?, r.small()?)?
+            .with_distributions(secret, error)?
+            .with_statistical_security(statistical_security)?;
+        if r.version != lowest_version(ring) {
+            return Err(Error::Malformed(match r.version {
+                Version::StatisticalSecurity => {
+                    "40 bits of statistical security take version 1 or 2"
+                }
+                _ => "the default distributions take version 1",
+            }));
         }
         let (output, flood_security) = (r.small()?, r.small()? as u32);
         let mut words = || (0..r.small()?).map(|_| r.word()).collect::<Result<Vec<_>, _>>();
@@ -88,6 +100,16 @@ impl Parameters {
     pub(crate) fn digest(&self) -> [u8; 8] {
         let hash = blake3::hash(&self.to_bytes());
         std::array::from_fn(|i| hash.as_bytes()[i])
+    }
+}
+
+fn lowest_version(ring: Ring) -> Version {
+    if ring.statistical_security() != Ring::DEFAULT_STATISTICAL_SECURITY {
+        Version::StatisticalSecurity
+    } else if ring.has_default_distributions() {
+        Version::First
+    } else {
+        Version::Distributions
     }
 }
 

@@ -22,11 +22,13 @@ pub(super) enum Kind {
 }
 
 /// An object has the lowest version that can hold it, so that older releases read all they can use.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub(super) enum Version {
     First = 1,
     /// Parameters with other distributions than the default ones, and secret keys beyond ternary.
     Distributions = 2,
+    /// Parameters with another statistical security than the default.
+    StatisticalSecurity = 3,
 }
 
 /// The bytes of a polynomial: each residue takes as many bits as its prime has.
@@ -101,6 +103,7 @@ impl<'a> Reader<'a> {
         reader.version = match version {
             1 => Version::First,
             2 if has_second => Version::Distributions,
+            3 if kind == Kind::Parameters as u8 => Version::StatisticalSecurity,
             _ => return Err(Error::Version(version)),
         };
         let kind = kinds.iter().find(|&&expected| expected as u8 == kind);

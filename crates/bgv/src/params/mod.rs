@@ -46,6 +46,7 @@ impl Parameters {
                 && ends.is_sorted_by(|a, b| a < b)
                 && ends.last() == Some(&self.primes.len())
         };
+        let statistical_security = self.ring.statistical_security();
         let fault = if !self.special.iter().chain(&self.primes).all(usable) {
             Some("a prime is repeated, too large, or not 1 modulo twice the ring dimension")
         } else if !partition(&self.level_ends) || !partition(&self.digit_ends) {
@@ -54,8 +55,15 @@ impl Parameters {
             || bits(&self.primes[..self.output]) < self.ring.noise().output_modulus().log2()
         {
             Some("the last primes are too small to decrypt")
-        } else if !(40..=128).contains(&self.flood_security) {
-            Some("the flood's security must be from 40 to 128 bits")
+        } else if !(statistical_security..=128).contains(&self.flood_security) {
+            Some(match statistical_security {
+                Ring::DEFAULT_STATISTICAL_SECURITY => {
+                    "the flood's security must be from 40 to 128 bits"
+                }
+                _ => {
+                    "the flood's security must be from the ring's statistical security to 128 bits"
+                }
+            })
         } else if self.level_bits(0) > 1000.0 || bits(&self.special) > 1000.0 {
             Some("level 0 and the special modulus may have 1000 bits each")
         } else {
@@ -66,6 +74,9 @@ impl Parameters {
         }
         if security.is_rated() && !self.ring.has_default_distributions() {
             return Err(Error::Unrated { secret: self.ring.secret(), error: self.ring.error() });
+        }
+        if security.is_rated() && statistical_security < Ring::DEFAULT_STATISTICAL_SECURITY {
+            return Err(Error::UnratedStatisticalSecurity(statistical_security));
         }
         let (bits, limit) = (self.modulus_bits(), security.max_modulus_bits(dimension));
         if bits > f64::from(limit) {

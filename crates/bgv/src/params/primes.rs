@@ -18,7 +18,8 @@ pub struct Primes {
     /// How many primes each digit of key switching has. The digits take the primes of `levels` in
     /// order, and must cover them all, even if there are no special primes.
     pub digits: Vec<usize>,
-    /// A flood leaves a statistical distance of at most `2^-flood_security`. From 40 to 128.
+    /// A flood leaves a statistical distance of at most `2^-flood_security`. It is from the ring's
+    /// [statistical security](Ring::statistical_security) to 128.
     pub flood_security: u32,
 }
 

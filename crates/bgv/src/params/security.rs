@@ -12,8 +12,9 @@ pub enum Security {
     Bits192,
     /// 256 bits against the known lattice attacks.
     Bits256,
-    /// Any [distributions](crate::Ring::with_distributions), and no claim of security: the table
-    /// holds for the default ones alone. The modulus is still held to the sizes of 128 bits.
+    /// Any [distributions](crate::Ring::with_distributions) and statistical security, and no claim:
+    /// the table holds for the default distributions alone. The modulus is still held to the sizes of
+    /// 128 bits.
     Unrated,
 }
 

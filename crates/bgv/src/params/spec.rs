@@ -52,11 +52,11 @@ impl Spec {
         let operand = noise.rounding().max(noise.fresh()).max(2.0 * switched_public);
         Self {
             ring,
-            base_bits: noise.bits_to_flood(8.0 * operand, 40),
+            base_bits: noise.bits_to_flood(8.0 * operand, ring.statistical_security()),
             level_bits: vec![(16.0 * operand).log2(); depth.min(MAX_PRIMES + 1)],
             special_bits,
             digit_bits: Self::PRIME_BITS,
-            flood_security: 40,
+            flood_security: ring.statistical_security(),
             max_transform: 0,
             security: Security::Bits128,
         }

@@ -90,7 +90,8 @@ proptest! {
         let mut bench = Bench::new(&toy(ring, 0, 0.0), Backend::Portable, &[], seed);
         let (parameters, key) = (bench.context.parameters().clone(), bench.secret.to_bytes());
         let bytes = parameters.to_bytes();
-        prop_assert_eq!(bytes[4], if ring.has_default_distributions() { 1 } else { 2 });
+        let at_40_bits = if ring.has_default_distributions() { 1 } else { 2 };
+        prop_assert_eq!(bytes[4], if ring.statistical_security() == 40 { at_40_bits } else { 3 });
         prop_assert_eq!(Parameters::from_bytes(&bytes, Security::Insecure), Ok(parameters));
         let (x, a) = bench.fresh();
         bench.secret = SecretKey::from_bytes(&bench.context, &key).unwrap();

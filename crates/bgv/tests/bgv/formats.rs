@@ -86,6 +86,22 @@ fn stored_objects_of_other_distributions_open() {
     assert_eq!(decoded.reveal(), values(context.field()).reveal());
 }
 
+/// Format version 3: parameters for the same ring, with 64 bits of statistical security.
+#[test]
+fn stored_parameters_of_another_statistical_security_open() {
+    let mut bytes = include_bytes!("../fixtures/parameters.v3").to_vec();
+    let parameters = Parameters::from_bytes(&bytes, Security::Insecure).unwrap();
+    assert_eq!(Ok(parameters.ring()), Ring::new(32, 7, 4).unwrap().with_statistical_security(64));
+    assert_eq!(parameters.to_bytes(), bytes);
+    let mut refusal = |level| {
+        bytes[6] = level;
+        Parameters::from_bytes(&bytes, Security::Insecure).unwrap_err().to_string()
+    };
+    assert!(refusal(40).contains("take version 1 or 2"));
+    assert!(refusal(65).contains("the flood's security must be from"));
+    assert!(refusal(81).contains("from 20 to 80 bits"));
+}
+
 /// Stored keys name their primes, so a program that calls `Spec::new` again must get the same.
 #[test]
 fn the_default_chains_are_those_of_the_first_release() {
@@ -138,7 +154,8 @@ fn faults_are_named() {
     assert_eq!(changed(3, 22, &[9]), Error::Level { level: 9, highest: 1 });
     assert!(matches!(changed(4, 23, &f64::NAN.to_le_bytes()), Error::NoiseOverflow { .. }));
     assert!(matches!(reencode(&context, 1, FIXTURES[2]), Err(Error::Malformed(_))));
-    assert_eq!(changed(0, 4, &[3]), Error::Version(3));
+    assert_eq!(changed(0, 4, &[4]), Error::Version(4));
+    assert_eq!(changed(1, 4, &[3]), Error::Version(3));
     assert_eq!(
         changed(1, 4, &[2]),
         Error::Malformed("its version is not that of its distribution")

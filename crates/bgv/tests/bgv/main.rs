@@ -49,7 +49,7 @@ fn any_ring() -> impl Strategy<Value = Ring> {
     prop::sample::select(rings().to_vec())
 }
 
-/// Any ring with any secret and error. The default ones are common.
+/// Any ring with any secret, error and statistical security. The default ones are common.
 fn any_distributions() -> impl Strategy<Value = Ring> {
     let any = |default| {
         prop_oneof![
@@ -60,8 +60,11 @@ fn any_distributions() -> impl Strategy<Value = Ring> {
             2 => (50..=6400u32).prop_map(|hundredths| Distribution::Gaussian { hundredths }),
         ]
     };
-    (any_ring(), any(Distribution::DEFAULT_SECRET), any(Distribution::DEFAULT_ERROR))
-        .prop_map(|(ring, secret, error)| ring.with_distributions(secret, error).unwrap())
+    let bits = prop_oneof![Just(Ring::DEFAULT_STATISTICAL_SECURITY), Ring::STATISTICAL_SECURITIES];
+    (any_ring(), any(Distribution::DEFAULT_SECRET), any(Distribution::DEFAULT_ERROR), bits)
+        .prop_map(|(ring, secret, error, bits)| {
+            ring.with_distributions(secret, error).unwrap().with_statistical_security(bits).unwrap()
+        })
 }
 
 fn any_backend() -> impl Strategy<Value = Backend> {

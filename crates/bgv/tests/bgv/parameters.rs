@@ -65,3 +65,20 @@ proptest! {
         prop_assert_eq!(Parameters::from_primes(ring, &chain, Security::Insecure), Ok(parameters));
     }
 }
+
+#[test]
+fn the_flood_and_the_bounds_follow_the_statistical_security() {
+    let ring = |bits| Ring::new(8192, 65537, 1).unwrap().with_statistical_security(bits);
+    let [usual, strict] = [40, 64].map(|bits| Spec::new(ring(bits).unwrap(), 0));
+    assert_eq!((usual.flood_security, strict.flood_security), (40, 64));
+    assert!(strict.base_bits >= usual.base_bits + 24.0);
+    let [usual, strict] = [usual, strict].map(|spec| spec.validate().unwrap().ring().noise());
+    assert!(strict.fresh() > usual.fresh() && strict.rounding() > 1.25 * usual.rounding());
+    assert_eq!(strict.failure_log2(1.0), usual.failure_log2(1.0) - 24.0);
+
+    assert_eq!([19, 81].map(ring), [19, 81].map(|bits| Err(Error::StatisticalSecurity(bits))));
+    let mut weak = Spec::new(ring(39).unwrap(), 0);
+    assert_eq!(weak.validate(), Err(Error::UnratedStatisticalSecurity(39)));
+    weak.security = Security::Unrated;
+    assert_eq!(weak.validate().unwrap().security(), Security::Unrated);
+}
