@@ -27,11 +27,14 @@ use crate::params::bits;
 use crate::{Context, Error, Parameters, Plaintext, SecretKey};
 
 /// The most bits that a rounded coefficient may have.
-const MAX_WIDTH: u32 = 56;
+const MAX_WIDTH: u32 = 63;
+/// The format takes widths of up to so many bits wherever any decrypt, even if a wider pair would have a
+/// smaller sum.
+const USUAL_MAX_WIDTH: u32 = 56;
 
 /// What the two roundings may add, of the 1/2 that decrypts. The flood takes 1/4. The remaining
-/// `2^-10` covers the noise under the flood, below `2^-40`, and the error of [`round`], which adds
-/// at most `2^-73 t (1 + sqrt(N) |s|) < 2^-11` because `12 t |s| < 2^MAX_WIDTH`.
+/// `2^-10` covers the noise under the flood, below `2^-20`, and the error of [`round`], which adds
+/// at most `2^-119 t (1 + sqrt(N) |s|) < 2^-40` because `t |s| < 2^MAX_WIDTH`.
 const ROOM: f64 = 0.25 - 1.0 / 1024.0;
 
 /// A [`Flooded`](crate::Flooded) ciphertext in fewer bytes, from
@@ -66,8 +69,11 @@ impl Rounding {
         let decrypts = |&[k0, k1]: &[u32; 2]| {
             step(k0) / 2.0 + step(k1) * noise.rounding_times_secret() <= ROOM
         };
-        let narrowest = |k0| (1..=MAX_WIDTH).map(|k1| [k0, k1]).find(decrypts);
-        let widths = (1..=MAX_WIDTH).filter_map(narrowest).min_by_key(|[k0, k1]| k0 + k1);
+        let best_up_to = |most: u32| {
+            let narrowest = |k0| (1..=most).map(|k1| [k0, k1]).find(decrypts);
+            (1..=most).filter_map(narrowest).min_by_key(|[k0, k1]| k0 + k1)
+        };
+        let widths = best_up_to(USUAL_MAX_WIDTH).or_else(|| best_up_to(MAX_WIDTH));
         let widths = widths.ok_or(Error::NoCompactForm("the plaintext modulus is too large"))?;
 
         // c1 is below 2^k1, and one more bit holds the sign.
@@ -95,8 +101,8 @@ impl Compact {
 /// The first `width` bits after the point of `(c/t mod Q) / Q`, rounded, for each coefficient `c`.
 ///
 /// By the Chinese remainder theorem that fraction is the sum of `y / q` over the primes `q`, modulo
-/// 1, where `y = c / (t Q/q) mod q`. With 128 bits of `1/q`, a term is off by less than
-/// `q / 2^128`, and the sum by less than `2^-73`, as level 0 has at most 1000 bits.
+/// 1, where `y = c / (t Q/q) mod q`. With 192 bits of `1/q`, a term is off by less than `2^-127`,
+/// and the sum by less than `2^-119`, as there are at most 255 primes.
 fn round(component: RnsPoly, t: u64, width: u32) -> Words {
     let (basis, mut component) = (component.basis().clone(), component.into_coefficients());
     component.update(|plan, limb| {
@@ -104,17 +110,24 @@ fn round(component: RnsPoly, t: u64, width: u32) -> Words {
         let others = basis.moduli().map(Modulus::value).filter(|&other| other != q.value());
         q.scale_slice(limb, q.inverse(q.product(others.chain([t]))), 0);
     });
-    let terms: Vec<_> =
-        basis.moduli().map(|q| (component.limb(q), u128::MAX / u128::from(q.value()))).collect();
+    let terms: Vec<_> = basis.moduli().map(|q| (component.limb(q), reciprocal(q))).collect();
     let (dropped, mut rounded) = (u128::BITS - width, Words::zeros(basis.dimension()));
     for (i, rounded) in rounded.iter_mut().enumerate() {
         let mut fraction = 1u128 << (dropped - 1);
-        for &(y, reciprocal) in &terms {
-            fraction = fraction.wrapping_add(u128::from(y[i]) * reciprocal);
+        for &(y, (high, low)) in &terms {
+            let y = u128::from(y[i]);
+            fraction = fraction.wrapping_add(y * high + ((y * u128::from(low)) >> u64::BITS));
         }
         *rounded = (fraction >> dropped) as u64;
     }
     rounded
+}
+
+/// The first 128 bits of `1/q` after the point, and the next 64.
+fn reciprocal(q: Modulus) -> (u128, u64) {
+    let q = u128::from(q.value());
+    let rest = u128::MAX % q + 1;
+    (u128::MAX / q, ((rest << u64::BITS) / q) as u64)
 }
 
 impl SecretKey {
@@ -177,8 +190,16 @@ mod tests {
 
     #[test]
     fn the_widths_are_the_least_that_decrypt() {
-        for (log_n, log_t) in [(4, 2.5), (7, 17.0), (12, 34.6), (13, 35.5), (13, 36.0), (16, 42.0)]
-        {
+        for (log_n, log_t) in [
+            (4, 2.5),
+            (7, 17.0),
+            (12, 34.6),
+            (13, 35.5),
+            (13, 36.0),
+            (16, 42.0),
+            (13, 47.3),
+            (17, 49.0),
+        ] {
             let t = primes_below(f64::exp2(log_t) as u64, 2).next().unwrap();
             let tail = 10.6 * (f64::from(1 << log_n) / 12.0).sqrt();
             let worst = |k0: u32, k1: u32| {

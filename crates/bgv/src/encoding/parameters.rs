@@ -77,7 +77,7 @@ impl Parameters {
     }
 
     /// The length of an encoded [`Compact`](crate::Compact). It fails if these parameters have
-    /// none, which takes a plaintext modulus of over 42 bits, or a level 0 that is too small to
+    /// none, which takes a plaintext modulus of over 49 bits, or a level 0 that is too small to
     /// flood.
     pub fn compact_len(&self) -> Result<usize, Error> {
         let [k0, k1] = Rounding::new(self)?.widths;

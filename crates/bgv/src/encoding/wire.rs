@@ -177,14 +177,15 @@ fn pack(numbers: &[u64], width: u32) -> Vec<u8> {
     bytes
 }
 
-/// A number has at most 57 bits, so it lies within eight bytes.
+/// A number may start anywhere in a byte, so it is cut from a window of two words.
 fn unpack(bytes: &[u8], count: usize, width: u32) -> Words {
-    let (bits, padded) = (width as usize, [bytes, &[0; 8]].concat());
+    const WINDOW: usize = size_of::<u128>();
+    let (bits, padded) = (width as usize, [bytes, &[0; WINDOW]].concat());
     let mut numbers = Words::zeros(count);
     for (i, number) in numbers.iter_mut().enumerate() {
-        let window = &padded[i * bits / 8..][..8];
-        *number = (u64::from_le_bytes(std::array::from_fn(|k| window[k])) >> (i * bits % 8))
-            % (1 << bits);
+        let window = &padded[i * bits / 8..][..WINDOW];
+        let window = u128::from_le_bytes(std::array::from_fn(|k| window[k]));
+        *number = (window >> (i * bits % 8)) as u64 % (1 << bits);
     }
     numbers
 }

@@ -79,13 +79,14 @@ fn only_two_kinds_of_field_pack_into_coefficients() {
 
 #[test]
 fn compact_replies_of_real_sizes_keep_a_margin() {
-    for (n, bits) in [(4096, 35.0), (8192, 35.5), (65536, 42.0)] {
+    for (n, bits) in [(4096, 35.0), (8192, 35.5), (65536, 42.0), (8192, 47.3), (65536, 49.9)] {
         let mut spec = toy(Ring::new(n, gaussian_prime(bits), 2).unwrap(), 0, 50.0);
         spec.special_bits = 0.0;
         let mut bench = Bench::plain(&spec);
         let (x, context) = (bench.field().random(n / 2, &mut bench.rng), &bench.context);
         let a = bench.secret.encrypt(&context.encode_coefficients(&x).unwrap(), 0, &mut bench.rng);
         let compact = bench.evaluator.flood_compact(&a.unwrap(), &mut bench.rng).unwrap();
+        let compact = Compact::from_bytes(context, &compact.to_bytes()).unwrap();
         let plaintext = bench.secret.decrypt_compact(&compact).unwrap();
         assert_eq!(context.decode_coefficients(&plaintext).unwrap().reveal(), x.reveal());
         let phase = bench.secret.compact_phase(&compact).unwrap();
