@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use upsu::Security;
+use upsu::{Config, Security};
 use upsu_net::{DEFAULT_TIMEOUT, Event, Observer};
 
+use crate::planning::statistical_security;
 use crate::progress::Progress;
 use crate::size;
 use crate::terminal::{tell, warn};
@@ -36,6 +37,11 @@ pub(crate) struct Limits {
     #[arg(default_value = "128")]
     security: Security,
 
+    /// The fewest bits of statistical security
+    #[arg(help_heading = HEADING, long, value_name = "BITS", value_parser = statistical_security())]
+    #[arg(default_value_t = Config::DEFAULT_STATISTICAL_SECURITY)]
+    statistical_security: u32,
+
     /// The most memory for this sender, its set aside [default: this machine's]
     #[arg(help_heading = HEADING, long, value_name = "BYTES", value_parser = size::parse::<u64>)]
     max_memory: Option<u64>,
@@ -50,6 +56,7 @@ impl Limits {
     pub(crate) fn get(&self) -> upsu_net::Limits {
         let mut limits = upsu_net::Limits::default();
         (limits.security, limits.max_memory) = (self.security, self.max_memory);
+        limits.statistical_security = self.statistical_security;
         limits.max_traffic = self.max_traffic;
         limits
     }

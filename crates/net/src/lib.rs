@@ -65,7 +65,7 @@ pub use memory::memory_limit;
 pub use secret::Secret;
 pub use sender::{SenderOptions, send};
 pub use server::{Gate, Identity, Keyring, Server, ServerOptions, Store, Stored, hold_time};
-pub use terms::{Limits, check_security, security_warning};
+pub use terms::{Limits, security_warning};
 pub use {upsu, upsu_sets};
 
 /// The bound on a sender's set, for a receiver that cannot know its size.

@@ -14,6 +14,8 @@ pub struct Limits {
     /// The lowest level of security, by default 128 bits. `Unrated` and `Toy` are taken only if named
     /// here.
     pub security: Security,
+    /// The fewest bits of statistical security, by default 40.
+    pub statistical_security: u32,
     /// The most bytes of memory for the sender, its set aside. `None` is [this machine's](memory_limit).
     pub max_memory: Option<u64>,
     /// The most bytes of traffic in both directions together, by default `2^32`.
@@ -22,7 +24,12 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { security: Security::Bits128, max_memory: None, max_traffic: 1 << 32 }
+        Self {
+            security: Security::Bits128,
+            statistical_security: Config::DEFAULT_STATISTICAL_SECURITY,
+            max_memory: None,
+            max_traffic: 1 << 32,
+        }
     }
 }
 
@@ -45,6 +52,11 @@ pub(crate) enum Refusal {
         level = config.security
     )]
     Security { peer: String, config: Box<Config>, least: Security },
+    #[error(
+        "the {peer} uses --statistical-security {bits}, which is below the {least} that is asked for; \
+         give --statistical-security {bits} to accept that"
+    )]
+    StatisticalSecurity { peer: String, bits: u32, least: u32 },
     #[error(
         "the set has {len} items, but the {peer}'s --sender-bound is {bound}; send it in parts, or \
          have the bound raised"
@@ -78,7 +90,7 @@ pub(crate) fn accept(
     let plan =
         announcement.plan(circuits).map_err(|cause| Refusal::Plan { peer: peer.clone(), cause })?;
     let config = plan.config();
-    refuse_if_weaker(&peer, config, limits.security)?;
+    limits.refuse_if_weaker(&peer, config)?;
 
     let (len, bound) = (set.items().len(), config.sender_bound);
     if len > bound {
@@ -100,19 +112,26 @@ pub(crate) fn accept(
     Ok(plan)
 }
 
-/// Fails unless the level of `config` is at least `least`. The error says that "the `source`" uses it.
-///
-/// The levels that claim no bits have no order, so each must be asked for by its name.
-pub fn check_security(source: &str, config: &Config, least: Security) -> Result<(), Error> {
-    refuse_if_weaker(source, config, least).map_err(Error::new)
-}
-
-fn refuse_if_weaker(peer: &str, config: &Config, least: Security) -> Result<(), Refusal> {
-    let bits = config.security.bits();
-    if config.security == least || bits > 0 && bits >= least.bits() {
-        return Ok(());
+impl Limits {
+    /// Fails unless `config` has at least this security and this statistical security. The error says
+    /// that "the `source`" uses less.
+    ///
+    /// The levels that claim no bits have no order, so each must be asked for by its name.
+    pub fn check_security(&self, source: &str, config: &Config) -> Result<(), Error> {
+        self.refuse_if_weaker(source, config).map_err(Error::new)
     }
-    Err(Refusal::Security { peer: peer.into(), config: Box::new(config.clone()), least })
+
+    fn refuse_if_weaker(&self, peer: &str, config: &Config) -> Result<(), Refusal> {
+        let (peer, bits, least) = (peer.to_owned(), config.security.bits(), self.security);
+        if config.security != least && (bits == 0 || bits < least.bits()) {
+            return Err(Refusal::Security { peer, config: Box::new(config.clone()), least });
+        }
+        let (bits, least) = (config.statistical_security, self.statistical_security);
+        if bits < least {
+            return Err(Refusal::StatisticalSecurity { peer, bits, least });
+        }
+        Ok(())
+    }
 }
 
 /// What to tell the user, if the configuration claims no security.
@@ -150,13 +169,29 @@ mod tests {
             let is_taken = |level: &&str| {
                 let mut config = Config::for_sizes(1, 1);
                 config.security = level.parse().unwrap();
-                check_security("", &config, least.parse().unwrap()).is_ok()
+                let limits = Limits { security: least.parse().unwrap(), ..Limits::default() };
+                limits.check_security("", &config).is_ok()
             };
             levels.into_iter().filter(is_taken).collect::<Vec<_>>().join(" ")
         };
         assert_eq!(
             levels.map(taken),
             ["toy 128 192 256", "unrated 128 192 256", "128 192 256", "192 256", "256"]
+        );
+    }
+
+    #[test]
+    fn a_sender_takes_no_less_statistical_security_than_it_asks_for() {
+        let is_taken = |(bits, statistical_security)| {
+            let mut config = Config::for_sizes(1, 1);
+            (config.security, config.statistical_security) = (Security::Unrated, bits);
+            let limits =
+                Limits { security: Security::Unrated, statistical_security, ..Limits::default() };
+            limits.check_security("", &config).is_ok()
+        };
+        assert_eq!(
+            [(39, 40), (39, 39), (40, 64), (65, 64)].map(is_taken),
+            [false, true, false, true]
         );
     }
 }

@@ -103,6 +103,23 @@ pub enum Error {
     /// Some bytes are not the saved party that is to be restored.
     #[error("bad saved party: {0}")]
     Saved(&'static str),
+    /// The circuit takes the sizes only at a lower statistical security.
+    #[error(
+        "the circuit {circuit:?} cannot reach a statistical security of {wanted} bits with {} and {} \
+         items, as its field or its moduli would be too large; it reaches {most}",
+        .bounds.0, .bounds.1
+    )]
+    #[non_exhaustive]
+    StatisticalSecurity {
+        /// The circuit's [name](crate::circuit::Sizing::name).
+        circuit: &'static str,
+        /// The receiver's and the sender's bound.
+        bounds: (usize, usize),
+        /// The bits that were asked for.
+        wanted: u32,
+        /// The most that it has a plan for.
+        most: u32,
+    },
 }
 
 fn advice(largest: Option<(usize, usize)>, instead: Option<Protocol>) -> String {

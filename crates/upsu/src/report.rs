@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::config::{is_usual_statistical_security, usual_statistical_security};
 use crate::{Distributions, FieldSize, LheKind, Protocol, Schedule, Security};
 
 /// The parameters and costs of a union. It is meant to be stored, as JSON.
@@ -26,6 +27,12 @@ pub struct Report {
     /// BGV's distributions. JSON has them only if they are not the default.
     #[serde(default, skip_serializing_if = "Distributions::are_default")]
     pub distributions: Distributions,
+    /// The bits of statistical security. JSON has them only if they are not 40.
+    #[serde(
+        default = "usual_statistical_security",
+        skip_serializing_if = "is_usual_statistical_security"
+    )]
+    pub statistical_security: u32,
     /// The instruction set.
     pub backend: String,
     /// The public bound on the receiver's set.

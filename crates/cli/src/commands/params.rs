@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use upsu::{Distributions, Report, RingSize};
+use upsu::{Config, Distributions, Report, RingSize};
 use upsu_sets::output::Output;
 use upsu_sets::wording::counted;
 
@@ -62,12 +62,15 @@ fn print(report: &Report, expectation: String, out: &mut dyn Write) -> io::Resul
             "BGV, dimension {ring_dimension}, modulus of {modulus_bits} bits, depth {depth} in {levels}"
         )
     };
-    let security = match report.distributions {
+    let mut security = match report.distributions {
         usual if usual == Distributions::default() => report.security.to_string(),
         Distributions { secret, error, .. } => {
             format!("{}, with the secret {secret} and the error {error}", report.security)
         }
     };
+    if report.statistical_security != Config::DEFAULT_STATISTICAL_SECURITY {
+        security += &format!("; statistical security {}", report.statistical_security);
+    }
     let encoding = match report.fingerprints {
         0 => "encoded exactly".to_owned(),
         1 => "fingerprinted".to_owned(),

@@ -5,10 +5,10 @@ mod pace;
 mod planner;
 
 use anyhow::anyhow;
-pub(crate) use options::{Parameters, Sizes};
+pub(crate) use options::{Parameters, Sizes, statistical_security};
 pub(crate) use pace::{Delivery, Pace};
 pub(crate) use planner::{Planner, Planning};
-use upsu::{Config, Error, Plan, Schedule};
+use upsu::{Config, Error, Plan, Schedule, bgv};
 use upsu_net::memory_limit;
 
 use crate::Usage;
@@ -24,7 +24,8 @@ pub(crate) fn explain(error: Error, config: &Config) -> anyhow::Error {
     match &error {
         Error::Field { .. } => anyhow!("--field: {error}"),
         Error::NoSchedule { .. } => Usage(format!("--schedule: {error}")).into(),
-        Error::Bgv(upsu::bgv::Error::Unrated { .. }) => {
+        Error::StatisticalSecurity { .. } => anyhow!("--statistical-security: {error}"),
+        Error::Bgv(bgv::Error::Unrated { .. } | bgv::Error::UnratedStatisticalSecurity(_)) => {
             Usage(format!("{error} (--security unrated)")).into()
         }
         Error::Unsupported(_)

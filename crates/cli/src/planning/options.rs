@@ -1,12 +1,19 @@
 //! The options that make a [`Config`].
 
 use anyhow::ensure;
-use upsu::bgv::Distribution;
+use clap::builder::TypedValueParser;
+use upsu::bgv::{Distribution, Ring};
 use upsu::{Config, FieldSize, Security};
 
 use crate::size;
 
 pub(super) const HEADING: &str = "Parameters";
+
+/// Parses the value of `--statistical-security`.
+pub(crate) fn statistical_security() -> impl TypedValueParser<Value = u32> {
+    let (least, most) = Ring::STATISTICAL_SECURITIES.into_inner();
+    clap::value_parser!(u32).range(i64::from(least)..=i64::from(most))
+}
 
 /// The public parameters that all protocols have.
 #[derive(clap::Args)]
@@ -19,6 +26,12 @@ pub(crate) struct Parameters {
     /// The level of security; toy uses small rings that protect nothing
     #[arg(help_heading = HEADING, long, value_name = "128|192|256|unrated|toy", default_value = "128")]
     pub(crate) security: Security,
+
+    /// The chance of a wrong union, and what the floods let through, are below 2^-BITS; from 20 to 80,
+    /// and unrated below 40
+    #[arg(help_heading = HEADING, long, value_name = "BITS", value_parser = statistical_security())]
+    #[arg(default_value_t = Config::DEFAULT_STATISTICAL_SECURITY)]
+    pub(crate) statistical_security: u32,
 
     /// BGV's secret: ternary, sparse:WEIGHT or gaussian:DEVIATION; others than the default are unrated
     #[arg(help_heading = HEADING, long, value_name = "KIND", default_value_t = Distribution::DEFAULT_SECRET)]
@@ -65,6 +78,7 @@ impl Parameters {
             ensure!(size <= *bound, "the {party} has {size} items, but --{party}-bound is {bound}");
         }
         (config.field, config.security) = (self.field, self.security);
+        config.statistical_security = self.statistical_security;
         config.max_item_bytes = self.max_item_bytes;
         (config.batch, config.full_masks) = (self.batch, self.full_masks);
         config.distributions.secret = self.secret_distribution;

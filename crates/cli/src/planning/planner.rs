@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, ensure};
 use upsu::{Config, Error, LheKind, MemoryShortage, Plan, Protocol, Schedule};
-use upsu_net::{check_security, memory_limit};
+use upsu_net::{Limits, memory_limit};
 
 use super::options::{HEADING, Parameters};
 use super::{Pace, explain, warn_if_toy};
@@ -107,7 +107,10 @@ impl Planning {
         ensure!(bytes.len() as u64 <= MAX_PLAN_BYTES, "it is too long to be a plan");
         // An editor may have saved it as UTF-16.
         let plan = Plan::from_json_among(&encoding_rs::UTF_8.decode(&bytes).0, circuits::added())?;
-        check_security("plan", plan.config(), self.parameters.security)?;
+        let mut least = Limits::default();
+        least.security = self.parameters.security;
+        least.statistical_security = self.parameters.statistical_security;
+        least.check_security("plan", plan.config())?;
         MemoryShortage::check(plan.report().memory_bytes, memory_limit())?;
         Ok(plan)
     }

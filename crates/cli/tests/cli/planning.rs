@@ -105,3 +105,25 @@ fn other_distributions_must_be_asked_for_as_unrated() {
     let text = folder.expect(&format!("{line} --security unrated"), 0, &["makes no claim"]);
     assert!(text.contains("unrated, with the secret sparse:64"), "{text}");
 }
+
+#[test]
+fn the_statistical_security_is_an_option_and_the_least_of_a_saved_plan() {
+    let folder = Folder::new();
+    let line =
+        |bits| format!("params --receiver-size 4 --sender-size 2 --statistical-security {bits}");
+    let report = folder.json(&format!("{} --json --save plan", line(64)));
+    assert!(report["statistical_security"] == 64 && report["failure_log2"].as_f64() < Some(-64.0));
+    let text = folder.expect("params --plan plan", 0, &[]);
+    assert!(text.contains("128; statistical security 64"), "{text}");
+    folder.expect(
+        "params --plan plan --statistical-security 65",
+        1,
+        &["64, which is below the 65"],
+    );
+
+    folder.expect(&line(81), 2, &["20..=80"]);
+    folder.expect(&line(39), 2, &["--security unrated"]);
+    folder.expect(&format!("{} --security unrated", line(39)), 0, &["makes no claim"]);
+    let linear = format!("{} --receiver-bound 2^20 --protocol 2 --schedule linear", line(80));
+    folder.expect(&linear, 1, &["--statistical-security", "cannot reach", "it reaches 7"]);
+}

@@ -143,7 +143,7 @@ pub struct Outline {
     /// How the masks lie under the LHE.
     pub vector_layout: VectorLayout,
     /// Whether both parties round what they have flooded to the fewest bits, as
-    /// [`Compact`](upsu_bgv::Compact) ciphertexts. That needs a characteristic below about `2^43`.
+    /// [`Compact`](upsu_bgv::Compact) ciphertexts. That needs a characteristic below about `2^49`.
     pub compact: bool,
     /// Union's work if it is more than a division, for the estimate of its time. The unit is one
     /// pass of a transform over one word.

@@ -7,7 +7,7 @@
 //! | File | Keeps |
 //! |---|---|
 //! | `score.rs` | The ranking of designs, which decides the plans |
-//! | `plans.rs` | The digests and the primes of those plans |
+//! | `plans.rs` | The digests, the fields and the primes of those plans |
 //! | `config.rs` | Version 1 of a configuration's encoding |
 //! | `mark.rs` | Masks that the first release's senders can decrypt |
 //! | `circuit.rs`, `names.rs` | What is deprecated |
@@ -52,4 +52,5 @@ fn first_release_has_options(config: &Config) -> bool {
         && !config.full_masks
         && config.group_len().is_none()
         && config.distributions.are_default()
+        && config.statistical_security == Config::DEFAULT_STATISTICAL_SECURITY
 }

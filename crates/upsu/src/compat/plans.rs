@@ -32,3 +32,9 @@ pub(crate) fn least_transform_of_map(layout: Layout) -> usize {
         _ => 0,
     }
 }
+
+/// The most bits of a characteristic under which replies are compact. BGV can round for 49 in every
+/// ring, but the releases stop at 43, and a larger field could displace a plan of theirs.
+pub(crate) fn compact_bits(config: &Config) -> u32 {
+    if config.statistical_security > Config::DEFAULT_STATISTICAL_SECURITY { 49 } else { 43 }
+}

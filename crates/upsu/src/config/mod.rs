@@ -48,6 +48,21 @@ pub struct Config {
     /// How BGV draws its secrets and errors. Any but the default need [`Security::Unrated`].
     #[serde(default, skip_serializing_if = "Distributions::are_default")]
     pub distributions: Distributions,
+    /// The bits `σ` of statistical security, from 20 to 80. The chance of a wrong union is below `2^-σ`,
+    /// and so is what each party's floods let through. Below 40 it needs [`Security::Unrated`].
+    #[serde(
+        default = "usual_statistical_security",
+        skip_serializing_if = "is_usual_statistical_security"
+    )]
+    pub statistical_security: u32,
+}
+
+pub(crate) fn usual_statistical_security() -> u32 {
+    Config::DEFAULT_STATISTICAL_SECURITY
+}
+
+pub(crate) fn is_usual_statistical_security(bits: &u32) -> bool {
+    *bits == Config::DEFAULT_STATISTICAL_SECURITY
 }
 
 impl Config {
@@ -57,6 +72,8 @@ impl Config {
     pub const MAX_SENDER_BOUND: usize = 1 << 24;
     /// The largest [`max_item_bytes`](Self::max_item_bytes).
     pub const MAX_ITEM_BYTES: usize = 1 << 20;
+    /// The default of [`statistical_security`](Self::statistical_security).
+    pub const DEFAULT_STATISTICAL_SECURITY: u32 = Ring::DEFAULT_STATISTICAL_SECURITY;
 
     /// Protocol 1, fast, on BGV, at 128 bits, for items of up to 256 bytes. The bounds are the sizes
     /// rounded up to a power of two, so that they do not give the sizes away.
@@ -74,6 +91,7 @@ impl Config {
             full_masks: false,
             batch: None,
             distributions: Distributions::default(),
+            statistical_security: Self::DEFAULT_STATISTICAL_SECURITY,
         }
     }
 
@@ -108,13 +126,31 @@ impl Config {
             }
         }
         self.distributions.check(self.security)?;
+        self.check_statistical_security()?;
         self.lhe.check_serves(self.protocol)
+    }
+
+    fn check_statistical_security(&self) -> Result<(), upsu_bgv::Error> {
+        let bits = self.statistical_security;
+        if !Ring::STATISTICAL_SECURITIES.contains(&bits) {
+            Err(upsu_bgv::Error::StatisticalSecurity(bits))
+        } else if bits < Self::DEFAULT_STATISTICAL_SECURITY && self.security.bits() > 0 {
+            Err(upsu_bgv::Error::UnratedStatisticalSecurity(bits))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A plan's chance of a wrong union is below two to this power.
+    pub(crate) fn max_failure_log2(&self) -> f64 {
+        -f64::from(self.statistical_security)
     }
 
     /// BGV's ring of this dimension over the field.
     pub(crate) fn ring(&self, dimension: usize, field: FieldSize) -> Result<Ring, upsu_bgv::Error> {
         Ring::new(dimension, field.characteristic, field.degree)?
-            .with_distributions(self.distributions.secret, self.distributions.error)
+            .with_distributions(self.distributions.secret, self.distributions.error)?
+            .with_statistical_security(self.statistical_security)
     }
 
     /// The schedule that runs: Protocol 3 has no fast one.

@@ -5,9 +5,6 @@ use upsu_bgv::{Parameters, Spec};
 use super::record::{Record, ratio_to_settle};
 use crate::{Error, Security};
 
-/// As long as the noise bounds hold, each party's floods together leave a statistical distance of at
-/// most `2^-40`.
-const FLOOD_SECURITY: u32 = 40;
 /// Sizes are rounded up to this fraction of a bit, so that the last digit of a logarithm cannot
 /// change a prime.
 const STEPS_PER_BIT: f64 = 64.0;
@@ -150,8 +147,9 @@ impl Record {
         switched.map(|stage| ratio_to_settle(self.ring.noise(), stage.noise).log2())
     }
 
+    /// The bits for each flood, so that all of a party's together keep the ring's statistical security.
     fn flood_security(&self, runs: usize) -> u32 {
-        FLOOD_SECURITY + (self.outputs * runs).next_power_of_two().ilog2()
+        self.ring.statistical_security() + (self.outputs * runs).next_power_of_two().ilog2()
     }
 }
 

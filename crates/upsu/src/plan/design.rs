@@ -13,9 +13,6 @@ use crate::layout::{Layout, SlotLayout, WindowLayout};
 use crate::wire::envelope::{self, Digest};
 use crate::{Bytes, Config, RingSize, compat};
 
-/// A plan's chance of a wrong union is below two to this power.
-pub(crate) const MAX_FAILURE_LOG2: f64 = -40.0;
-
 /// BGV's parameters, and the work of one party that they fit.
 #[derive(Clone, Debug)]
 pub(crate) struct Chain {

@@ -6,20 +6,20 @@ use upsu_bgv::Ring;
 use upsu_ntt::{VECTOR_BITS, is_prime, primes_above};
 
 use crate::circuit::{Fields, Needs};
+use crate::compat::plans::compact_bits;
 use crate::config::LARGEST_DIMENSION;
 use crate::items::ItemCodec;
 use crate::{Config, Error, FieldSize, LheKind, Security};
 
-/// What collisions should take of the `2^-40`; the rest is left for noise.
-const COLLISION_LOG2: f64 = -40.5;
-/// What they may take, in a field that is given.
-const MAX_COLLISION_LOG2: f64 = -40.01;
+/// By how many bits the chance of a collision should stay below that of any failure. The rest is left
+/// for noise.
+const COLLISION_MARGIN: f64 = 0.5;
+/// By how many it must, in a field that is given.
+const LEAST_COLLISION_MARGIN: f64 = 0.01;
 /// The strings of up to `b` bytes number less than `2^(8b + this)`.
 const SHORTER_STRINGS_BITS: f64 = 0.01;
 /// Union's longest transform, for each point of a batch.
 const UNION_TRANSFORM: usize = 8;
-/// Replies can be compact in every ring if the characteristic has no more bits.
-const COMPACT_BITS: u32 = 43;
 /// The degrees of the fields that are tried in the slots.
 const DEGREES: [usize; 5] = [2, 4, 8, 16, 32];
 
@@ -41,14 +41,21 @@ pub(super) fn items_in(config: &Config, needs: &Needs, field: FieldSize) -> Opti
         if needs.ordered { items } else { items.unordered(m) }
     };
     let mut all = fingerprint_counts(needs).map(items);
-    all.find(|items| items.collision_log2(n, m) < MAX_COLLISION_LOG2)
+    all.find(|items| {
+        items.collision_log2(n, m) < config.max_failure_log2() - LEAST_COLLISION_MARGIN
+    })
+}
+
+/// The chance of a collision at which the planner aims: `2^-40.5` by default.
+fn collision_log2(config: &Config) -> f64 {
+    config.max_failure_log2() - COLLISION_MARGIN
 }
 
 /// The bits of the smallest field that serves so many fingerprints, or exact items.
 fn field_bits(config: &Config, fingerprints: usize) -> f64 {
     let [n, m] =
         [config.receiver_bound + 1, config.sender_bound].map(|bound| (bound as f64).log2());
-    exact_bits(config).min(n + (m - COLLISION_LOG2) / fingerprints as f64)
+    exact_bits(config).min(n + (m - collision_log2(config)) / fingerprints as f64)
 }
 
 fn exact_bits(config: &Config) -> f64 {
@@ -60,7 +67,7 @@ fn exact_bits(config: &Config) -> f64 {
 fn unordered_bits(config: &Config) -> f64 {
     let (n, m) = (config.receiver_bound as f64, config.sender_bound as f64);
     let payload = exact_bits(config).min(ItemCodec::key_bits(config.sender_bound));
-    ((m * (n + m + 1.0)).log2() - COLLISION_LOG2).max(payload / 2.0)
+    ((m * (n + m + 1.0)).log2() - collision_log2(config)).max(payload / 2.0)
 }
 
 /// An integer of at least so many bits, if it fits the vector back ends. The bits are rounded up, so
@@ -91,7 +98,7 @@ pub(super) fn rings(config: &Config, needs: &Needs, dimension: usize) -> Vec<Rin
             let ring = |bits| extension(config, dimension, 2, bits, order as u64);
             let sizes = [exact_bits(config), unordered_bits(config).min(exact_bits(config))];
             let rings = sizes.into_iter().filter_map(ring);
-            rings.filter(|ring| ring.characteristic() >> COMPACT_BITS == 0).collect()
+            rings.filter(|ring| ring.characteristic() >> compact_bits(config) == 0).collect()
         }
         // Each level costs log t bits more than a constant, so take a small t and an extension. With
         // t = -1 mod 2 slots, scalars have half as many parts as with t = 1.
@@ -136,10 +143,10 @@ pub(super) fn check(config: &Config, needs: &Needs, field: FieldSize) -> Result<
         let reason = "the fast schedule of Protocol 2 needs a prime field; the paper's takes any";
         return Err(refusal(reason.into()));
     }
-    let FieldSize { characteristic: t, degree } = field;
-    if needs.fields == Fields::Quadratic && (degree != 2 || t % 4 != 3 || t >> COMPACT_BITS != 0) {
+    let (FieldSize { characteristic: t, degree }, most_bits) = (field, compact_bits(config));
+    if needs.fields == Fields::Quadratic && (degree != 2 || t % 4 != 3 || t >> most_bits != 0) {
         let reason =
-            format!("the linear schedule needs P^2 for a prime P = 3 mod 4 below 2^{COMPACT_BITS}");
+            format!("the linear schedule needs P^2 for a prime P = 3 mod 4 below 2^{most_bits}");
         return Err(refusal(reason));
     }
     let items = items_in(config, needs, field).ok_or_else(|| {
@@ -149,7 +156,8 @@ pub(super) fn check(config: &Config, needs: &Needs, field: FieldSize) -> Result<
         let bits = field.bits();
         refusal(format!(
             "it has {bits:.1} bits, and about {needed:.1} are needed to hold the items exactly or to \
-             keep collisions below 2^-40"
+             keep collisions below 2^-{}",
+            config.statistical_security
         ))
     })?;
     let most = config.security.paillier_bits().max(upsu_paillier::MODULUS_BITS);

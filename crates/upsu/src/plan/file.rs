@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use upsu_bgv::{Parameters, Primes, Ring};
 
-use super::design::{Candidate, Chain, Design, LheDesign, MAX_FAILURE_LOG2};
+use super::design::{Candidate, Chain, Design, LheDesign};
 use super::{count, fields, search};
 use crate::circuit::CircuitKind;
 use crate::circuit::kind::WrongSizes;
@@ -91,8 +91,8 @@ pub(super) enum Fault {
     SmallRing,
     #[error(transparent)]
     Map(Error),
-    #[error("its chance of failure is 2^{0:.2}, and must be below 2^{MAX_FAILURE_LOG2}")]
-    ChanceOfFailure(f64),
+    #[error("its chance of failure is 2^{log2:.2}, and must be below 2^{most}")]
+    ChanceOfFailure { log2: f64, most: f64 },
 }
 
 impl From<Fault> for Error {
@@ -156,10 +156,8 @@ impl File {
         let fhe = self.fhe.check("FHE", &candidate, record)?;
         let (layout, lhe) = self.lhe(&candidate)?;
         let design = Design { candidate, fhe, layout, lhe };
-        match design.failure_log2() {
-            chance if chance < MAX_FAILURE_LOG2 => Ok(design),
-            chance => Err(Fault::ChanceOfFailure(chance)),
-        }
+        let (log2, most) = (design.failure_log2(), self.config.max_failure_log2());
+        if log2 < most { Ok(design) } else { Err(Fault::ChanceOfFailure { log2, most }) }
     }
 
     fn ring(&self, scheme: &'static str, chain: &SavedChain) -> Result<Ring, Fault> {

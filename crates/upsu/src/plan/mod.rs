@@ -45,7 +45,7 @@ pub struct Plan {
 
 impl Plan {
     /// The cheapest parameters that we can find for which the chance of a wrong union is below
-    /// `2^-40`.
+    /// `2^-40`, or what [`Config::statistical_security`] says.
     pub fn new(config: &Config) -> Result<Self, Error> {
         Self::within_memory(config, u64::MAX)
     }
@@ -99,7 +99,8 @@ impl Plan {
 
     /// A saved plan, if it keeps the planner's rules: the security table, the noise, the floods and
     /// the chance of failure. Whoever takes it from the other party must check its
-    /// [`security`](Config::security), and that they can afford it.
+    /// [`security`](Config::security) and [`statistical_security`](Config::statistical_security), and
+    /// that they can afford it.
     pub fn from_json(json: &str) -> Result<Self, Error> {
         Self::of(file::read(json, |config, _| registry::kind(config))?, false)
     }
@@ -197,6 +198,7 @@ impl Plan {
             lhe: config.lhe,
             security: config.security,
             distributions: config.distributions,
+            statistical_security: config.statistical_security,
             backend: self.backend.to_string(),
             receiver_bound: config.receiver_bound,
             sender_bound: config.sender_bound,

@@ -15,6 +15,13 @@ pub(super) fn of_circuit(
     needs: Option<u64>,
     limit: u64,
 ) -> Error {
+    let bounds = (config.receiver_bound, config.sender_bound);
+    if needs.is_none()
+        && let Some(most) = most_statistical_security(config, kind)
+    {
+        let (circuit, wanted) = (kind.name(), config.statistical_security);
+        return Error::StatisticalSecurity { circuit, bounds, wanted, most };
+    }
     let mut reason = match needs {
         Some(needed) => MemoryShortage { needed, allowed: limit }.to_string(),
         None => "no ring is large enough".into(),
@@ -28,7 +35,6 @@ pub(super) fn of_circuit(
     {
         reason.push_str(FITS_IN_SLOTS);
     }
-    let bounds = (config.receiver_bound, config.sender_bound);
     let largest = largest_bounds(bounds, |smaller| fits(&resized(config, smaller), kind, limit));
     let instead =
         [Protocol::One, Protocol::Two].into_iter().find(|&p| other_fits(p, Schedule::Fast));
@@ -50,6 +56,16 @@ pub(super) fn of_auto(variants: &[Config], leanest: &Plan, limit: u64) -> Error 
     let bounds = (config.receiver_bound, config.sender_bound);
     let largest = largest_bounds(bounds, some_variant_fits);
     Error::TooLarge { protocol: config.protocol, bounds, reason, largest, instead: None }
+}
+
+/// The most bits below those of `config` at which the circuit has a plan, if it has one at the default.
+fn most_statistical_security(config: &Config, kind: CircuitKind) -> Option<u32> {
+    let has_plan = |&statistical_security: &u32| {
+        fits(&Config { statistical_security, ..config.clone() }, kind, u64::MAX)
+    };
+    let lower = Vec::from_iter(Config::DEFAULT_STATISTICAL_SECURITY..config.statistical_security);
+    let (least, others) = lower.split_first()?;
+    has_plan(least).then(|| lower[others.partition_point(has_plan)])
 }
 
 fn resized(config: &Config, (receiver_bound, sender_bound): Bounds) -> Config {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 use upsu_bgv::Ring;
 
-use super::design::{Candidate, Chain, Design, LheDesign, MAX_FAILURE_LOG2};
+use super::design::{Candidate, Chain, Design, LheDesign};
 use super::{count, fields};
 use crate::circuit::{CircuitKind, VectorLayout};
 use crate::compat::score;
@@ -54,7 +54,7 @@ fn best_in(config: &Config, kind: CircuitKind, ring: Ring) -> Option<Design> {
             lhe_of_batch.entry(key).or_insert_with(|| lhe_for(&candidate)).clone()?;
         let fhe = Chain::new(parameters, record, &candidate.outline).ok()?;
         let design = Design { candidate, fhe, layout, lhe };
-        (design.failure_log2() < MAX_FAILURE_LOG2).then_some(design)
+        (design.failure_log2() < config.max_failure_log2()).then_some(design)
     }))
 }
 

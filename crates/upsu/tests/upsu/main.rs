@@ -12,6 +12,7 @@ mod saved;
 mod saved_plans;
 mod sets;
 mod slots;
+mod statistical;
 
 use std::collections::BTreeSet;
 
@@ -98,5 +99,5 @@ fn check(plan: &Plan, x: &Set, y: &Set) {
     let Bytes { setup, encode, reduce, map, .. } = report.bytes;
     let measured = [lens[0] + lens[1], lens[2], lens[3], lens[4]];
     assert_eq!(measured.map(|len| len as u64), [setup, encode, reduce, map]);
-    assert!(report.failure_log2 < -40.0);
+    assert!(report.failure_log2 < -f64::from(report.statistical_security));
 }

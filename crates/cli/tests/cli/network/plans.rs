@@ -91,6 +91,15 @@ fn a_sender_may_demand_a_higher_level() {
 }
 
 #[test]
+fn a_sender_takes_less_statistical_security_only_if_it_says_so() {
+    let folder = folder();
+    let (_server, address) = serve(&folder, &format!("{SMALL} --statistical-security 30"));
+    folder.expect(&send("y", &address), 1, &["nothing was sent", "30, which is below the 40"]);
+    folder.expect(&format!("{} --statistical-security 30", send("y", &address)), 0, &[]);
+    assert_eq!(folder.read("out"), UNION);
+}
+
+#[test]
 fn a_saved_plan_runs_between_two_processes() {
     let folder = folder();
     folder.write("plan", stored_plan().to_string());
