@@ -165,6 +165,12 @@ impl Ring {
         self.rotation_exponents(by).windows(2).all(|pair| pair[0] == pair[1])
     }
 
+    /// The exponents of the automorphisms from which a rotation by this amount picks its slots: one if
+    /// it is [cheap](Self::rotation_is_cheap), and otherwise up to four. Each but 1 needs a key.
+    pub fn rotation_automorphisms(self, by: usize) -> BTreeSet<usize> {
+        self.rotation_exponents(by).into_iter().collect()
+    }
+
     /// The exponent of an automorphism, reduced modulo `2N`.
     pub(crate) fn check_exponent(self, exponent: usize) -> Result<usize, Error> {
         let reduced = exponent % (2 * self.dimension);

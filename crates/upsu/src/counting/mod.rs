@@ -29,7 +29,7 @@ mod operations;
 mod record;
 mod tally;
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use operations::CountedInSlots;
@@ -48,11 +48,13 @@ pub struct Counting {
     /// The bytes of a ciphertext at each stage. If empty, memory is not followed.
     sizes: Vec<u64>,
     live: Arc<AtomicU64>,
+    /// The latest stage of any ciphertext so far.
+    deepest_stage: AtomicUsize,
     record: Mutex<Record>,
 }
 
 impl Counting {
-    /// For BGV in this ring. A key switch may add as much noise as the first product does.
+    /// For BGV in this ring. The key switch of a product may add as much noise as the first product does.
     pub fn new(ring: Ring) -> Self {
         let model = ring.noise();
         Self::with_key_switching_noise(ring, model.tensor(model.fresh(), model.fresh()))
@@ -70,6 +72,7 @@ impl Counting {
             key_switching_noise,
             sizes: Vec::new(),
             live: Arc::default(),
+            deepest_stage: AtomicUsize::new(0),
             record: Mutex::new(Record::new(ring, key_switching_noise)),
         }
     }
@@ -101,11 +104,14 @@ impl Counting {
 
     /// Brings the outputs to the last stage, to be flooded, and returns what was done.
     pub fn finish(self, outputs: &[Tally]) -> Record {
-        let stage = deepest(outputs);
+        // A value that is not used has spent its levels all the same.
+        let stage = deepest(outputs).max(self.deepest_stage.load(Relaxed));
         let output_noise = outputs.iter().map(|a| self.lowered(a, stage).noise).fold(0.0, f64::max);
         let mut record = self.record();
         record.stage(stage);
-        Record { depth: depth(outputs), outputs: outputs.len(), output_noise, ..record.clone() }
+        (record.depth, record.outputs) = (depth(outputs), outputs.len());
+        record.output_noise = output_noise;
+        record.clone()
     }
 
     fn record(&self) -> MutexGuard<'_, Record> {
@@ -113,6 +119,7 @@ impl Counting {
     }
 
     fn make(&self, len: usize, stage: usize, depth: usize, noise: f64) -> Tally {
+        self.deepest_stage.fetch_max(stage, Relaxed);
         let memory = self.sizes.get(stage).map(|size| {
             let bytes = size * len as u64;
             let mut record = self.record();

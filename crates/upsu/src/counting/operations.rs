@@ -12,6 +12,18 @@ use super::{COMPONENTS, Counting, Tally};
 use crate::evaluator::{Evaluator, Packing};
 
 impl Counting {
+    /// No switch of the modulus follows it at once, as one follows a product. So its key switch may add
+    /// only as much noise as a rounding, and the record holds the special primes to that.
+    fn automorphism(&self, a: &Tally) -> Tally {
+        let added = self.key_switching_noise.min(self.model.rounding());
+        let mut record = self.record();
+        record.key_switching_noise = added;
+        record.counts.key_switches += 1;
+        record.stage(a.stage).key_switches += 1;
+        drop(record);
+        self.make(1, a.stage, a.depth, self.model.automorphism(a.noise, added))
+    }
+
     /// The kept coefficients of a clear polynomial times `b`, at the stage of `b`.
     fn plain_product(&self, shape: &ProductShape, b: &Tally) -> Tally {
         self.count_transform(shape.transform_len);
@@ -145,18 +157,17 @@ impl Evaluator for Counting {
         Ok((0..results * self.ring.parts()).map(result).collect())
     }
 
-    /// Only rotations that are a single automorphism are planned.
-    fn rotate(&self, a: &Tally, _: usize) -> Result<Tally, Infallible> {
-        let mut record = self.record();
-        record.counts.key_switches += 1;
-        record.stage(a.stage).key_switches += 1;
-        drop(record);
-        Ok(self.make(
-            1,
-            a.stage,
-            a.depth,
-            self.model.automorphism(a.noise, self.key_switching_noise),
-        ))
+    /// As BGV does it when the amount has keys of its own.
+    fn rotate(&self, a: &Tally, by: usize) -> Result<Tally, Infallible> {
+        let exponents = self.record().note_rotation(by);
+        let image = |exponent| if exponent == 1 { a.clone() } else { self.automorphism(a) };
+        let mut images: Vec<_> = exponents.into_iter().map(image).collect();
+        if images.len() == 1 {
+            return Ok(images.remove(0));
+        }
+        // Each image is right in some of the slots, which a plaintext of zeros and ones selects.
+        let selections = vec![Tally::clear(self.ring.slots()); images.len()];
+        self.sum_of_plain_products(&images, &selections, Packing::Slots)
     }
 
     fn polynomial(&self, coefficients: Vec<Tally>) -> Tally {

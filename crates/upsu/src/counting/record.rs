@@ -1,5 +1,7 @@
 //! What a counted computation did.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use upsu_bgv::{Counts, NoiseModel, Ring};
 
 /// What happens to the ciphertexts of one stage.
@@ -39,6 +41,8 @@ pub struct Record {
     pub(super) key_switching_noise: f64,
     /// The longest transform along the coefficients of an encrypted polynomial.
     pub(crate) longest_transform: usize,
+    /// The automorphisms for each amount by which it rotates.
+    rotations: BTreeMap<usize, BTreeSet<usize>>,
     /// The most bytes of ciphertexts at one time.
     pub(crate) peak_bytes: u64,
 }
@@ -55,6 +59,7 @@ impl Record {
             stages: vec![Stage::default()],
             key_switching_noise,
             longest_transform: 0,
+            rotations: BTreeMap::new(),
             peak_bytes: 0,
         }
     }
@@ -62,6 +67,24 @@ impl Record {
     /// The levels that it spends. A product by a plaintext adds to the depth, but may spend none.
     pub fn levels(&self) -> usize {
         self.stages.len() - 1
+    }
+
+    /// The amounts by which it rotates. Pass them to
+    /// [`SecretKey::public_key`](upsu_bgv::SecretKey::public_key), as the counts assume a key for each.
+    pub fn rotations(&self) -> Vec<usize> {
+        self.rotations.keys().copied().filter(|&by| by != 0).collect()
+    }
+
+    /// The number of keys that those rotations take.
+    pub(crate) fn rotation_keys(&self) -> usize {
+        BTreeSet::from_iter(self.rotations.values().flatten().filter(|&&exponent| exponent != 1))
+            .len()
+    }
+
+    /// Returns the exponents of the rotation's automorphisms.
+    pub(super) fn note_rotation(&mut self, by: usize) -> BTreeSet<usize> {
+        let (ring, by) = (self.ring, by % self.ring.slots());
+        self.rotations.entry(by).or_insert_with(|| ring.rotation_automorphisms(by)).clone()
     }
 
     pub(super) fn stage(&mut self, stage: usize) -> &mut Stage {

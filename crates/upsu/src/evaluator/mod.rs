@@ -75,7 +75,10 @@ pub trait Evaluator: PolyRing<Error: Send> + Send {
         babies: &[Self::Ciphertext],
     ) -> Result<Vec<Self::Ciphertext>, Self::Error>;
 
-    /// Gives slot `s` the value of slot `s + by`.
+    /// Gives slot `s` the value of slot `s + by`, cyclically. The planner sees to its keys.
+    ///
+    /// It spends no level. But unless it is [cheap](upsu_bgv::Ring::rotation_is_cheap), it adds the
+    /// noise and the depth of a product by a plaintext.
     fn rotate(&self, a: &Self::Ciphertext, by: usize) -> Result<Self::Ciphertext, Self::Error>;
 
     /// The polynomial with these coefficients.
@@ -86,6 +89,16 @@ pub trait Evaluator: PolyRing<Error: Send> + Send {
 
     /// The operations so far.
     fn counts(&self) -> Counts;
+
+    /// `a - b`.
+    fn sub(
+        &self,
+        a: &Self::Ciphertext,
+        b: &Self::Ciphertext,
+    ) -> Result<Self::Ciphertext, Self::Error> {
+        let [a, b] = [a, b].map(|constant| self.polynomial(vec![constant.clone()]));
+        Ok(self.coefficients(&self.sub_polys(&a, &b)?)?.remove(0))
+    }
 
     /// `a * b`.
     fn multiply(

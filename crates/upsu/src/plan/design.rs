@@ -154,11 +154,16 @@ impl Design {
         let sealed = outline.batch_len * items.sealed_len();
         Bytes {
             setup: envelope::len([size_of::<Salt>(), key], 1)
-                + envelope::len([fhe.public_key_len(0, &[])], 1),
+                + envelope::len([self.fhe_key_len()], 1),
             encode: envelope::len(inputs, self.candidate.instances()),
             reduce: envelope::len(replies.chain([masks]), self.candidate.instances()),
             map: envelope::len(products.chain([sealed]), self.candidate.batches()),
         }
+    }
+
+    /// The length of the sender's public key, with the keys for the rotations of Reduce.
+    pub(crate) fn fhe_key_len(&self) -> usize {
+        self.fhe.parameters.public_key_len(0, &self.fhe.record.rotations())
     }
 
     /// The lengths of the LHE's public key, of the masks of a batch, and of its products.

@@ -117,7 +117,7 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
     let seconds = |time: f64| time * (SERIAL_SHARE + (1.0 - SERIAL_SHARE) / threads) / speed / 1e9;
     let [encode, reply, mapped] =
         [bytes.encode, bytes.reduce, bytes.map].map(|n| rates.byte * n as f64);
-    let key = rates.byte * design.fhe.parameters.public_key_len(0, &[]) as f64;
+    let key = rates.byte * design.fhe_key_len() as f64;
     let lhe_key = rates.byte * bytes.setup as f64 - key;
 
     let words = candidate.config.receiver_bound

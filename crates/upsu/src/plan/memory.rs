@@ -27,8 +27,8 @@ const MAX_SCALAR_BYTES: u64 = 1 << 29;
 const WORKING_CIPHERTEXTS: u64 = 8;
 /// The sender holds the decrypted replies, and what it folds them to.
 const REPLY_COPIES: u64 = 2;
-/// No party has more switching keys.
-const KEYS: u64 = 2;
+/// Room for so many switching keys is counted, unless the work has more.
+const USUAL_KEYS: u64 = 2;
 
 /// In bytes.
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +90,8 @@ fn ciphertext_sizes(chain: &Chain) -> Vec<u64> {
 fn keys(chain: &Chain) -> u64 {
     let (parameters, top) = (&chain.parameters, chain.level(0));
     let digit = ciphertext(chain, parameters.primes(top).len() + parameters.special_primes().len());
-    let switching = if parameters.special_primes().is_empty() { 0 } else { KEYS };
+    let own_keys = chain.record.rotation_keys() as u64 + u64::from(parameters.depth() > 0);
+    let switching =
+        if parameters.special_primes().is_empty() { 0 } else { own_keys.max(USUAL_KEYS) };
     digit * (switching * parameters.digit_count(top) as u64 + WORKING_CIPHERTEXTS)
 }

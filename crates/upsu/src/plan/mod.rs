@@ -161,6 +161,11 @@ impl Plan {
         &self.design.fhe.parameters
     }
 
+    /// The amounts by which Reduce rotates the slots. The FHE's public key must serve each.
+    pub fn rotations(&self) -> Vec<usize> {
+        self.design.fhe.record.rotations()
+    }
+
     /// The parameters of the LHE, if it is BGV.
     pub fn lhe(&self) -> Option<&Parameters> {
         self.design.lhe.chain().map(|chain| &chain.parameters)

@@ -33,7 +33,7 @@ pub struct Bgv {
 impl Bgv {
     /// The scheme that the plan calls for.
     pub fn new(plan: &Plan) -> Result<Self, Error> {
-        Self::with_rotations(plan, plan.fhe(), Vec::new())
+        Self::with_rotations(plan, plan.fhe(), plan.rotations())
     }
 
     pub(super) fn with_rotations(

@@ -27,7 +27,8 @@ const CANNOT_SAVE: Error = Error::Unsupported("this scheme cannot save its secre
 
 /// The fully homomorphic scheme. The sender holds its key.
 ///
-/// It must have the field, slots and levels of [`Plan::fhe`](crate::Plan::fhe).
+/// It must have the field, slots and levels of [`Plan::fhe`](crate::Plan::fhe), and keys for
+/// [`Plan::rotations`](crate::Plan::rotations).
 pub trait Fhe: Send + Sync {
     /// The sender's key.
     type SecretKey: Send + Sync;

@@ -3,6 +3,7 @@
 mod boundaries;
 mod checks;
 mod circuits;
+mod counting;
 mod deprecated;
 mod messages;
 mod paillier;
@@ -13,6 +14,7 @@ mod saved_plans;
 mod sets;
 mod slots;
 mod statistical;
+mod variations;
 
 use std::collections::BTreeSet;
 
