@@ -120,6 +120,15 @@ pub enum Error {
         /// The most that it has a plan for.
         most: u32,
     },
+    /// A circuit of your own does not keep to its outline, or to the rules of an operation.
+    #[error("a mistake in {step}: {cause}")]
+    #[non_exhaustive]
+    Mistake {
+        /// Where, such as "Reduce".
+        step: &'static str,
+        /// What is wrong, with the lengths that disagree.
+        cause: String,
+    },
 }
 
 fn advice(largest: Option<(usize, usize)>, instead: Option<Protocol>) -> String {

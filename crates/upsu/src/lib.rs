@@ -52,6 +52,7 @@ mod items;
 mod layout;
 pub mod leak;
 mod link;
+mod mistake;
 mod parallel;
 mod party;
 mod plan;

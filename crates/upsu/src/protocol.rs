@@ -25,6 +25,7 @@ use upsu_polyalg::{Field, Poly, Sequence};
 
 use crate::circuit::encrypted_vector::LheVector;
 use crate::circuit::{Batch, EncryptedVector, Found, Masks, ReplyShape, Steps};
+use crate::mistake::Mistake;
 use crate::parallel::{each_with_rng, in_parallel};
 use crate::scheme::{Fhe, Lhe};
 use crate::{Error, Plan, SecretRng};
@@ -94,12 +95,12 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         let _span = info_span!("encode").entered();
         let Self { plan, field, fhe, circuit, .. } = self;
         let plaintexts = circuit.encode(field, y);
+        plan.outline().check_encoded(&plaintexts, plan.capacity())?;
 
         // A ciphertext's *stage* is the number of levels that it has spent, so 0 in the paper. What our
         // own circuits need only after some products is encrypted at that later stage, where it is
         // smaller. The sender encrypts with sk_F in place of pk_F, which halves the size.
         let stages = &plan.outline().input_stages;
-        check_outline(plaintexts.len() == stages.len())?;
         let inputs =
             each_with_rng(plaintexts.iter().zip(stages), rng, |(plaintext, &stage), rng| {
                 fhe.encrypt(sk_f, plaintext, plan.packing(), stage, rng).map(Sent::from)
@@ -112,7 +113,7 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
     pub(crate) fn prepare(&self, x: Poly) -> Result<Poly, Error> {
         let _span = info_span!("prepare").entered();
         let p_r = self.circuit.prepare(&self.field, x, self.plan.config().receiver_bound);
-        check_outline(p_r.len() == self.plan.outline().prepared_len)?;
+        self.plan.outline().check_prepared(&p_r)?;
         Ok(p_r)
     }
 
@@ -139,10 +140,12 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
 
         // k is uniform.
         // * It covers every slot, and not only m of them: the others would decrypt to P_R(0).
-        let shape = ReplyShape { ciphertexts: e.len(), capacity: plan.capacity() };
-        let Masks { on_reply, under_lhe: k } = circuit.masks(field, shape, rng);
-        check_outline(e.len() == plan.replies() && on_reply.len() == e.len())?;
-        check_outline(k.len() == plan.batch_len())?;
+        let shape = ReplyShape { ciphertexts: plan.replies(), capacity: plan.capacity() };
+        Mistake::check_len("the number of ciphertexts from `reduce`", e.len(), shape.ciphertexts)
+            .map_err(|mistake| mistake.in_step("Reduce"))?;
+        let masks = circuit.masks(field, shape, rng);
+        plan.outline().check_masks(&masks, shape)?;
+        let Masks { on_reply, under_lhe: k } = masks;
 
         // F(h) = flood(F(e) + k). The flood encrypts afresh, so k is added in the clear, and the
         // paper's F(k) is not needed.
@@ -178,8 +181,8 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         // Lines 4 and 5: L(e) = h - L(k), and L(η) = y L(e). As h is in the clear, the paper's L(h) is
         // not needed.
         let mut vector = LheVector::read(lhe, pk_l, &reply.masks)?;
-        debug_span!("unmask")
-            .in_scope(|| circuit.map(field, &h, EncryptedVector(&mut vector), batch))?;
+        let k = EncryptedVector::new(&mut vector, plan.planned_vector());
+        debug_span!("unmask").in_scope(|| circuit.map(field, &h, k, batch))?;
 
         // * Both are re-randomised. Otherwise the receiver could multiply L(e) by each of its own
         // items, and see which one gives L(η): that finds every shared item.
@@ -221,10 +224,4 @@ pub(crate) fn pad_and_shuffle<T>(items: Vec<T>, len: usize, rng: &mut SecretRng)
     // shuffle comes before Encode.
     rng.shuffle(&mut entries);
     entries
-}
-
-/// The plan has fixed all lengths from the circuit's outline, so its steps must keep to that.
-fn check_outline(is_kept: bool) -> Result<(), Error> {
-    let broken = Error::Unsupported("a step of the circuit does not keep to its outline");
-    is_kept.then_some(()).ok_or(broken)
 }

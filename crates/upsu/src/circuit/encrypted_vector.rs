@@ -3,40 +3,94 @@
 //! Map is written once, for every LHE and for the counting back end, so it sees them through the
 //! trait [`VectorUnderLhe`]. Each operation is the [`Lhe`] method of the same name.
 
-use upsu_polyalg::Poly;
+use upsu_polyalg::{Poly, Sequence};
 
+use super::VectorLayout;
+use crate::mistake::Mistake;
 use crate::scheme::Lhe;
 use crate::{Error, SecretRng};
 
 const SPENT: Error = Error::Unsupported("the circuit's Map went on after an operation had failed");
 
 /// A vector under the receiver's key. The operations are those of [`Lhe`].
-pub struct EncryptedVector<'a>(pub(crate) &'a mut dyn VectorUnderLhe);
+pub struct EncryptedVector<'a> {
+    vector: &'a mut dyn VectorUnderLhe,
+    planned: PlannedVector,
+}
+
+/// What a plan has fixed of the vector, and each operation is checked against.
+#[derive(Clone, Copy)]
+pub(crate) struct PlannedVector {
+    pub(crate) layout: VectorLayout,
+    /// `None` while Map is counted, with empty vectors.
+    pub(crate) len: Option<usize>,
+    pub(crate) columns: usize,
+}
 
 /// Shows that Map has made its products. The sender re-randomises them and sends them.
 #[derive(Debug)]
 pub struct Returned(());
 
-impl EncryptedVector<'_> {
+impl<'a> EncryptedVector<'a> {
+    pub(crate) fn new(vector: &'a mut dyn VectorUnderLhe, planned: PlannedVector) -> Self {
+        Self { vector, planned }
+    }
+
     /// L.MEv: the values at the points of the polynomial with these coefficients.
     pub fn evaluate(self, points: &Poly) -> Result<Self, Error> {
-        self.0.evaluate(points).map(|()| self)
+        let suits = !matches!(self.planned.layout, VectorLayout::Packed | VectorLayout::Windows);
+        self.check_layout("evaluate", suits, "Unpacked, Rotating or Grouped")?;
+        self.check_len("the number of points for `evaluate`", points)?;
+        self.vector.evaluate(points).map(|()| self)
     }
 
     /// `clear` minus this vector.
     pub fn subtract_from(self, clear: &Poly) -> Result<Self, Error> {
-        self.0.subtract_from(clear).map(|()| self)
+        self.check_len(
+            "the length of the vector for `subtract_from`, which is often the `fold`,",
+            clear,
+        )?;
+        self.vector.subtract_from(clear).map(|()| self)
     }
 
     /// Returns its product with each column of the batch, element by element.
     pub fn multiply(self, columns: &[Poly]) -> Result<Returned, Error> {
-        self.0.multiply(columns).map(Returned)
+        self.check_layout(
+            "multiply",
+            self.planned.layout != VectorLayout::Windows,
+            "any but Windows",
+        )?;
+        self.check_columns("the number of columns for `multiply`", columns)?;
+        columns.iter().try_for_each(|column| self.check_len("the length of a column", column))?;
+        self.vector.multiply(columns).map(Returned)
     }
 
     /// Returns, for each series `σ`, the sums of `self[k] σ[j + k]`: for `j < 2m` from the first, and
     /// for `j < m` from the others, where `m` is the batch. There is one series for each column.
     pub fn correlate(self, series: &[Poly]) -> Result<Returned, Error> {
-        self.0.correlate(series).map(Returned)
+        self.check_layout("correlate", self.planned.layout == VectorLayout::Windows, "Windows")?;
+        self.check_columns("the number of series for `correlate`", series)?;
+        self.vector.correlate(series).map(Returned)
+    }
+
+    fn check_layout(
+        &self,
+        operation: &'static str,
+        suits: bool,
+        needed: &'static str,
+    ) -> Result<(), Error> {
+        let mistake = Mistake::Layout { operation, needed, found: self.planned.layout };
+        if suits { Ok(()) } else { Err(mistake.in_step("Map")) }
+    }
+
+    fn check_len(&self, what: &'static str, clear: &Poly) -> Result<(), Error> {
+        let Some(len) = self.planned.len else { return Ok(()) };
+        Mistake::check_len(what, clear.len(), len).map_err(|mistake| mistake.in_step("Map"))
+    }
+
+    fn check_columns(&self, what: &'static str, columns: &[Poly]) -> Result<(), Error> {
+        Mistake::check_len(what, columns.len(), self.planned.columns)
+            .map_err(|mistake| mistake.in_step("Map"))
     }
 }
 

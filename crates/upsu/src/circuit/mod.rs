@@ -19,6 +19,7 @@
 pub(crate) mod encrypted_vector;
 mod fast;
 pub(crate) mod kind;
+mod lengths;
 mod linear;
 mod paper;
 pub mod parts;

@@ -41,7 +41,7 @@ pub trait Steps<E: Evaluator>: Send + Sync + RefUnwindSafe {
 
     /// Map, under the LHE: from that vector and the encrypted masks to what the receiver gets back.
     ///
-    /// The planner runs it with empty vectors, to count what it does under the LHE.
+    /// The planner also runs it with empty vectors, to count what it does under the LHE.
     fn map(
         &self,
         field: &Field,

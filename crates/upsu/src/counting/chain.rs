@@ -40,8 +40,10 @@ fn round_up(bits: f64) -> f64 {
 }
 
 impl Record {
-    /// The smallest primes on which BGV can do the same, and flood the outputs.
+    /// The smallest primes on which BGV can do the same, and flood the outputs. It fails if BGV would
+    /// refuse an operation on any primes, such as one on lists of unequal length.
     pub fn fit(&self, security: Security) -> Result<Parameters, Error> {
+        self.check_mistakes("the computation")?;
         self.fit_runs(1, security)
     }
 

@@ -25,6 +25,7 @@
 //! ```
 
 pub(crate) mod chain;
+mod operands;
 mod operations;
 mod record;
 mod tally;
@@ -38,7 +39,10 @@ pub use tally::Tally;
 use tally::{Allocation, deepest, depth};
 use upsu_bgv::{NoiseModel, Ring};
 
-/// An [`Evaluator`](crate::scheme::Evaluator) that only counts. It never fails.
+use crate::mistake::Mistake;
+
+/// An [`Evaluator`](crate::scheme::Evaluator) that only counts. It never fails, but keeps the
+/// first mistake for [`Record::fit`] to name.
 #[derive(Debug)]
 pub struct Counting {
     ring: Ring,
@@ -116,6 +120,13 @@ impl Counting {
 
     fn record(&self) -> MutexGuard<'_, Record> {
         self.record.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Keeps the first mistake.
+    fn note(&self, checked: Result<(), Mistake>) {
+        if let Err(mistake) = checked {
+            self.record().mistake.get_or_insert(mistake);
+        }
     }
 
     fn make(&self, len: usize, stage: usize, depth: usize, noise: f64) -> Tally {

@@ -8,7 +8,7 @@ use upsu_polyalg::{PolyModule, PolyRing, ProductShape, Sequence};
 
 use super::record::ratio_to_settle;
 use super::tally::{deepest, depth};
-use super::{COMPONENTS, Counting, Tally};
+use super::{COMPONENTS, Counting, Tally, operands};
 use crate::evaluator::{Evaluator, Packing};
 
 impl Counting {
@@ -88,6 +88,7 @@ impl Evaluator for Counting {
     }
 
     fn lower(&self, a: &Tally, stage: usize) -> Result<Tally, Infallible> {
+        self.note(operands::of_lower(a, stage));
         Ok(self.lowered(a, stage))
     }
 
@@ -96,6 +97,7 @@ impl Evaluator for Counting {
     }
 
     fn sum_of_products(&self, a: &[Tally], b: &[Tally]) -> Result<Tally, Infallible> {
+        self.note(operands::of_sum_of_products(a, b));
         let stage = deepest(a).max(deepest(b));
         let noise = a.iter().zip(b).map(|(a, b)| {
             self.model.tensor(self.lowered(a, stage).noise, self.lowered(b, stage).noise)
@@ -106,9 +108,10 @@ impl Evaluator for Counting {
     fn sum_of_plain_products(
         &self,
         terms: &[Tally],
-        _: &[Tally],
+        factors: &[Tally],
         packing: Packing,
     ) -> Result<Tally, Infallible> {
+        self.note(operands::of_sum_of_plain_products(self.ring, terms, factors, packing));
         let stage = deepest(terms);
         let norm = match packing {
             Packing::Slots | Packing::Repeated => self.model.slots(),
@@ -128,10 +131,11 @@ impl Evaluator for Counting {
         terms: &[Tally],
         scalars: &Tally,
     ) -> Result<Vec<Tally>, Infallible> {
+        self.note(operands::of_linear_combinations(terms, scalars));
         let (stage, depth) = (deepest(terms), depth(terms) + 1);
         let noise = self.model.linear_combination(self.total_noise(terms, stage));
         self.count_matrix(scalars.len, stage);
-        Ok((0..scalars.len / terms.len()).map(|_| self.make(1, stage, depth, noise)).collect())
+        Ok((0..rows(scalars.len, terms.len())).map(|_| self.make(1, stage, depth, noise)).collect())
     }
 
     fn bilinear_form(
@@ -140,18 +144,20 @@ impl Evaluator for Counting {
         lanes: &[Tally],
         babies: &[Tally],
     ) -> Result<Vec<Tally>, Infallible> {
+        self.note(operands::of_bilinear_form(self.ring, giants, lanes, babies));
+        let scalars = lanes.first().map_or(0, |lane| lane.len);
         let (stage, depth) =
             (deepest(giants).max(deepest(babies)), depth(giants).max(depth(babies) + 1));
         let [giants_noise, babies_noise] = [giants, babies].map(|all| self.total_noise(all, stage));
         let noise = self.model.bilinear_form(giants_noise, lanes.len(), babies_noise);
-        self.count_matrix(lanes[0].len, stage);
+        self.count_matrix(scalars, stage);
         // Only one product can follow, so this switch need not clear all noise. An ordinary level
         // takes what it can, and the rest is left to the bottom of the chain.
         let ordinary = self.model.tensor(self.settled(), self.settled());
         let [relinearised, planned] =
             [noise, ordinary].map(|noise| self.model.key_switched(noise, self.key_switching_noise));
         let left = self.model.switched(relinearised, ratio_to_settle(self.model, planned));
-        let results = lanes[0].len / giants.len() / babies.len();
+        let results = rows(scalars, giants.len() * babies.len());
         let result =
             |_| Tally { noise: left, ..self.relinearised(giants.len(), 1, stage, depth, ordinary) };
         Ok((0..results * self.ring.parts()).map(result).collect())
@@ -204,6 +210,12 @@ impl Evaluator for Counting {
     ) -> Result<Vec<U>, Infallible> {
         items.into_iter().map(work).collect()
     }
+}
+
+/// The rows of so many scalars. After a mistake a ragged row counts too, and there is always one, so that
+/// the circuit can go on to its end.
+fn rows(scalars: usize, row_len: usize) -> usize {
+    scalars.div_ceil(row_len.max(1)).max(1)
 }
 
 /// Counts as [`InSlots`](crate::circuit::parts::in_slots::InSlots) does, for a clear polynomial that has

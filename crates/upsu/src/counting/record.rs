@@ -4,6 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use upsu_bgv::{Counts, NoiseModel, Ring};
 
+use crate::Error;
+use crate::mistake::Mistake;
+
 /// What happens to the ciphertexts of one stage.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Stage {
@@ -43,6 +46,8 @@ pub struct Record {
     pub(crate) longest_transform: usize,
     /// The automorphisms for each amount by which it rotates.
     rotations: BTreeMap<usize, BTreeSet<usize>>,
+    /// The first operation that BGV would have refused.
+    pub(super) mistake: Option<Mistake>,
     /// The most bytes of ciphertexts at one time.
     pub(crate) peak_bytes: u64,
 }
@@ -60,6 +65,7 @@ impl Record {
             key_switching_noise,
             longest_transform: 0,
             rotations: BTreeMap::new(),
+            mistake: None,
             peak_bytes: 0,
         }
     }
@@ -73,6 +79,11 @@ impl Record {
     /// [`SecretKey::public_key`](upsu_bgv::SecretKey::public_key), as the counts assume a key for each.
     pub fn rotations(&self) -> Vec<usize> {
         self.rotations.keys().copied().filter(|&by| by != 0).collect()
+    }
+
+    /// Fails if BGV would refuse one of the operations. The error says that it is in `step`.
+    pub(crate) fn check_mistakes(&self, step: &'static str) -> Result<(), Error> {
+        self.mistake.clone().map_or(Ok(()), |mistake| Err(mistake.in_step(step)))
     }
 
     /// The number of keys that those rotations take.

@@ -5,7 +5,7 @@ pub(crate) mod schoolbook;
 
 use std::ops::Range;
 
-use upsu_bgv::Counts;
+use upsu_bgv::{Counts, Ring};
 use upsu_polyalg::PolyRing;
 
 use crate::parallel::in_parallel;
@@ -20,6 +20,13 @@ pub enum Packing {
     Repeated,
     /// As the coefficients of a polynomial; products are products of polynomials.
     Coefficients,
+}
+
+impl Packing {
+    /// The elements of one plaintext.
+    pub(crate) fn capacity(self, ring: Ring) -> usize {
+        ring.coefficients().filter(|_| self == Self::Coefficients).unwrap_or(ring.slots())
+    }
 }
 
 /// The arithmetic of a leveled FHE, as the circuits of Reduce use it.

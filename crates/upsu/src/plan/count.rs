@@ -3,7 +3,7 @@
 use upsu_polyalg::{Field, Points, Poly};
 
 use super::design::Candidate;
-use crate::circuit::encrypted_vector::VectorUnderLhe;
+use crate::circuit::encrypted_vector::{PlannedVector, VectorUnderLhe};
 use crate::circuit::{Batch, EncryptedVector, Steps};
 use crate::counting::{CountedInSlots, Counting, Record, Tally};
 use crate::layout::{Layout, SlotLayout};
@@ -27,7 +27,8 @@ pub(super) fn map(e: Counting, candidate: &Candidate, layout: Layout) -> Result<
     let mut vector = CountedVector { e: &e, layout, ciphertexts };
     let (empty, columns) = (field.zeros(0), vec![field.zeros(0); layout.column_lens().len()]);
     let batch = Batch { points: &empty, columns: &columns };
-    circuit.map(field, &empty, EncryptedVector(&mut vector), batch)?;
+    let planned = PlannedVector { len: None, ..candidate.planned_vector() };
+    circuit.map(field, &empty, EncryptedVector::new(&mut vector, planned), batch)?;
     let outputs = vector.ciphertexts;
     Ok(reserving(e.finish(&outputs), compat::plans::least_transform_of_map(layout)))
 }
@@ -47,11 +48,6 @@ struct CountedVector<'a> {
 impl VectorUnderLhe for CountedVector<'_> {
     fn evaluate(&mut self, _: &Poly) -> Result<(), Error> {
         let (e, layout) = (self.e, self.layout.slots()?);
-        if !layout.evaluates {
-            return Err(Error::Unsupported(
-                "the circuit evaluates a vector that is not laid out for it",
-            ));
-        }
         let tree = |len: usize| {
             // The sender builds it in the clear, so it is counted apart and forgotten.
             let Ok(tree) = Points::new(&e.scratch(), &vec![Tally::clear(1); len], len);

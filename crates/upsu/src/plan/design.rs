@@ -5,6 +5,7 @@ use std::sync::Arc;
 use upsu_bgv::{Parameters, Ring};
 use upsu_paillier::PublicKey;
 
+use crate::circuit::encrypted_vector::PlannedVector;
 use crate::circuit::kind::AnyCircuit;
 use crate::circuit::{CircuitKind, Needs, Outline, VectorLayout};
 use crate::counting::Record;
@@ -96,11 +97,26 @@ impl Candidate {
         self.batches() * self.items.points_each()
     }
 
+    /// The vectors that Map returns for each instance.
+    pub(crate) fn columns(&self) -> usize {
+        1 + self.items.payload_len()
+    }
+
+    /// What Map may do with the masks.
+    pub(crate) fn planned_vector(&self) -> PlannedVector {
+        let Outline { vector_layout: layout, batch_len, .. } = self.outline;
+        PlannedVector { layout, len: Some(batch_len), columns: self.columns() }
+    }
+
+    /// The elements of one of the FHE's plaintexts in this ring.
+    pub(crate) fn capacity(&self, ring: Ring) -> usize {
+        self.needs.packing().capacity(ring)
+    }
+
     /// The layout of one element per ciphertext, or of one for each group.
     pub(crate) fn unpacked_layout(&self) -> SlotLayout {
         let evaluates = self.outline.vector_layout != VectorLayout::Packed;
-        let layout =
-            SlotLayout::unpacked(self.outline.batch_len, 1 + self.items.payload_len(), evaluates);
+        let layout = SlotLayout::unpacked(self.outline.batch_len, self.columns(), evaluates);
         match self.outline.vector_layout {
             VectorLayout::Grouped { groups } => {
                 SlotLayout { width: groups, by_position: true, ..layout }
@@ -123,8 +139,8 @@ impl Candidate {
                 (whole_rows && groups <= ring.slots()).then_some(groups)?
             }
             VectorLayout::Windows => {
-                let columns = 1 + self.items.payload_len();
-                return WindowLayout::new(len, columns, ring.coefficients()?).map(Layout::Windows);
+                return WindowLayout::new(len, self.columns(), ring.coefficients()?)
+                    .map(Layout::Windows);
             }
         };
         Some(Layout::Slots(SlotLayout {

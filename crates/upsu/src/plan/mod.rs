@@ -14,6 +14,7 @@ mod fields;
 mod file;
 mod memory;
 mod refusal;
+mod rehearsal;
 mod search;
 
 use std::sync::Arc;
@@ -25,6 +26,7 @@ use rayon::prelude::*;
 use upsu_bgv::{Counts, Parameters};
 use upsu_ntt::Backend;
 
+use crate::circuit::encrypted_vector::PlannedVector;
 use crate::circuit::kind::AnyCircuit;
 use crate::circuit::{CircuitKind, Outline, registry, variants};
 use crate::evaluator::Packing;
@@ -84,6 +86,8 @@ impl Plan {
 
     /// [`new`](Self::new) for a circuit of your own. The plan's schedule becomes
     /// [`Schedule::Custom`], and its protocol is only a label.
+    ///
+    /// The planner first takes the circuit's steps in the clear, and names any [`Error::Mistake`].
     pub fn with_circuit(config: &Config, circuit: CircuitKind) -> Result<Self, Error> {
         Self::or_refusal(
             &Config { schedule: Schedule::Custom, ..config.clone() },
@@ -126,7 +130,11 @@ impl Plan {
     /// `None` if no ring is large enough.
     fn search(config: &Config, kind: CircuitKind) -> Result<Option<Self>, Error> {
         Backend::selected()?;
-        search::best(config, kind)?.map(|design| Self::of(design, true)).transpose()
+        let best = search::best(config, kind)?;
+        if config.schedule == Schedule::Custom {
+            rehearsal::check(config, kind, best.as_ref())?;
+        }
+        best.map(|design| Self::of(design, true)).transpose()
     }
 
     fn of(design: Design, searched: bool) -> Result<Self, Error> {
@@ -178,7 +186,7 @@ impl Plan {
 
     /// How many vectors Map returns for a batch: `e`, and its product with each element of a payload.
     pub fn columns(&self) -> usize {
-        1 + self.items().payload_len()
+        self.candidate().columns()
     }
 
     /// An estimate of the memory that the sender needs alone, its set aside.
@@ -276,10 +284,11 @@ impl Plan {
 
     /// The elements of one of those plaintexts.
     pub(crate) fn capacity(&self) -> usize {
-        let ring = self.fhe().ring();
-        ring.coefficients()
-            .filter(|_| self.packing() == Packing::Coefficients)
-            .unwrap_or(ring.slots())
+        self.candidate().capacity(self.fhe().ring())
+    }
+
+    pub(crate) fn planned_vector(&self) -> PlannedVector {
+        self.candidate().planned_vector()
     }
 
     pub(crate) fn items(&self) -> ItemCodec {

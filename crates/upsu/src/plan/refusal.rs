@@ -1,6 +1,7 @@
 //! What to tell someone whose sizes do not fit.
 
-use super::Plan;
+use super::memory::Memory;
+use super::{Plan, search};
 use crate::circuit::{CircuitKind, registry};
 use crate::compat::names::FITS_IN_SLOTS;
 use crate::{Config, Error, MemoryShortage, Protocol, Schedule};
@@ -73,7 +74,8 @@ fn resized(config: &Config, (receiver_bound, sender_bound): Bounds) -> Config {
 }
 
 fn fits(config: &Config, kind: CircuitKind, limit: u64) -> bool {
-    matches!(Plan::search(config, kind), Ok(Some(plan)) if plan.memory.both <= limit)
+    let Ok(Some(design)) = search::best(config, kind) else { return false };
+    Memory::of(&design).is_ok_and(|memory| memory.both <= limit)
 }
 
 /// The bounds that fit after the fewest halvings of `n` and `m` together. Of several, it is the one

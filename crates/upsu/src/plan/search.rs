@@ -37,16 +37,21 @@ fn lowest(designs: impl IntoIterator<Item = Design>) -> Option<Design> {
     scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, design)| design)
 }
 
-fn best_in(config: &Config, kind: CircuitKind, ring: Ring) -> Option<Design> {
+/// The circuit's sizes that are worth trying in a ring, each with the encoding of items there.
+pub(super) fn candidates(config: &Config, kind: CircuitKind, ring: Ring) -> Vec<Candidate> {
     let size = FieldSize { characteristic: ring.characteristic(), degree: ring.degree() };
-    let items = fields::items_in(config, &(kind.needs)(config), size)?;
+    let Some(items) = fields::items_in(config, &(kind.needs)(config), size) else {
+        return Vec::new();
+    };
+    let circuits = (kind.candidates)(config, ring).into_iter();
+    let all = circuits.map(|circuit| Candidate::new(config, kind, items, circuit));
+    all.filter(|candidate| candidate.outline.batch_len > 0).collect()
+}
+
+fn best_in(config: &Config, kind: CircuitKind, ring: Ring) -> Option<Design> {
     // Circuits of one kind with the same batch have the same Map.
     let mut lhe_of_batch = HashMap::new();
-    lowest((kind.candidates)(config, ring).into_iter().filter_map(|circuit| {
-        let candidate = Candidate::new(config, kind, items, circuit);
-        if candidate.outline.batch_len == 0 {
-            return None;
-        }
+    lowest(candidates(config, kind, ring).into_iter().filter_map(|candidate| {
         let record = count::reduce(Counting::new(ring), &candidate);
         let parameters = record.fit_runs(candidate.instances(), config.security).ok()?;
         let key = (candidate.outline.batch_len, candidate.outline.vector_layout);

@@ -156,3 +156,54 @@ fn a_costly_rotation_has_the_counts_and_the_noise_of_the_real_one() {
     let expected = x.gather(8192, |slot| Some((slot + 1) % 8192));
     assert_eq!(bgv.flood_and_decrypt(&rotated).reveal(), expected.reveal());
 }
+
+/// Takes a ciphertext at stage 0, and a clear vector of 65 elements.
+fn misshapen<E: Evaluator>(
+    case: usize,
+    e: &E,
+    a: &E::Ciphertext,
+    clear: &E::Clear,
+) -> Result<(), E::Error> {
+    let (all, part) = (vec![a.clone(); 3], |len| clear.slice(0..len));
+    match case {
+        0 => e.sum_of_products(&all, &all[..2]).map(drop),
+        1 => e.sum_of_products(&[], &[]).map(drop),
+        2 => e.sum_of_plain_products(&all, &[part(1)], Packing::Slots).map(drop),
+        3 => e.sum_of_plain_products(&all[..1], &[part(65)], Packing::Slots).map(drop),
+        4 => e.linear_combinations(&all, &part(4)).map(drop),
+        5 => e.linear_combinations(&[], &part(4)).map(drop),
+        6 => e.bilinear_form(&all, &[part(7)], &all[..2]).map(drop),
+        7 => e.bilinear_form(&all, &[part(9), part(18)], &all).map(drop),
+        8 => e.bilinear_form(&all, &[], &all).map(drop),
+        _ => e.lower(&e.lower(a, 1)?, 0).map(drop),
+    }
+}
+
+#[test]
+fn operands_that_bgv_refuses_get_no_primes() {
+    let ring = Ring::new(64, 257, 1).unwrap();
+    let counting = Counting::new(ring);
+    let Ok(square) = counting.multiply(&counting.input(0), &counting.input(0));
+    let mut bgv = Fitted::new(&counting.finish(&[square]), Security::Toy);
+    let clear = bgv.context.field().ones(65);
+    let input = bgv.encrypt(&clear.slice(0..1));
+    let causes = [
+        "is 2, and must be 3",
+        "has no terms",
+        "is 1, and must be 3",
+        "has 65 elements, and a plaintext holds 64",
+        "4 scalars, which are not whole rows of 3",
+        "has no terms",
+        "7 scalars, which are not whole rows of 6",
+        "is 18, and must be 9",
+        "has 0 lanes",
+        "from stage 1 back to stage 0",
+    ];
+    for (case, cause) in causes.into_iter().enumerate() {
+        assert!(misshapen(case, &bgv.evaluator, &input, &clear).is_err(), "{cause}");
+        let counting = Counting::new(ring);
+        let Ok(()) = misshapen(case, &counting, &counting.input(0), &Tally::clear(65));
+        let refusal = counting.finish(&[]).fit(Security::Toy).unwrap_err().to_string();
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}

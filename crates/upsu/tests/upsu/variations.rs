@@ -6,13 +6,20 @@ use upsu::bgv::Ring;
 use upsu::circuit::{
     Batch, CircuitKind, EncryptedVector, Found, Masks, Outline, ReplyShape, Returned, Sizing, Steps,
 };
-use upsu::polyalg::{Field, Poly};
+use upsu::polyalg::{Field, Poly, Sequence};
 use upsu::scheme::Evaluator;
 
 use super::circuits::horner::Horner;
 use super::*;
 
 const ROTATES: u8 = 0;
+const EVALUATES_A_PACKED_VECTOR: u8 = 1;
+const HAS_RAGGED_SCALARS: u8 = 2;
+const FOLDS_TOO_LITTLE: u8 = 3;
+const ENCODES_TOO_MUCH: u8 = 4;
+const SENDS_TOO_FEW_MASKS: u8 = 5;
+const FORGETS_A_COLUMN: u8 = 6;
+const PREPARES_TOO_LITTLE: u8 = 7;
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Changed<const CHANGE: u8> {
@@ -22,11 +29,14 @@ struct Changed<const CHANGE: u8> {
 
 impl<const CHANGE: u8, E: Evaluator> Steps<E> for Changed<CHANGE> {
     fn encode(&self, field: &Field, y: &Poly) -> Vec<Poly> {
-        Steps::<E>::encode(&self.horner, field, y)
+        let mut plaintexts = Steps::<E>::encode(&self.horner, field, y);
+        plaintexts.extend((CHANGE == ENCODES_TOO_MUCH).then(|| y.clone()));
+        plaintexts
     }
 
     fn prepare(&self, field: &Field, x: Poly, n: usize) -> Poly {
-        Steps::<E>::prepare(&self.horner, field, x, n)
+        let p_r = Steps::<E>::prepare(&self.horner, field, x, n);
+        if CHANGE == PREPARES_TOO_LITTLE { p_r.slice(0..n) } else { p_r }
     }
 
     fn reduce(
@@ -41,15 +51,23 @@ impl<const CHANGE: u8, E: Evaluator> Steps<E> for Changed<CHANGE> {
             let e = self.horner.reduce(fhe, p_r, inputs, blind)?;
             return Ok(vec![fhe.rotate(&e[0], self.slots - 1)?]);
         }
+        if CHANGE == HAS_RAGGED_SCALARS {
+            fhe.linear_combinations(&vec![inputs[0].clone(); 2], &p_r.slice(0..5))?;
+        }
         self.horner.reduce(fhe, p_r, inputs, blind)
     }
 
     fn masks(&self, field: &Field, reply: ReplyShape, rng: &mut SecretRng) -> Masks {
-        Steps::<E>::masks(&self.horner, field, reply, rng)
+        let mut masks = Steps::<E>::masks(&self.horner, field, reply, rng);
+        if CHANGE == SENDS_TOO_FEW_MASKS {
+            masks.under_lhe = masks.under_lhe.slice(0..1);
+        }
+        masks
     }
 
     fn fold(&self, field: &Field, replies: &[Poly]) -> Poly {
-        Steps::<E>::fold(&self.horner, field, replies)
+        let h = Steps::<E>::fold(&self.horner, field, replies);
+        if CHANGE == FOLDS_TOO_LITTLE { h.slice(1..h.len()) } else { h }
     }
 
     fn map(
@@ -59,7 +77,11 @@ impl<const CHANGE: u8, E: Evaluator> Steps<E> for Changed<CHANGE> {
         k: EncryptedVector<'_>,
         batch: Batch<'_>,
     ) -> Result<Returned, Error> {
-        Steps::<E>::map(&self.horner, field, h, k, batch)
+        match CHANGE {
+            EVALUATES_A_PACKED_VECTOR => k.evaluate(batch.points)?.multiply(batch.columns),
+            FORGETS_A_COLUMN => k.subtract_from(h)?.multiply(&batch.columns[1..]),
+            _ => Steps::<E>::map(&self.horner, field, h, k, batch),
+        }
     }
 
     fn union(&self, field: &Field, returned: &[Poly], rng: &mut SecretRng) -> Found {
@@ -91,4 +113,45 @@ fn a_circuit_that_rotates_gets_its_keys_and_is_charged_for_them() {
     let saved = Plan::from_json_with_circuit(&plan.to_json(), rotating).unwrap();
     check(&saved, &numbers(0..2), &numbers(1..5));
     testing::check_plan(&Plan::with_circuit(&toy(ONE_FAST, 4, 4), rotating).unwrap()).unwrap();
+}
+
+/// The refusal, which must be the same for a plan and for a row, and under both linear schemes.
+fn refusal<const CHANGE: u8>() -> String {
+    let circuit = CircuitKind::new::<Changed<CHANGE>>();
+    let refusals = [ONE_FAST, ONE_FAST_PAILLIER].map(|variant| {
+        let mut config = toy(variant, 4, 4);
+        (config.max_item_bytes, config.field) = (1, "769".parse().ok());
+        let of_plan = Plan::with_circuit(&config, circuit).unwrap_err();
+        [of_plan, compare_with(&config, u64::MAX, &[circuit]).unwrap_err()].map(|e| e.to_string())
+    });
+    let mut distinct = BTreeSet::from_iter(refusals.concat());
+    assert_eq!(distinct.len(), 1, "{distinct:?}");
+    distinct.pop_first().unwrap()
+}
+
+#[test]
+fn a_mistake_is_refused_when_planning_with_its_step_and_both_lengths() {
+    for (refusal, step, cause) in [
+        (refusal::<EVALUATES_A_PACKED_VECTOR>(), "Map", "`vector_layout`, which is Packed"),
+        (refusal::<HAS_RAGGED_SCALARS>(), "Reduce", "5 scalars, which are not whole rows of 2"),
+        (refusal::<FOLDS_TOO_LITTLE>(), "Map", "`fold`, is 3, and must be 4"),
+        (refusal::<ENCODES_TOO_MUCH>(), "Encode", "`encode` is 2, and must be 1"),
+        (refusal::<SENDS_TOO_FEW_MASKS>(), "Reduce", "is 1, and must be 4"),
+        (refusal::<FORGETS_A_COLUMN>(), "Map", "`multiply` is 1, and must be 2"),
+    ] {
+        assert!(
+            refusal.starts_with(&format!("a mistake in {step}: ")) && refusal.ends_with(cause),
+            "{refusal}"
+        );
+    }
+}
+
+#[test]
+fn a_mistake_in_prepare_is_named_by_the_run() {
+    let plan = Plan::with_circuit(
+        &toy(ONE_FAST, 4, 4),
+        CircuitKind::new::<Changed<PREPARES_TOO_LITTLE>>(),
+    );
+    let refusal = run(&plan.unwrap(), &["a"], &["b"]).unwrap_err().to_string();
+    assert!(refusal.ends_with("Prepare: the length of what `prepare` returns is 4, and must be 5"));
 }
