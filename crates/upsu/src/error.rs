@@ -120,6 +120,15 @@ pub enum Error {
         /// The most that it has a plan for.
         most: u32,
     },
+    /// A payload of the sender's is longer than the public bound.
+    #[error("the sender's payload at index {index} is longer than the bound of {bound} bytes")]
+    #[non_exhaustive]
+    PayloadTooLong {
+        /// Its position in the list.
+        index: usize,
+        /// The bound.
+        bound: usize,
+    },
     /// A circuit of your own does not keep to its outline, or to the rules of an operation.
     #[error("a mistake in {step}: {cause}")]
     #[non_exhaustive]

@@ -41,6 +41,9 @@ pub struct Report {
     pub sender_bound: usize,
     /// The public bound on the sender's items.
     pub max_item_bytes: usize,
+    /// The public bound on the sender's payloads, if they are not its items.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_payload_bytes: Option<usize>,
     /// How many items the receiver learnt. A prediction has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub new_items: Option<usize>,

@@ -55,6 +55,10 @@ pub struct Config {
         skip_serializing_if = "is_usual_statistical_security"
     )]
     pub statistical_security: u32,
+    /// The bound on the length of a payload, if the sender has [entries](crate::Sender::encode_entries)
+    /// whose payloads are not their keys. [`max_item_bytes`](Self::max_item_bytes) then bounds the keys.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_payload_bytes: Option<usize>,
 }
 
 pub(crate) fn usual_statistical_security() -> u32 {
@@ -72,6 +76,8 @@ impl Config {
     pub const MAX_SENDER_BOUND: usize = 1 << 24;
     /// The largest [`max_item_bytes`](Self::max_item_bytes).
     pub const MAX_ITEM_BYTES: usize = 1 << 20;
+    /// The largest [`max_payload_bytes`](Self::max_payload_bytes).
+    pub const MAX_PAYLOAD_BYTES: usize = 1 << 22;
     /// The default of [`statistical_security`](Self::statistical_security).
     pub const DEFAULT_STATISTICAL_SECURITY: u32 = Ring::DEFAULT_STATISTICAL_SECURITY;
 
@@ -92,6 +98,7 @@ impl Config {
             batch: None,
             distributions: Distributions::default(),
             statistical_security: Self::DEFAULT_STATISTICAL_SECURITY,
+            max_payload_bytes: None,
         }
     }
 
@@ -112,6 +119,11 @@ impl Config {
             ("the receiver's bound", self.receiver_bound, Self::MAX_RECEIVER_BOUND),
             ("the sender's bound", self.sender_bound, Self::MAX_SENDER_BOUND),
             ("the bound on an item's bytes", self.max_item_bytes, Self::MAX_ITEM_BYTES),
+            (
+                "the bound on a payload's bytes",
+                self.max_payload_bytes.unwrap_or(1),
+                Self::MAX_PAYLOAD_BYTES,
+            ),
         ] {
             if !(1..=most).contains(&value) {
                 return Err(Error::OutOfRange { name, value, least: 1, most });

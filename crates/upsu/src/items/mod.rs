@@ -12,6 +12,9 @@
 //! An *unordered* Union finds the new points, and not their positions. An exact item then needs no
 //! payload. One that is no longer than a key is its own payload, and needs no seal. For any other the
 //! key also says which seal it opens.
+//!
+//! If a configuration has a bound on payloads, an entry is matched by one string and hands over another.
+//! The first is then always fingerprinted, and the second always sealed.
 
 use num_bigint::BigUint;
 use rayon::prelude::*;
@@ -38,7 +41,10 @@ const CHUNK: usize = 4096;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ItemCodec {
     pub(crate) field: FieldSize,
+    /// The bound on what is handed over.
     pub(crate) max_bytes: usize,
+    /// Whether that may be something else than what is matched.
+    has_payloads: bool,
     /// 0 if items are exact.
     pub(crate) fingerprints: usize,
     /// If Union is unordered, a bound on the positions in a batch.
@@ -55,20 +61,34 @@ enum Payload {
     Key(usize),
 }
 
+impl Payload {
+    fn key(bits: f64, field: FieldSize) -> Self {
+        Self::Key((bits / field.bits()).ceil() as usize)
+    }
+}
+
 impl ItemCodec {
     /// Exact if the field has a non-zero element for each string of up to `max_bytes`.
     pub(crate) fn new(field: FieldSize, max_bytes: usize, fingerprints: usize) -> Self {
         let (fingerprints, payload) = match holds(field, 1, max_bytes) {
             true => (0, Payload::Item(1)),
-            false => (fingerprints, Payload::Key((KEY_BITS / field.bits()).ceil() as usize)),
+            false => (fingerprints, Payload::key(KEY_BITS, field)),
         };
-        Self { field, max_bytes, fingerprints, positions: None, payload }
+        Self { field, max_bytes, has_payloads: false, fingerprints, positions: None, payload }
+    }
+
+    /// For entries whose payloads are not their keys, and have up to `max_bytes`.
+    pub(crate) fn with_payloads(field: FieldSize, max_bytes: usize, fingerprints: usize) -> Self {
+        let payload = Payload::key(KEY_BITS, field);
+        Self { field, max_bytes, has_payloads: true, fingerprints, positions: None, payload }
     }
 
     /// The same for an unordered Union, with batches of up to so many entries.
     pub(crate) fn unordered(self, positions: usize) -> Self {
         let key = (Self::key_bits(positions) / self.field.bits()).ceil() as usize;
-        let payload = match (1..=key).find(|&len| holds(self.field, len, self.max_bytes)) {
+        let holds_item =
+            |&len: &usize| !self.has_payloads && holds(self.field, len, self.max_bytes);
+        let payload = match (1..=key).find(holds_item) {
             Some(1) => Payload::Item(0),
             Some(len) => Payload::Item(len),
             None => Payload::Key(key),
@@ -209,9 +229,18 @@ impl ItemCodec {
         item.ok_or(Error::Message("an item does not decode"))
     }
 
+    /// What tells payload `i` from the others of its batch: the position of its seal, if it has one.
+    pub(crate) fn position(self, payloads: &[Poly], i: usize) -> usize {
+        match (self.payload, self.positions) {
+            (Payload::Key(_), Some(positions)) => {
+                (payloads[0].plane(0)[i] % positions as u64) as usize
+            }
+            _ => i,
+        }
+    }
+
     fn unseal(self, keys: &[Poly], sealed: &[u8], nonce: Nonce<'_>, i: usize) -> Option<Vec<u8>> {
-        let told = |positions| (keys[0].plane(0)[i] % positions as u64) as usize;
-        let position = self.positions.map_or(i, told);
+        let position = self.position(keys, i);
         let mut padded = sealed.chunks(self.sealed_len()).nth(position)?.to_vec();
         apply_key(keys, i, nonce, position, &mut padded);
         let (len, text) = padded.split_first_chunk()?;
@@ -227,6 +256,11 @@ impl ItemCodec {
         item.resize(len, 0);
         Some(item)
     }
+}
+
+/// The strings at these indices, and the empty one for padding.
+pub(crate) fn in_order<'a>(strings: &[&'a [u8]], indices: &[Option<usize>]) -> Vec<&'a [u8]> {
+    indices.iter().map(|index| index.map_or(&[][..], |index| strings[index])).collect()
 }
 
 /// The vector with 1 for each `true`, and 0 for each `false`.

@@ -122,14 +122,3 @@ impl<F: Fhe, L: Lhe> Clone for Session<F, L> {
         Self(self.0.clone())
     }
 }
-
-/// The distinct items, or an error if there are more than the bound.
-fn distinct<'a>(
-    mut items: Vec<&'a [u8]>,
-    party: &'static str,
-    bound: usize,
-) -> Result<Vec<&'a [u8]>, Error> {
-    items.sort_unstable();
-    items.dedup();
-    if items.len() <= bound { Ok(items) } else { Err(Error::SetTooLarge { party, bound }) }
-}

@@ -1,10 +1,13 @@
 //! The receiver: Setup, its work on its own set, Reduce and Union.
 
+use std::collections::BTreeMap;
+
 use rand_chacha::rand_core::Rng;
 use tracing::debug_span;
 use upsu_polyalg::{Poly, Sequence};
 
-use super::{Session, distinct};
+use super::Session;
+use crate::circuit::Found;
 use crate::items::Salt;
 use crate::parallel::in_parallel;
 use crate::scheme::{Fhe, Lhe};
@@ -46,7 +49,11 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
         let mut items: Vec<_> = set.iter().map(AsRef::as_ref).collect();
         // A repeated root does no harm, as long as there is room for it.
         if items.len() > bound {
-            items = distinct(items, "receiver", bound)?;
+            items.sort_unstable();
+            items.dedup();
+        }
+        if items.len() > bound {
+            return Err(Error::SetTooLarge { party: "receiver", bound });
         }
         // An item that is too long to encode cannot be the sender's.
         items.retain(|item| !codec.is_exact() || item.len() <= codec.max_bytes);
@@ -98,7 +105,8 @@ pub struct Salvage {
 }
 
 impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
-    /// Union: the sender's items that are not in the receiver's set, sorted.
+    /// Union: the sender's items that are not in the receiver's set, sorted. If it sent
+    /// [entries](crate::Sender::encode_entries), these are the payloads of the new keys, one for each.
     ///
     /// Its time, and whether it fails, depend on which items are new. If the sender can see what you
     /// do next, call [`salvage`](Self::salvage) instead, and answer at a fixed time.
@@ -112,25 +120,29 @@ impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
     pub fn salvage(mut self, mapped: &[u8]) -> Result<Salvage, Error> {
         let Receiver { session, key, salt, rng } = &mut self.0;
         let (setting, plan) = (session.setting(), session.plan());
-        let Salvage { mut new_items, mut faults } = Salvage::default();
+        let (codec, Salvage { mut new_items, mut faults }) = (plan.items(), Salvage::default());
         for (number, batch) in messages::read_map(plan, mapped)?.iter().enumerate() {
-            // An item is new if any of its fingerprints says so.
+            // An entry is new if any of its fingerprints says so, and counts once.
+            let mut by_position = BTreeMap::new();
             for mapped in &batch.instances {
-                let found = setting.union(key, mapped, rng)?;
-                if !found.is_whole {
+                let Found { payloads, indices, is_whole } = setting.union(key, mapped, rng)?;
+                if !is_whole {
                     faults.push(Error::Message("it is not made from any set of items"));
                 }
-                for i in found.indices {
-                    match plan.items().open(&found.payloads, &batch.sealed_items, (salt, number), i)
-                    {
-                        Ok(item) => new_items.push(item),
+                for i in indices {
+                    match codec.open(&payloads, &batch.sealed_items, (salt, number), i) {
+                        Ok(item) => drop(by_position.insert(codec.position(&payloads, i), item)),
                         Err(fault) => faults.push(fault),
                     }
                 }
             }
+            new_items.extend(by_position.into_values());
         }
         new_items.sort_unstable();
-        new_items.dedup();
+        // Two keys may have one payload, but only a cheat sends an item twice.
+        if plan.config().max_payload_bytes.is_none() {
+            new_items.dedup();
+        }
         if new_items.len() > plan.config().sender_bound {
             new_items.truncate(plan.config().sender_bound);
             faults.push(Error::Message("it holds more items than the sender's bound"));

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Receiver, Sender, Session};
+use super::{EncodedSender, Receiver, Sender, Session};
 use crate::scheme::{Fhe, Lhe};
 use crate::{Bytes, Error, Plan, Report, Seconds, SecretRng};
 
@@ -28,7 +28,7 @@ pub enum Step {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The sender's items that the receiver lacked, sorted.
+    /// The sender's items that the receiver lacked, or the payloads of such keys, sorted.
     pub new_items: Vec<Vec<u8>>,
     /// The plan's report, with the measured times and lengths.
     pub report: Report,
@@ -50,6 +50,29 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
         &self,
         receiver_set: &[impl AsRef<[u8]>],
         sender_set: &[impl AsRef<[u8]>],
+        starting: impl FnMut(Step),
+    ) -> Result<Outcome, Error> {
+        self.run_steps(receiver_set, |sender, hello| sender.encode(hello, sender_set), starting)
+    }
+
+    /// The same for a sender whose [entries](Sender::encode_entries) each have a key and a payload.
+    pub fn run_entries(
+        &self,
+        receiver_set: &[impl AsRef<[u8]>],
+        entries: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)],
+        starting: impl FnMut(Step),
+    ) -> Result<Outcome, Error> {
+        self.run_steps(
+            receiver_set,
+            |sender, hello| sender.encode_entries(hello, entries),
+            starting,
+        )
+    }
+
+    fn run_steps(
+        &self,
+        receiver_set: &[impl AsRef<[u8]>],
+        encode: impl FnOnce(Sender<F, L>, &[u8]) -> Result<(EncodedSender<F, L>, Vec<u8>), Error>,
         mut starting: impl FnMut(Step),
     ) -> Result<Outcome, Error> {
         let mut s = Seconds::default();
@@ -59,7 +82,7 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
         let (sender, keys) =
             timed(&mut s.sender_setup, || Sender::setup(self, SecretRng::from_os()?))?;
         starting(Step::Encode);
-        let (sender, encoded) = timed(&mut s.encode, || sender.encode(&hello, sender_set))?;
+        let (sender, encoded) = timed(&mut s.encode, || encode(sender, &hello))?;
         starting(Step::Prepare);
         let receiver = timed(&mut s.prepare, || receiver.prepare(receiver_set))?;
         starting(Step::Reduce);

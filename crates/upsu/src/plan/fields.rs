@@ -37,7 +37,10 @@ fn fingerprint_counts(needs: &Needs) -> RangeInclusive<usize> {
 pub(super) fn items_in(config: &Config, needs: &Needs, field: FieldSize) -> Option<ItemCodec> {
     let (n, m) = (config.receiver_bound, config.sender_bound);
     let items = |count| {
-        let items = ItemCodec::new(field, config.max_item_bytes, count);
+        let items = match config.max_payload_bytes {
+            Some(max_bytes) => ItemCodec::with_payloads(field, max_bytes, count),
+            None => ItemCodec::new(field, config.max_item_bytes, count),
+        };
         if needs.ordered { items } else { items.unordered(m) }
     };
     let mut all = fingerprint_counts(needs).map(items);
@@ -58,8 +61,12 @@ fn field_bits(config: &Config, fingerprints: usize) -> f64 {
     exact_bits(config).min(n + (m - collision_log2(config)) / fingerprints as f64)
 }
 
+/// The bits of a field in which items are exact. The key of a payload never is.
 fn exact_bits(config: &Config) -> f64 {
-    8.0 * config.max_item_bytes as f64 + SHORTER_STRINGS_BITS
+    match config.max_payload_bytes {
+        Some(_) => f64::INFINITY,
+        None => 8.0 * config.max_item_bytes as f64 + SHORTER_STRINGS_BITS,
+    }
 }
 
 /// The bits for one fingerprint if the sender's own must differ too, and a payload is to fit two

@@ -216,6 +216,7 @@ impl Plan {
             receiver_bound: config.receiver_bound,
             sender_bound: config.sender_bound,
             max_item_bytes: config.max_item_bytes,
+            max_payload_bytes: config.max_payload_bytes,
             new_items: None,
             field: self.field(),
             fingerprints: self.items().fingerprints,

@@ -1,7 +1,7 @@
 //! Evidence for the privacy rules of `docs/security.md`.
 //!
 //! `attacks` has the attacks on the printed protocols, `messages` looks at all that is sent,
-//! `draws` at all that is drawn, and `cheating` at a sender that breaks the rules. `ranks` shows that
+//! `draws` at all that is drawn, `labels` at the payloads of shared keys, and `cheating` at a sender that breaks the rules. `ranks` shows that
 //! the masks are jointly uniform, `margins` measures the noise that each flood has to hide, and
 //! `windows` holds the linear schedule's Map to its simulator. A safeguard is left out only through
 //! the wrappers of `altered`. This file runs a seeded union and keeps what each party saw.
@@ -10,6 +10,7 @@ mod altered;
 mod attacks;
 mod cheating;
 mod draws;
+mod labels;
 mod margins;
 mod messages;
 mod ranks;
@@ -23,7 +24,7 @@ use crate::items::Salt;
 use crate::scheme::{BgvLhe, Fhe, Lhe};
 use crate::testing::uniformity::is_flat;
 use crate::wire::envelope::{self, Kind};
-use crate::{Config, Plan, Receiver, SecretRng, Security, Sender, Session, circuit};
+use crate::{Config, EncodedSender, Plan, Receiver, SecretRng, Security, Sender, Session, circuit};
 
 type Item = Vec<u8>;
 
@@ -95,8 +96,21 @@ impl Coins {
 enum Input<'a> {
     /// A set, which it pads and shuffles.
     Set(&'a [Item]),
-    /// Entries in this order. `None` is padding.
+    /// The same with a payload for each key.
+    Entries(&'a [(Item, Item)]),
+    /// Items in this order. `None` is padding.
     Unshuffled(&'a [Option<&'a [u8]>]),
+}
+
+/// Encode without the shuffle. `None` is padding.
+fn encode_unshuffled<F: Fhe, L: Lhe>(
+    sender: Sender<F, L>,
+    hello: &[u8],
+    entries: &[Option<&[u8]>],
+) -> (EncodedSender<F, L>, Vec<u8>) {
+    let order: Vec<_> = (0..).zip(entries).map(|(index, entry)| entry.map(|_| index)).collect();
+    let items: Vec<_> = entries.iter().map(|entry| entry.unwrap_or_default()).collect();
+    sender.encode_in_order(hello, &order, &items, &items).unwrap()
 }
 
 /// The messages of one run.
@@ -140,7 +154,8 @@ impl Transcript {
         let (sender, keys) = Sender::setup(session, coins.sender_rng()).unwrap();
         let (sender, encoded) = match y {
             Input::Set(set) => sender.encode(&hello, set).unwrap(),
-            Input::Unshuffled(entries) => sender.encode_entries(&hello, entries).unwrap(),
+            Input::Entries(entries) => sender.encode_entries(&hello, entries).unwrap(),
+            Input::Unshuffled(entries) => encode_unshuffled(sender, &hello, entries),
         };
         let (receiver, reply) = receiver.prepare(x).unwrap().reduce(&keys, &encoded).unwrap();
         let mapped = if to_the_end { sender.map(&reply).unwrap() } else { Vec::new() };
