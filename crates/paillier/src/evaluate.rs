@@ -16,7 +16,7 @@ const INVERSION_BATCH: usize = 256;
 /// The homomorphic operations. Batches are paired element by element, and
 /// plaintexts combine modulo N.
 ///
-/// Only [`Self::rerandomise`] uses randomness. The result of any other shows how
+/// The result of any but [`Self::rerandomise`] shows how
 /// it was computed: re-randomise it before it goes to the owner of the key.
 impl PublicKey {
     /// Encryptions of `a[i] + b[i]`.
@@ -109,6 +109,20 @@ impl PublicKey {
         let exponent = n.negate_if(scalar.sign() == Sign::Minus, &magnitude);
         let mut products = self.scaled(slice::from_ref(a), &[exponent], n.bits())?;
         Ok(products.remove(0))
+    }
+
+    /// Encryptions of `a[i] * u[i]` for fresh uniform units `u[i]` modulo N. That leaves a plaintext zero
+    /// if it was, and makes it a uniform unit if it was a unit.
+    ///
+    /// # Errors
+    ///
+    /// If a ciphertext is under another key.
+    pub fn mul_random_units(
+        &self,
+        a: &[Ciphertext],
+        rng: &mut impl CryptoRng,
+    ) -> Result<Vec<Ciphertext>> {
+        self.scaled(a, &self.n().random_units(a.len(), rng), self.n().bits())
     }
 
     /// Multiplies each ciphertext by `r^N` for a fresh uniform unit r. The result

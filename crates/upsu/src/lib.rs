@@ -37,7 +37,7 @@
 //! | `mod_F`, `F.MEv`, `L.MEv` and the other algorithms on polynomials | The crate [`polyalg`] |
 //!
 //! [`circuit`] has the traits for a schedule of your own, [`testing`] checks it, and [`counting`]
-//! sizes any computation.
+//! sizes any computation. [`ending`] changes what the receiver learns.
 
 // So that a circuit's file says `upsu::` wherever it stands, here or in your own crate.
 extern crate self as upsu;
@@ -46,6 +46,7 @@ pub mod circuit;
 pub mod compat;
 mod config;
 pub mod counting;
+pub mod ending;
 mod error;
 mod evaluator;
 mod items;

@@ -14,6 +14,9 @@
 //! In Protocol 2 this file's `k` and `h` are the coefficients of the polynomials `M` and `H`, which
 //! `circuit/paper/two.rs` then evaluates.
 //!
+//! An [ending](crate::ending) of your own may `split` both `k` and `h` into several vectors. In the paper
+//! each stays whole, so the lists of them here have one entry.
+//!
 //! A comment that starts with `*` marks a change that privacy needs: the paper as printed reveals the
 //! intersection. `papers/errata.md` has the attacks.
 
@@ -24,7 +27,8 @@ use tracing::{debug_span, info_span};
 use upsu_polyalg::{Field, Poly, Sequence};
 
 use crate::circuit::encrypted_vector::LheVector;
-use crate::circuit::{Batch, EncryptedVector, Found, Masks, ReplyShape, Steps};
+use crate::circuit::{Batch, EncryptedVector, Masks, ReplyShape, Steps};
+use crate::ending::{Decrypted, Split};
 use crate::mistake::Mistake;
 use crate::parallel::{each_with_rng, in_parallel};
 use crate::scheme::{Fhe, Lhe};
@@ -54,13 +58,13 @@ pub(crate) struct Reply<'a> {
     /// `F(h)`, in one ciphertext or several.
     pub(crate) masked: Vec<Sent<'a>>,
     /// `L(k)`.
-    pub(crate) masks: Sent<'a>,
+    pub(crate) masks: Vec<Sent<'a>>,
 }
 
 /// Map's message, from the sender.
 pub(crate) struct Mapped<'a> {
     /// `L(e)` and `L(η)`.
-    pub(crate) products: Sent<'a>,
+    pub(crate) products: Vec<Sent<'a>>,
 }
 
 impl<F: Fhe, L: Lhe> Setting<F, L> {
@@ -125,6 +129,7 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         pk_f: &F::Evaluator,
         p_r: &Poly,
         encoded: &Encoded<'_>,
+        split: Split<'_>,
         rng: &mut SecretRng,
     ) -> Result<Reply<'static>, Error> {
         let _span = info_span!("reduce").entered();
@@ -157,7 +162,10 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
 
         // L(k) goes along, so that the sender can take k off without seeing it. The receiver owns
         // the key, so it encrypts with sk_L in place of pk_L.
-        Ok(Reply { masked, masks: lhe.encrypt(sk_l, &k, rng)?.into() })
+        let k = split(field, k, rng);
+        plan.shape().check_masks(&k, plan.batch_len())?;
+        let masks = k.iter().map(|k| lhe.encrypt(sk_l, k, rng).map(Sent::from));
+        Ok(Reply { masked, masks: masks.collect::<Result<_, _>>()? })
     }
 
     /// Algorithm 4, Map. The sender moves `e` from under its own key to under the receiver's, and
@@ -168,6 +176,7 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         pk_l: &L::PublicKey,
         batch: Batch<'_>,
         reply: &Reply<'_>,
+        split: Split<'_>,
         rng: &mut SecretRng,
     ) -> Result<Mapped<'static>, Error> {
         let _span = info_span!("map").entered();
@@ -176,18 +185,23 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         // h = e + k, which is uniform.
         let plaintexts =
             in_parallel(&reply.masked, |sent| fhe.decrypt(sk_f, sent, plan.packing()))?;
-        let h = circuit.fold(field, &plaintexts);
+        let h = split(field, circuit.fold(field, &plaintexts), rng);
+        plan.shape().check_masked(&h)?;
 
-        // Lines 4 and 5: L(e) = h - L(k), and L(η) = y L(e). As h is in the clear, the paper's L(h) is
-        // not needed.
-        let mut vector = LheVector::read(lhe, pk_l, &reply.masks)?;
-        let k = EncryptedVector::new(&mut vector, plan.planned_vector());
-        debug_span!("unmask").in_scope(|| circuit.map(field, &h, k, batch))?;
+        let mut products = Vec::new();
+        for (h, sent) in h.iter().zip(&reply.masks) {
+            // Lines 4 and 5: L(e) = h - L(k), and L(η) = y L(e). As h is in the clear, the paper's L(h) is
+            // not needed. Only other endings multiply by units too.
+            let units = plan.shape().times_unit.then(|| rng.fork());
+            let mut vector = LheVector::read(lhe, pk_l, sent, units)?;
+            let k = EncryptedVector::new(&mut vector, plan.planned_vector());
+            debug_span!("unmask").in_scope(|| circuit.map(field, h, k, batch))?;
 
-        // * Both are re-randomised. Otherwise the receiver could multiply L(e) by each of its own
-        // items, and see which one gives L(η): that finds every shared item.
-        let products = debug_span!("rerandomise").in_scope(|| vector.rerandomised(rng))?;
-        Ok(Mapped { products: products.into() })
+            // * Both are re-randomised. Otherwise the receiver could multiply L(e) by each of its own
+            // items, and see which one gives L(η): that finds every shared item.
+            products.push(debug_span!("rerandomise").in_scope(|| vector.rerandomised(rng))?.into());
+        }
+        Ok(Mapped { products })
     }
 
     /// Algorithm 5, Union. The receiver finds the `y_j = η_j / e_j` for which `e_j` is not zero. Adding
@@ -197,19 +211,24 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         sk_l: &L::SecretKey,
         mapped: &Mapped<'_>,
         rng: &mut SecretRng,
-    ) -> Result<Found, Error> {
+    ) -> Result<Vec<Decrypted>, Error> {
         let _span = info_span!("union").entered();
         let Self { plan, field, lhe, circuit, .. } = self;
 
-        // e, and then η.
-        let returned = lhe.decrypt(sk_l, &mapped.products)?;
-        let is_in_field = |vector: &Poly| vector.field_degree() == field.degree();
-        if !returned.iter().map(Poly::len).eq(plan.layout().column_lens())
-            || !returned.iter().all(is_in_field)
-        {
-            return Err(Error::Unsupported("the LHE returned vectors of the wrong size"));
+        let mut decrypted = Vec::new();
+        for sent in &mapped.products {
+            // e, and then η.
+            let products = lhe.decrypt(sk_l, sent)?;
+            let is_in_field = |vector: &Poly| vector.field_degree() == field.degree();
+            if !products.iter().map(Poly::len).eq(plan.layout().column_lens())
+                || !products.iter().all(is_in_field)
+            {
+                return Err(Error::Unsupported("the LHE returned vectors of the wrong size"));
+            }
+            let found = debug_span!("solve").in_scope(|| circuit.union(field, &products, rng));
+            decrypted.push(Decrypted { products, found });
         }
-        Ok(debug_span!("solve").in_scope(|| circuit.union(field, &returned, rng)))
+        Ok(decrypted)
     }
 }
 

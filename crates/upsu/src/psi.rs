@@ -59,6 +59,16 @@ impl Psi {
         let y = (e != BigUint::ZERO && e < self.order).then(|| &eta / &e)?;
         (y < self.order && &y * e == eta).then_some(y)
     }
+
+    /// The same if both were multiplied by one unit modulo `N`. That takes an inverse modulo `N`.
+    pub(crate) fn recover_from_multiples(
+        &self,
+        e: &BigUint,
+        eta: &BigUint,
+        modulus: &BigUint,
+    ) -> Option<BigUint> {
+        Some(e.modinv(modulus)? * eta % modulus).filter(|y| *y < self.order)
+    }
 }
 
 #[cfg(test)]

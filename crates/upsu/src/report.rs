@@ -20,6 +20,9 @@ pub struct Report {
     /// The circuit's name, if the schedule is [custom](Schedule::Custom).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub circuit: Option<String>,
+    /// The name of the [ending](crate::ending), if it is not the union.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ending: Option<String>,
     /// The linear scheme.
     pub lhe: LheKind,
     /// The level of security.

@@ -108,11 +108,18 @@ pub(crate) struct LheVector<'a, L: Lhe> {
     key: &'a L::PublicKey,
     vector: Option<L::Vector>,
     products: Option<L::Products>,
+    /// Draws the units, if the ending asks for a product by them.
+    units: Option<SecretRng>,
 }
 
 impl<'a, L: Lhe> LheVector<'a, L> {
-    pub(crate) fn read(lhe: &'a L, key: &'a L::PublicKey, bytes: &[u8]) -> Result<Self, Error> {
-        Ok(Self { lhe, key, vector: Some(lhe.read(key, bytes)?), products: None })
+    pub(crate) fn read(
+        lhe: &'a L,
+        key: &'a L::PublicKey,
+        bytes: &[u8],
+        units: Option<SecretRng>,
+    ) -> Result<Self, Error> {
+        Ok(Self { lhe, key, vector: Some(lhe.read(key, bytes)?), products: None, units })
     }
 
     /// The only way out for what Map made, so no circuit can skip the re-randomisation.
@@ -137,7 +144,11 @@ impl<L: Lhe> VectorUnderLhe for LheVector<'_, L> {
     }
 
     fn multiply(&mut self, columns: &[Poly]) -> Result<(), Error> {
-        self.products = Some(self.lhe.multiply(self.key, &self.take()?, columns)?);
+        let e = self.take()?;
+        self.products = Some(match &mut self.units {
+            Some(rng) => self.lhe.multiply_with_units(self.key, &e, columns, rng)?,
+            None => self.lhe.multiply(self.key, &e, columns)?,
+        });
         Ok(())
     }
 

@@ -11,7 +11,9 @@ use upsu_bgv::Ring;
 use super::{Needs, Outline, Sizing, Steps};
 use crate::Config;
 use crate::counting::Counting;
+use crate::ending::{Ending, EndingKind, Shape, union};
 use crate::evaluator::Evaluator;
+use crate::items::ItemCodec;
 
 /// A type of circuit, as a value.
 #[derive(Clone, Copy)]
@@ -21,6 +23,8 @@ pub struct CircuitKind {
     pub(crate) needs: fn(&Config) -> Needs,
     pub(crate) candidates: fn(&Config, Ring) -> Vec<Arc<dyn AnyCircuit>>,
     pub(crate) load: fn(&Value, &Config, Ring) -> Loaded,
+    /// `None` for the union.
+    pub(crate) ending: Option<EndingKind>,
 }
 
 type Loaded = Result<Arc<dyn AnyCircuit>, WrongSizes>;
@@ -48,7 +52,22 @@ impl CircuitKind {
                 circuit.check(config, ring).map_err(WrongSizes::Check)?;
                 Ok(erased(circuit))
             },
+            ending: None,
         }
+    }
+
+    /// The same circuit with an [ending](crate::ending) of your own in place of the union.
+    pub fn with_ending<E: Ending>(self) -> Self {
+        Self { ending: Some(EndingKind::new::<E>()), ..self }
+    }
+
+    pub(crate) fn ending_name(&self) -> Option<&'static str> {
+        self.ending.map(|ending| ending.name)
+    }
+
+    /// What its ending sends, if items are encoded so.
+    pub(crate) fn shape(&self, config: &Config, items: ItemCodec) -> Shape {
+        self.ending.map_or(union::shape(items), |ending| (ending.shape)(config, items.field))
     }
 
     /// Its [name](Sizing::name).

@@ -104,6 +104,7 @@ pub struct Batch<'a> {
     pub points: &'a Poly,
     /// What Map multiplies `e` by. The first column has 1 for each item, and the others have the
     /// elements of its *payload*: in the paper that is `y` itself. Padding has 0 in all of them.
+    /// Another [ending](crate::ending) has other columns.
     pub columns: &'a [Poly],
 }
 

@@ -33,7 +33,9 @@ pub(crate) fn of(design: &Design) -> f64 {
     let map =
         design.lhe.chain().map_or(PAILLIER_OUTPUT * design.layout.outputs() as f64, nanoseconds);
     let union = PRICES.pass * candidate.outline.union_passes;
-    let time = prepare + candidate.instances() as f64 * (nanoseconds(&design.fhe) + map + union);
+    let masks = candidate.shape.masks as f64;
+    let instance = nanoseconds(&design.fhe) + masks * map + masks * union;
+    let time = prepare + candidate.instances() as f64 * instance;
     (time + UNNOTICED) * (bytes.online() as f64 + SETUP_WEIGHT * bytes.setup as f64).powi(2)
 }
 

@@ -134,7 +134,17 @@ impl ItemCodec {
         (m as f64).log2() + self.fingerprints as f64 * (others.log2() - self.field.bits())
     }
 
-    /// Point number `which` of each item. If items are exact, none may be over the bound.
+    /// An exact item that is over the bound has no point.
+    pub(crate) fn has_points(self, item: &[u8]) -> bool {
+        !self.is_exact() || item.len() <= self.max_bytes
+    }
+
+    /// The [`points`](Self::points) for each fingerprint.
+    pub(crate) fn all_points(self, field: &Field, items: &[&[u8]], salt: &Salt) -> Vec<Poly> {
+        (0..self.points_each()).map(|which| self.points(field, items, salt, which)).collect()
+    }
+
+    /// Point number `which` of each item, all of which [have points](Self::has_points).
     pub(crate) fn points(self, field: &Field, items: &[&[u8]], salt: &Salt, which: usize) -> Poly {
         let (psi, p) = (Psi::new(self.field), field.characteristic());
         let word_size = p.mul(p.reduce(1 << 32), 1 << 32);

@@ -1,17 +1,15 @@
 //! The receiver: Setup, its work on its own set, Reduce and Union.
 
-use std::collections::BTreeMap;
-
 use rand_chacha::rand_core::Rng;
 use tracing::debug_span;
 use upsu_polyalg::{Poly, Sequence};
 
 use super::Session;
-use crate::circuit::Found;
+use crate::ending::{Ending, Received, ReceivedBatch, Split, union, whole};
 use crate::items::Salt;
 use crate::parallel::in_parallel;
 use crate::scheme::{Fhe, Lhe};
-use crate::wire::messages;
+use crate::wire::messages::{self, MappedBatch};
 use crate::{Error, SecretRng};
 
 /// The party with the large set, after Setup. It serves one sender, as its salt must be fresh.
@@ -56,7 +54,7 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
             return Err(Error::SetTooLarge { party: "receiver", bound });
         }
         // An item that is too long to encode cannot be the sender's.
-        items.retain(|item| !codec.is_exact() || item.len() <= codec.max_bytes);
+        items.retain(|item| codec.has_points(item));
         // Hash as many items as the bound allows, so that the time does not tell the size.
         let len = items.len();
         items.resize(bound, &[]);
@@ -77,6 +75,27 @@ impl<F: Fhe, L: Lhe> PreparedReceiver<F, L> {
         sender_setup: &[u8],
         encoded: &[u8],
     ) -> Result<(ReducedReceiver<F, L>, Vec<u8>), Error> {
+        self.receiver.session.plan().check_ending(None)?;
+        self.reduce_split(sender_setup, encoded, &mut whole)
+    }
+
+    /// Reduce for a plan with an [ending](crate::ending) of your own.
+    pub fn reduce_with<E: Ending>(
+        self,
+        ending: &mut E,
+        sender_setup: &[u8],
+        encoded: &[u8],
+    ) -> Result<(ReducedReceiver<F, L>, Vec<u8>), Error> {
+        self.receiver.session.plan().check_ending(Some(E::name()))?;
+        self.reduce_split(sender_setup, encoded, &mut |field, k, rng| ending.masks(field, k, rng))
+    }
+
+    fn reduce_split(
+        self,
+        sender_setup: &[u8],
+        encoded: &[u8],
+        split: Split<'_>,
+    ) -> Result<(ReducedReceiver<F, L>, Vec<u8>), Error> {
         let Self { mut receiver, polynomials } = self;
         let Receiver { session, key, rng, .. } = &mut receiver;
         let (setting, plan) = (session.setting(), session.plan());
@@ -87,7 +106,7 @@ impl<F: Fhe, L: Lhe> PreparedReceiver<F, L> {
         // Within each batch, the fingerprints follow one another.
         let mut replies = Vec::new();
         for (encoded, polynomial) in instances.iter().zip(polynomials.iter().cycle()) {
-            replies.push(setting.reduce(key, &sender_key, polynomial, encoded, rng)?);
+            replies.push(setting.reduce(key, &sender_key, polynomial, encoded, split, rng)?);
         }
         let message = messages::write_reduce(plan, replies);
         Ok((ReducedReceiver(receiver), message))
@@ -117,36 +136,35 @@ impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
 
     /// Union that fails only on the form of the message, and never on what it decrypts to. What does
     /// not open is dropped.
-    pub fn salvage(mut self, mapped: &[u8]) -> Result<Salvage, Error> {
+    pub fn salvage(self, mapped: &[u8]) -> Result<Salvage, Error> {
+        let session = self.0.session.clone();
+        session.plan().check_ending(None)?;
+        self.decrypt(mapped, |received, _| union::output(session.plan().config(), &received))
+    }
+
+    /// In place of Union, for a plan with an [ending](crate::ending) of your own. It too fails only on the
+    /// form of the message.
+    pub fn end_with<E: Ending>(self, ending: &mut E, mapped: &[u8]) -> Result<E::Output, Error> {
+        let session = self.0.session.clone();
+        session.plan().check_ending(Some(E::name()))?;
+        self.decrypt(mapped, |received, rng| ending.output(&session.setting().field, received, rng))
+    }
+
+    /// Decrypts all of Map's message, and hands it to `output`.
+    fn decrypt<T>(
+        mut self,
+        mapped: &[u8],
+        output: impl FnOnce(Received<'_>, &mut SecretRng) -> T,
+    ) -> Result<T, Error> {
         let Receiver { session, key, salt, rng } = &mut self.0;
-        let (setting, plan) = (session.setting(), session.plan());
-        let (codec, Salvage { mut new_items, mut faults }) = (plan.items(), Salvage::default());
-        for (number, batch) in messages::read_map(plan, mapped)?.iter().enumerate() {
-            // An entry is new if any of its fingerprints says so, and counts once.
-            let mut by_position = BTreeMap::new();
-            for mapped in &batch.instances {
-                let Found { payloads, indices, is_whole } = setting.union(key, mapped, rng)?;
-                if !is_whole {
-                    faults.push(Error::Message("it is not made from any set of items"));
-                }
-                for i in indices {
-                    match codec.open(&payloads, &batch.sealed_items, (salt, number), i) {
-                        Ok(item) => drop(by_position.insert(codec.position(&payloads, i), item)),
-                        Err(fault) => faults.push(fault),
-                    }
-                }
+        let mut batches = Vec::new();
+        for MappedBatch { instances, attached } in messages::read_map(session.plan(), mapped)? {
+            let mut vectors = Vec::new();
+            for mapped in &instances {
+                vectors.extend(session.setting().union(key, mapped, rng)?);
             }
-            new_items.extend(by_position.into_values());
+            batches.push(ReceivedBatch { vectors, attached });
         }
-        new_items.sort_unstable();
-        // Two keys may have one payload, but only a cheat sends an item twice.
-        if plan.config().max_payload_bytes.is_none() {
-            new_items.dedup();
-        }
-        if new_items.len() > plan.config().sender_bound {
-            new_items.truncate(plan.config().sender_bound);
-            faults.push(Error::Message("it holds more items than the sender's bound"));
-        }
-        Ok(Salvage { new_items, faults })
+        Ok(output(Received { batches, codec: session.plan().items(), salt }, rng))
     }
 }

@@ -123,9 +123,9 @@ impl<F: Fhe, L: Lhe> EncodedSender<F, L> {
         let Self { sender: Sender { session, key, .. }, receiver_key_bytes, batches, .. } = self;
         let mut sections =
             vec![session.setting().fhe.write_secret_key(&key)?, receiver_key_bytes.into()];
-        for KeptBatch { points, columns, sealed } in batches {
+        for KeptBatch { points, columns, attached } in batches {
             sections.extend(points.iter().chain(&columns).map(write_vector));
-            sections.push(sealed.into());
+            sections.push(attached.into());
         }
         let sections: Vec<&[u8]> = sections.iter().map(|section| &section[..]).collect();
         Ok(write(Party::EncodedSender, session.plan(), &sections))
@@ -152,12 +152,12 @@ impl<F: Fhe, L: Lhe> EncodedSender<F, L> {
 }
 
 fn read_batch(plan: &Plan, field: &Field, sections: &[&[u8]]) -> Option<KeptBatch> {
-    let (sealed, vectors) = sections.split_last()?;
+    let (attached, vectors) = sections.split_last()?;
     let vectors = vectors.iter().map(|bytes| read_vector(plan, field, bytes));
     let mut points = vectors.collect::<Option<Vec<_>>>()?;
     let columns = points.split_off(plan.items().points_each());
-    let is_whole = sealed.len() == plan.batch_len() * plan.items().sealed_len();
-    is_whole.then(|| KeptBatch { points, columns, sealed: sealed.to_vec() })
+    let is_whole = attached.len() == plan.batch_len() * plan.shape().attached_bytes;
+    is_whole.then(|| KeptBatch { points, columns, attached: attached.to_vec() })
 }
 
 /// The first coordinate of every element, then the second, and so on.

@@ -1,10 +1,11 @@
 //! The sender: Setup, Encode and Map.
 
-use upsu_polyalg::Poly;
+use upsu_polyalg::{Field, Poly};
 
 use super::Session;
 use crate::circuit::Batch;
-use crate::items::{Salt, in_order, indicator};
+use crate::ending::{Columns, Ending, Entries, Split, union, whole};
+use crate::items::{in_order, indicator};
 use crate::scheme::{Fhe, Lhe};
 use crate::wire::messages::{self, MappedBatch};
 use crate::{Error, SecretRng, protocol};
@@ -29,10 +30,14 @@ pub struct EncodedSender<F: Fhe, L: Lhe> {
 pub(super) struct KeptBatch {
     /// One vector for each fingerprint.
     pub(super) points: Vec<Poly>,
-    /// What Map multiplies by: 1 and the payload for an item, and zeros for padding.
+    /// What Map multiplies by: in a union, 1 and the payload for an item. Padding has zeros.
     pub(super) columns: Vec<Poly>,
-    pub(super) sealed: Vec<u8>,
+    /// What goes along in the clear: in a union, the sealed items.
+    pub(super) attached: Vec<u8>,
 }
+
+/// [`Ending::columns`], or its like for the union.
+pub(crate) type ColumnsOf<'a> = &'a mut dyn FnMut(&Field, Entries<'_>, &mut SecretRng) -> Columns;
 
 impl<F: Fhe, L: Lhe> Sender<F, L> {
     /// Setup: makes fresh FHE keys. The message holds the public one.
@@ -73,18 +78,34 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
         self.encode_for_union(receiver_setup, &keys, &payloads)
     }
 
+    /// Encode for a plan with an [ending](crate::ending) of your own. Of repeated items the first counts.
+    pub fn encode_with<E: Ending>(
+        mut self,
+        ending: &mut E,
+        receiver_setup: &[u8],
+        set: &[impl AsRef<[u8]>],
+    ) -> Result<(EncodedSender<F, L>, Vec<u8>), Error> {
+        self.session.plan().check_ending(Some(E::name()))?;
+        let items: Vec<_> = set.iter().map(AsRef::as_ref).collect();
+        let order = self.shuffled(&items)?;
+        let columns: ColumnsOf<'_> = &mut |field, entries, rng| ending.columns(field, entries, rng);
+        self.encode_in_order(receiver_setup, &items, &order, columns)
+    }
+
     fn encode_for_union(
         mut self,
         receiver_setup: &[u8],
         keys: &[&[u8]],
         payloads: &[&[u8]],
     ) -> Result<(EncodedSender<F, L>, Vec<u8>), Error> {
-        let order = self.shuffled(keys)?;
-        let bound = self.session.plan().items().max_bytes;
-        if let Some(index) = payloads.iter().position(|payload| payload.len() > bound) {
-            return Err(Error::PayloadTooLong { index, bound });
+        self.session.plan().check_ending(None)?;
+        let (order, codec) = (self.shuffled(keys)?, self.session.plan().items());
+        if let Some(index) = payloads.iter().position(|payload| payload.len() > codec.max_bytes) {
+            return Err(Error::PayloadTooLong { index, bound: codec.max_bytes });
         }
-        self.encode_in_order(receiver_setup, &order, keys, payloads)
+        let columns: ColumnsOf<'_> =
+            &mut |field, entries, rng| union::columns(field, codec, payloads, entries, rng);
+        self.encode_in_order(receiver_setup, keys, &order, columns)
     }
 
     /// For each position of all batches, the index of the key that goes there. `None` is padding.
@@ -108,19 +129,28 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
     pub(crate) fn encode_in_order(
         mut self,
         receiver_setup: &[u8],
-        order: &[Option<usize>],
         keys: &[&[u8]],
-        payloads: &[&[u8]],
+        order: &[Option<usize>],
+        columns_of: ColumnsOf<'_>,
     ) -> Result<(EncodedSender<F, L>, Vec<u8>), Error> {
         let session = self.session.clone();
-        let (setting, plan) = (session.setting(), session.plan());
+        let (setting, plan, field) = (session.setting(), session.plan(), &session.setting().field);
         let (salt, key_bytes) = messages::read_receiver_setup(plan, receiver_setup)?;
         let receiver_key = setting.lhe.read_public_key(key_bytes)?;
 
-        let batches = order.chunks(plan.batch_len()).enumerate();
-        let batches: Vec<_> = batches
-            .map(|(number, indices)| self.batch(indices, keys, payloads, &salt, number))
-            .collect();
+        let mut batches = Vec::new();
+        for (batch, indices) in order.chunks(plan.batch_len()).enumerate() {
+            // Padding is treated as the empty item, with the same work, and then multiplied by zero: the
+            // receiver cannot tell it from a shared item.
+            let points = plan.items().all_points(field, &in_order(keys, indices), &salt);
+            let entries = Entries { batch, indices, points: &points, salt: &salt };
+            let chosen = columns_of(field, entries, &mut self.rng);
+            plan.shape().check_columns(&chosen, indices.len())?;
+            let is_item = indicator(field, indices.iter().map(Option::is_some));
+            let columns =
+                chosen.columns.iter().map(|column| field.mul_each(column, &is_item)).collect();
+            batches.push(KeptBatch { points, columns, attached: chosen.attached });
+        }
         let mut instances = Vec::new();
         for points in batches.iter().flat_map(|batch| &batch.points) {
             instances.push(setting.encode(&self.key, points, &mut self.rng)?);
@@ -129,44 +159,34 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
         let sender = EncodedSender { sender: self, receiver_key, receiver_key_bytes, batches };
         Ok((sender, messages::write_encode(plan, instances)))
     }
-
-    /// Padding is treated as the empty item, with the same work, and then multiplied by zero: the
-    /// receiver cannot tell it from a shared item.
-    fn batch(
-        &mut self,
-        indices: &[Option<usize>],
-        keys: &[&[u8]],
-        payloads: &[&[u8]],
-        salt: &Salt,
-        number: usize,
-    ) -> KeptBatch {
-        let (field, codec) = (&self.session.setting().field, self.session.plan().items());
-        let [keys, payloads] = [keys, payloads].map(|all| in_order(all, indices));
-        let points = (0..codec.points_each()).map(|which| codec.points(field, &keys, salt, which));
-        let (payloads, sealed) = codec.seal(field, &payloads, (salt, number), &mut self.rng);
-
-        let is_item = indicator(field, indices.iter().map(Option::is_some));
-        let payloads = payloads.iter().map(|payload| field.mul_each(payload, &is_item));
-        let columns = [is_item.clone()].into_iter().chain(payloads).collect();
-        KeptBatch { points: points.collect(), columns, sealed }
-    }
 }
 
 impl<F: Fhe, L: Lhe> EncodedSender<F, L> {
     /// Map: turns the receiver's reply into the last message.
     pub fn map(self, reply: &[u8]) -> Result<Vec<u8>, Error> {
+        self.sender.session.plan().check_ending(None)?;
+        self.map_split(reply, &mut whole)
+    }
+
+    /// Map for a plan with an [ending](crate::ending) of your own.
+    pub fn map_with<E: Ending>(self, ending: &mut E, reply: &[u8]) -> Result<Vec<u8>, Error> {
+        self.sender.session.plan().check_ending(Some(E::name()))?;
+        self.map_split(reply, &mut |field, h, rng| ending.masked(field, h, rng))
+    }
+
+    fn map_split(self, reply: &[u8], split: Split<'_>) -> Result<Vec<u8>, Error> {
         let Self { sender: Sender { session, key, mut rng }, receiver_key, batches, .. } = self;
         let (setting, plan) = (session.setting(), session.plan());
         let replies = messages::read_reduce(plan, reply)?;
 
         let mut mapped = Vec::new();
-        for (kept, replies) in batches.into_iter().zip(replies.chunks(plan.items().points_each())) {
+        for (kept, replies) in batches.iter().zip(replies.chunks(plan.items().points_each())) {
             let mut instances = Vec::new();
             for (points, reply) in kept.points.iter().zip(replies) {
                 let batch = Batch { points, columns: &kept.columns };
-                instances.push(setting.map(&key, &receiver_key, batch, reply, &mut rng)?);
+                instances.push(setting.map(&key, &receiver_key, batch, reply, split, &mut rng)?);
             }
-            mapped.push(MappedBatch { instances, sealed_items: kept.sealed.into() });
+            mapped.push(MappedBatch { instances, attached: &kept.attached });
         }
         Ok(messages::write_map(plan, mapped))
     }

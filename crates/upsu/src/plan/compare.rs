@@ -135,20 +135,21 @@ fn unplanned(config: &Config, kind: CircuitKind) -> Option<(Candidate, Ring)> {
 
 /// The operations of Encode, Reduce and Map, over all instances.
 fn operations(candidate: &Candidate, layout: Layout, ring: Ring) -> Result<[Operations; 3], Error> {
-    let (outline, times) = (&candidate.outline, candidate.instances() as u64);
+    let (outline, instances) = (&candidate.outline, candidate.instances() as u64);
     let reduce = count::reduce(Counting::new(ring), candidate);
     let map = count::map(Counting::linear(ring), candidate, layout)?;
-    let step = |record: &Record, sent: usize| Operations {
+    let step = |record: &Record, sent: usize, times: u64| Operations {
         depth: record.depth,
         ciphertext_products: record.counts.ciphertext_products * times,
         scalar_products: record.counts.scalar_products * times,
         key_switches: record.counts.key_switches * times,
         field_elements_sent: sent as u64 * times,
     };
-    let encoded = (reduce.inputs * outline.elements_per_input) as u64 * times;
+    let encoded = (reduce.inputs * outline.elements_per_input) as u64 * instances;
+    let masks = candidate.shape.masks * outline.batch_len;
     Ok([
         Operations { field_elements_sent: encoded, ..Operations::default() },
-        step(&reduce, reduce.outputs * outline.elements_per_reply + outline.batch_len),
-        step(&map, layout.column_lens().iter().sum()),
+        step(&reduce, reduce.outputs * outline.elements_per_reply + masks, instances),
+        step(&map, layout.column_lens().iter().sum(), candidate.lhe_runs() as u64),
     ])
 }

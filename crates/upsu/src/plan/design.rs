@@ -9,10 +9,11 @@ use crate::circuit::encrypted_vector::PlannedVector;
 use crate::circuit::kind::AnyCircuit;
 use crate::circuit::{CircuitKind, Needs, Outline, VectorLayout};
 use crate::counting::Record;
+use crate::ending::{Requires, Shape};
 use crate::items::{ItemCodec, Salt};
 use crate::layout::{Layout, SlotLayout, WindowLayout};
 use crate::wire::envelope::{self, Digest};
-use crate::{Bytes, Config, RingSize, compat};
+use crate::{Bytes, Config, Error, RingSize, compat};
 
 /// BGV's parameters, and the work of one party that they fit.
 #[derive(Clone, Debug)]
@@ -75,6 +76,8 @@ pub(crate) struct Candidate {
     pub(crate) items: ItemCodec,
     pub(crate) circuit: Arc<dyn AnyCircuit>,
     pub(crate) outline: Outline,
+    /// The ending's.
+    pub(crate) shape: Shape,
 }
 
 impl Candidate {
@@ -85,7 +88,30 @@ impl Candidate {
         circuit: Arc<dyn AnyCircuit>,
     ) -> Self {
         let (needs, outline) = ((kind.needs)(config), circuit.outline(config));
-        Self { config: config.clone(), kind, needs, items, circuit, outline }
+        let shape = kind.shape(config, items);
+        Self { config: config.clone(), kind, needs, items, circuit, outline, shape }
+    }
+
+    /// Fails with the cause if the circuit does not give what the ending needs.
+    pub(crate) fn check_ending(&self) -> Result<(), Error> {
+        let (Shape { columns, times_unit, requires, .. }, layout) =
+            (self.shape, self.outline.vector_layout);
+        let has_positions = self.needs.ordered && layout != VectorLayout::Windows;
+        let fault = if columns == 0 {
+            "an ending needs at least one column"
+        } else if (times_unit || requires >= Requires::Positions) && !has_positions {
+            "the ending needs each entry at its position, and this circuit's Map returns power sums, \
+             whose roots are the new points; use another schedule"
+        } else if requires >= Requires::Values && layout != VectorLayout::Packed {
+            "the ending needs a masked value for each entry, and this circuit's reply holds the \
+             coefficients of a remainder; use Protocol 1 or 3"
+        } else if times_unit && self.items.fingerprints > 1 {
+            "the ending needs one fingerprint for each item, and this circuit's prime field is too small \
+             for that; use another schedule"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Unsupported(fault))
     }
 
     pub(crate) fn batches(&self) -> usize {
@@ -97,15 +123,15 @@ impl Candidate {
         self.batches() * self.items.points_each()
     }
 
-    /// The vectors that Map returns for each instance.
-    pub(crate) fn columns(&self) -> usize {
-        1 + self.items.payload_len()
+    /// How many vectors go under the LHE, and so how often its Map runs: in a union, one for each instance.
+    pub(crate) fn lhe_runs(&self) -> usize {
+        self.instances() * self.shape.masks
     }
 
     /// What Map may do with the masks.
     pub(crate) fn planned_vector(&self) -> PlannedVector {
         let Outline { vector_layout: layout, batch_len, .. } = self.outline;
-        PlannedVector { layout, len: Some(batch_len), columns: self.columns() }
+        PlannedVector { layout, len: Some(batch_len), columns: self.shape.columns }
     }
 
     /// The elements of one of the FHE's plaintexts in this ring.
@@ -116,7 +142,7 @@ impl Candidate {
     /// The layout of one element per ciphertext, or of one for each group.
     pub(crate) fn unpacked_layout(&self) -> SlotLayout {
         let evaluates = self.outline.vector_layout != VectorLayout::Packed;
-        let layout = SlotLayout::unpacked(self.outline.batch_len, self.columns(), evaluates);
+        let layout = SlotLayout::unpacked(self.outline.batch_len, self.shape.columns, evaluates);
         match self.outline.vector_layout {
             VectorLayout::Grouped { groups } => {
                 SlotLayout { width: groups, by_position: true, ..layout }
@@ -139,7 +165,7 @@ impl Candidate {
                 (whole_rows && groups <= ring.slots()).then_some(groups)?
             }
             VectorLayout::Windows => {
-                return WindowLayout::new(len, self.columns(), ring.coefficients()?)
+                return WindowLayout::new(len, self.shape.columns, ring.coefficients()?)
                     .map(Layout::Windows);
             }
         };
@@ -162,18 +188,19 @@ pub(crate) struct Design {
 
 impl Design {
     pub(crate) fn bytes(&self) -> Bytes {
-        let Candidate { items, outline, .. } = &self.candidate;
+        let Candidate { items, outline, shape, .. } = &self.candidate;
         let (fhe, [key, masks, products]) = (&self.fhe.parameters, self.lhe_lens());
         let inputs = outline.input_stages.iter().map(|&stage| fhe.fresh_len(self.fhe.level(stage)));
         let replies = std::iter::repeat_n(self.fhe.output_len, self.fhe.record.outputs);
-        let products = std::iter::repeat_n(products, items.points_each());
-        let sealed = outline.batch_len * items.sealed_len();
+        let masks = std::iter::repeat_n(masks, shape.masks);
+        let products = std::iter::repeat_n(products, items.points_each() * shape.masks);
+        let attached = outline.batch_len * shape.attached_bytes;
         Bytes {
             setup: envelope::len([size_of::<Salt>(), key], 1)
                 + envelope::len([self.fhe_key_len()], 1),
             encode: envelope::len(inputs, self.candidate.instances()),
-            reduce: envelope::len(replies.chain([masks]), self.candidate.instances()),
-            map: envelope::len(products.chain([sealed]), self.candidate.batches()),
+            reduce: envelope::len(replies.chain(masks), self.candidate.instances()),
+            map: envelope::len(products.chain([attached]), self.candidate.batches()),
         }
     }
 
@@ -182,7 +209,7 @@ impl Design {
         self.fhe.parameters.public_key_len(0, &self.fhe.record.rotations())
     }
 
-    /// The lengths of the LHE's public key, of the masks of a batch, and of its products.
+    /// The lengths of the LHE's public key, of one vector of masks, and of its products.
     fn lhe_lens(&self) -> [usize; 3] {
         let (inputs, outputs) = (self.layout.ciphertexts(), self.layout.outputs());
         match &self.lhe {
@@ -200,10 +227,10 @@ impl Design {
 
     /// The chance of a wrong union, from collisions and noise together.
     pub(crate) fn failure_log2(&self) -> f64 {
-        let Candidate { config, items, .. } = &self.candidate;
-        let chains = [&self.fhe].into_iter().chain(self.lhe.chain());
-        let noise: f64 =
-            chains.map(|chain| chain.record.failure_log2(&chain.parameters).exp2()).sum();
+        let Candidate { config, items, shape, .. } = &self.candidate;
+        let of_one_run = |chain: &Chain| chain.record.failure_log2(&chain.parameters).exp2();
+        let noise =
+            of_one_run(&self.fhe) + shape.masks as f64 * self.lhe.chain().map_or(0.0, of_one_run);
         let collision = items.collision_log2(config.receiver_bound, config.sender_bound);
         (collision.exp2() + self.candidate.instances() as f64 * noise).log2()
     }
@@ -224,6 +251,12 @@ impl Design {
         sizes.sort_all_objects();
         let by_name = || format!("{} {sizes}", kind.name()).into_bytes();
         hasher.update(&compat::plans::circuit_in_digest(config, &sizes).unwrap_or_else(by_name));
+        if let Some(ending) = kind.ending_name() {
+            let Shape { masks, columns, attached_bytes, times_unit, .. } = self.candidate.shape;
+            hasher.update(
+                format!(" {ending} {masks} {columns} {attached_bytes} {times_unit}").as_bytes(),
+            );
+        }
         let hash = hasher.finalize();
         std::array::from_fn(|i| hash.as_bytes()[i])
     }

@@ -126,16 +126,17 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
     let height = (candidate.outline.expanded_roots.max(2) as f64).log2();
     let prepare = rates.clear_pass * PREPARE_PASSES * words as f64 * height * height;
 
-    let (runs, [keygen, masks, map, union]) = (candidate.instances() as f64, lhe(design, rates));
+    let [runs, lhe_runs] = [candidate.instances(), candidate.lhe_runs()].map(|runs| runs as f64);
+    let [keygen, masks, map, union] = lhe(design, rates);
     let solve = rates.clear_pass * candidate.outline.union_passes;
     Seconds {
         receiver_setup: seconds(lhe_key + keygen),
         sender_setup: seconds(key),
         prepare: seconds(prepare),
         encode: seconds(lhe_key + encode),
-        reduce: seconds(key + encode + reply + runs * (bgv(&design.fhe, rates) + masks)),
-        map: seconds(reply + mapped + runs * map),
-        union: seconds(mapped + runs * (union + solve)),
+        reduce: seconds(key + encode + reply + runs * bgv(&design.fhe, rates) + lhe_runs * masks),
+        map: seconds(reply + mapped + lhe_runs * map),
+        union: seconds(mapped + lhe_runs * (union + solve)),
     }
 }
 
@@ -147,11 +148,12 @@ fn lhe(design: &Design, rates: Rates) -> [f64; 4] {
             let size = modulus_bits as f64 / upsu_paillier::MODULUS_BITS as f64;
             let [masks, outputs] =
                 [design.layout.ciphertexts(), design.layout.outputs()].map(|n| n as f64);
+            let units = if design.candidate.shape.times_unit { masks } else { 0.0 };
             // A larger prime is also rarer.
             [
                 PAILLIER_KEY * size,
                 PAILLIER_ENCRYPTION * masks,
-                outputs,
+                outputs + units,
                 PAILLIER_DECRYPTION * outputs,
             ]
             .map(|powers| powers * rates.paillier * size.powi(3))

@@ -5,9 +5,10 @@ use std::ops::RangeInclusive;
 use upsu_bgv::Ring;
 use upsu_ntt::{VECTOR_BITS, is_prime, primes_above};
 
-use crate::circuit::{Fields, Needs};
+use crate::circuit::{CircuitKind, Fields, Needs};
 use crate::compat::plans::compact_bits;
 use crate::config::LARGEST_DIMENSION;
+use crate::ending::Shape;
 use crate::items::ItemCodec;
 use crate::{Config, Error, FieldSize, LheKind, Security};
 
@@ -142,7 +143,12 @@ fn extension(
 }
 
 /// The encoding of items in a field that the planner did not choose, or why no ring could use it.
-pub(super) fn check(config: &Config, needs: &Needs, field: FieldSize) -> Result<ItemCodec, Error> {
+pub(super) fn check(
+    config: &Config,
+    kind: CircuitKind,
+    field: FieldSize,
+) -> Result<ItemCodec, Error> {
+    let needs = &(kind.needs)(config);
     let refusal = |reason: String| Error::Field { field, reason };
     Ring::new(LARGEST_DIMENSION, field.characteristic, field.degree)
         .map_err(|error| refusal(error.to_string()))?;
@@ -168,16 +174,21 @@ pub(super) fn check(config: &Config, needs: &Needs, field: FieldSize) -> Result<
         ))
     })?;
     let most = config.security.paillier_bits().max(upsu_paillier::MODULUS_BITS);
-    if config.lhe == LheKind::Paillier && paillier_bits(config, field) > most {
-        let reason =
-            format!("the square of its order must be below Paillier's modulus of {most} bits");
-        return Err(refusal(reason));
+    let shape = kind.shape(config, items);
+    if config.lhe == LheKind::Paillier && paillier_bits(config, field, shape) > most {
+        let what = match shape.columns {
+            1 => "an equal share of it for each of the ending's masks",
+            _ => "the square of its order",
+        };
+        return Err(refusal(format!("{what} must be below Paillier's modulus of {most} bits")));
     }
     Ok(items)
 }
 
-/// A modulus of this size is secure, and exceeds the square of the field's order.
-pub(super) fn paillier_bits(config: &Config, field: FieldSize) -> usize {
-    let square = 2 * field.bits().ceil() as usize + 1;
-    square.next_multiple_of(u64::BITS as usize).max(config.security.paillier_bits())
+/// A modulus of this size is secure, and exceeds the square of the field's order, as the paper's Ψ needs.
+/// With one column there is no product, and the masks may share a field element between them.
+pub(super) fn paillier_bits(config: &Config, field: FieldSize, shape: Shape) -> usize {
+    let element = field.bits().ceil() as usize;
+    let held = if shape.columns == 1 { element.div_ceil(shape.masks.max(1)) } else { 2 * element };
+    (held + 1).next_multiple_of(u64::BITS as usize).max(config.security.paillier_bits())
 }

@@ -19,6 +19,8 @@ use crate::{Config, Error, FieldSize, LheKind};
 
 const FORMAT: &str = "upsu-plan";
 const VERSION: u32 = 1;
+/// What errors call the ending of a plan that names none.
+const UNION: &str = "union";
 
 /// What every version starts with.
 #[derive(Deserialize)]
@@ -46,6 +48,9 @@ struct File {
 struct SavedCircuit {
     name: String,
     sizes: Value,
+    /// Absent for the union.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    ending: Option<String>,
 }
 
 /// A ring dimension, and the fields of [`Primes`].
@@ -77,6 +82,8 @@ pub(super) enum Fault {
     OtherCircuit { saved: String, expected: &'static str },
     #[error("its circuit is {0:?}, which this program does not have")]
     UnknownCircuit(String),
+    #[error("its ending is {saved:?}, and not {expected:?}")]
+    OtherEnding { saved: String, expected: &'static str },
     #[error("its circuit is wrong: {0}")]
     Sizes(#[from] WrongSizes),
     #[error("in the {scheme}, {error}")]
@@ -90,7 +97,7 @@ pub(super) enum Fault {
     #[error("the LHE's ring is too small for a batch")]
     SmallRing,
     #[error(transparent)]
-    Map(Error),
+    MapOrEnding(Error),
     #[error("its chance of failure is 2^{log2:.2}, and must be below 2^{most}")]
     ChanceOfFailure { log2: f64, most: f64 },
 }
@@ -108,7 +115,11 @@ pub(super) fn write(design: &Design) -> String {
         version: VERSION,
         config: config.clone(),
         field: items.field,
-        circuit: SavedCircuit { name: kind.name().into(), sizes: circuit.sizes_as_json() },
+        circuit: SavedCircuit {
+            name: kind.name().into(),
+            sizes: circuit.sizes_as_json(),
+            ending: kind.ending_name().map(String::from),
+        },
         fhe: SavedChain::of(&design.fhe),
         lhe: design.lhe.chain().map(SavedChain::of),
     };
@@ -123,7 +134,7 @@ pub(super) fn read(
     let file = File::parse(json.trim_start_matches('\u{feff}'))?;
     file.config.check()?;
     let kind = circuit_of(&file.config, &file.circuit.name)?;
-    let items = fields::check(&file.config, &(kind.needs)(&file.config), file.field)?;
+    let items = fields::check(&file.config, kind, file.field)?;
     Ok(file.design(kind, items)?)
 }
 
@@ -149,11 +160,18 @@ impl File {
                 expected: kind.name(),
             });
         }
+        if self.circuit.ending.as_deref() != kind.ending_name() {
+            return Err(Fault::OtherEnding {
+                saved: self.circuit.ending.as_deref().unwrap_or(UNION).into(),
+                expected: kind.ending_name().unwrap_or(UNION),
+            });
+        }
         let ring = self.ring("FHE", &self.fhe)?;
         let circuit = (kind.load)(&self.circuit.sizes, &self.config, ring)?;
         let candidate = Candidate::new(&self.config, kind, items, circuit);
+        candidate.check_ending().map_err(Fault::MapOrEnding)?;
         let record = count::reduce(Counting::new(ring), &candidate);
-        let fhe = self.fhe.check("FHE", &candidate, record)?;
+        let fhe = self.fhe.check("FHE", &candidate, record, candidate.instances())?;
         let (layout, lhe) = self.lhe(&candidate)?;
         let design = Design { candidate, fhe, layout, lhe };
         let (log2, most) = (design.failure_log2(), self.config.max_failure_log2());
@@ -175,8 +193,9 @@ impl File {
         };
         let ring = self.ring("LHE", saved)?;
         let layout = candidate.layout_in(ring).ok_or(Fault::SmallRing)?;
-        let record = count::map(Counting::linear(ring), candidate, layout).map_err(Fault::Map)?;
-        let chain = saved.check("LHE", candidate, record)?;
+        let record =
+            count::map(Counting::linear(ring), candidate, layout).map_err(Fault::MapOrEnding)?;
+        let chain = saved.check("LHE", candidate, record, candidate.lhe_runs())?;
         Ok((layout, LheDesign::Bgv(Box::new(chain))))
     }
 }
@@ -196,12 +215,13 @@ impl SavedChain {
         }
     }
 
-    /// The chain, if it is secure and fits the record.
+    /// The chain, if it is secure and fits so many runs of the record.
     fn check(
         &self,
         scheme: &'static str,
         candidate: &Candidate,
         record: Record,
+        runs: usize,
     ) -> Result<Chain, Fault> {
         let in_scheme = |error| Fault::Bgv { scheme, error };
         let mut primes = Primes::default();
@@ -211,9 +231,7 @@ impl SavedChain {
         let parameters =
             Parameters::from_primes(record.ring, &primes, candidate.config.security.of_bgv())
                 .map_err(in_scheme)?;
-        record
-            .check(&parameters, candidate.instances())
-            .map_err(|fault| Fault::Chain { scheme, fault })?;
+        record.check(&parameters, runs).map_err(|fault| Fault::Chain { scheme, fault })?;
         Chain::new(parameters, record, &candidate.outline).map_err(in_scheme)
     }
 }

@@ -29,6 +29,7 @@ use upsu_ntt::Backend;
 use crate::circuit::encrypted_vector::PlannedVector;
 use crate::circuit::kind::AnyCircuit;
 use crate::circuit::{CircuitKind, Outline, registry, variants};
+use crate::ending::{Ending, Shape};
 use crate::evaluator::Packing;
 use crate::items::ItemCodec;
 use crate::layout::Layout;
@@ -94,6 +95,15 @@ impl Plan {
             circuit,
             u64::MAX,
         )
+    }
+
+    /// [`new`](Self::new) with an [ending](crate::ending) of your own, on the circuit that the configuration
+    /// names. The plan's schedule becomes [`Schedule::Custom`].
+    ///
+    /// To pair it with a circuit of your own, or to compare or load such a plan, use
+    /// [`CircuitKind::with_ending`].
+    pub fn with_ending<E: Ending>(config: &Config) -> Result<Self, Error> {
+        Self::with_circuit(config, registry::kind(config)?.with_ending::<E>())
     }
 
     /// The plan as JSON, which a person may edit.
@@ -185,8 +195,9 @@ impl Plan {
     }
 
     /// How many vectors Map returns for a batch: `e`, and its product with each element of a payload.
+    /// Another [ending](crate::ending) has its own number.
     pub fn columns(&self) -> usize {
-        self.candidate().columns()
+        self.shape().columns
     }
 
     /// An estimate of the memory that the sender needs alone, its set aside.
@@ -208,6 +219,7 @@ impl Plan {
             protocol: config.protocol,
             schedule: config.effective_schedule(),
             circuit: (config.schedule == Schedule::Custom).then(|| self.kind().name().into()),
+            ending: self.kind().ending_name().map(String::from),
             lhe: config.lhe,
             security: config.security,
             distributions: config.distributions,
@@ -286,6 +298,19 @@ impl Plan {
     /// The elements of one of those plaintexts.
     pub(crate) fn capacity(&self) -> usize {
         self.candidate().capacity(self.fhe().ring())
+    }
+
+    /// What the ending sends.
+    pub(crate) fn shape(&self) -> Shape {
+        self.candidate().shape
+    }
+
+    /// Fails unless the plan is for the ending of this name. `None` is the union.
+    pub(crate) fn check_ending(&self, name: Option<&str>) -> Result<(), Error> {
+        let is_planned = self.kind().ending_name() == name;
+        is_planned
+            .then_some(())
+            .ok_or(Error::Unsupported("the plan is for another ending than the step"))
     }
 
     pub(crate) fn planned_vector(&self) -> PlannedVector {

@@ -11,8 +11,8 @@ use crate::circuit::{Batch, CircuitKind, EncryptedVector, ReplyShape, Steps};
 use crate::counting::Counting;
 use crate::{Config, Error, SecretRng};
 
-/// Rehearses the `best` design. If there is none, a mistake may be the cause, so it takes the first
-/// candidate of the search.
+/// Rehearses the `best` design. If there is none, a mistake may be the cause, or that the ending does not
+/// go with the circuit. So it takes a candidate from the start of the search.
 pub(super) fn check(
     config: &Config,
     kind: CircuitKind,
@@ -21,13 +21,17 @@ pub(super) fn check(
     if let Some(design) = best {
         return rehearse(&design.candidate, design.fhe.parameters.ring());
     }
-    let needs = (kind.needs)(config);
+    let (needs, mut unsuited) = ((kind.needs)(config), Ok(()));
     let rings = |dimension| fields::rings(config, &needs, dimension);
-    let first_in = |ring| Some((search::candidates(config, kind, ring).into_iter().next()?, ring));
-    match fields::dimensions(config.security).flat_map(rings).find_map(first_in) {
-        Some((candidate, ring)) => rehearse(&candidate, ring),
-        None => Ok(()),
+    for ring in fields::dimensions(config.security).flat_map(rings) {
+        for candidate in search::candidates(config, kind, ring) {
+            unsuited = candidate.check_ending();
+            if unsuited.is_ok() {
+                return rehearse(&candidate, ring);
+            }
+        }
     }
+    unsuited
 }
 
 /// Prepare is left out, as it takes the time of the receiver's whole set.
@@ -45,7 +49,7 @@ fn rehearse(candidate: &Candidate, ring: Ring) -> Result<(), Error> {
     outline.check_masks(&circuit.masks(field, reply, rng), reply)?;
 
     let folded = circuit.fold(field, &vec![field.random(capacity, rng); reply.ciphertexts]);
-    let batch = Batch { points: &points, columns: &vec![points.clone(); candidate.columns()] };
+    let batch = Batch { points: &points, columns: &vec![points.clone(); candidate.shape.columns] };
     let mut masks = NoVector;
     circuit.map(
         field,

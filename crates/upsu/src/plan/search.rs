@@ -19,7 +19,7 @@ pub(super) fn best(config: &Config, kind: CircuitKind) -> Result<Option<Design>,
     config.check()?;
     let needs = (kind.needs)(config);
     if let Some(field) = config.field {
-        fields::check(config, &needs, field)?;
+        fields::check(config, kind, field)?;
     }
     let in_dimension = |dimension| {
         let rings = fields::rings(config, &needs, dimension).into_par_iter();
@@ -52,6 +52,7 @@ fn best_in(config: &Config, kind: CircuitKind, ring: Ring) -> Option<Design> {
     // Circuits of one kind with the same batch have the same Map.
     let mut lhe_of_batch = HashMap::new();
     lowest(candidates(config, kind, ring).into_iter().filter_map(|candidate| {
+        candidate.check_ending().ok()?;
         let record = count::reduce(Counting::new(ring), &candidate);
         let parameters = record.fit_runs(candidate.instances(), config.security).ok()?;
         let key = (candidate.outline.batch_len, candidate.outline.vector_layout);
@@ -73,7 +74,7 @@ fn lhe_for(candidate: &Candidate) -> Option<(Layout, LheDesign)> {
         let ring = config.ring(dimension, size).ok()?;
         let layout = candidate.layout_in(ring)?;
         let record = count::map(Counting::linear(ring), candidate, layout).ok()?;
-        let parameters = record.fit_runs(candidate.instances(), config.security).ok()?;
+        let parameters = record.fit_runs(candidate.lhe_runs(), config.security).ok()?;
         let chain = Chain::new(parameters, record, &candidate.outline).ok()?;
         Some((layout, LheDesign::Bgv(Box::new(chain))))
     })
@@ -81,7 +82,8 @@ fn lhe_for(candidate: &Candidate) -> Option<(Layout, LheDesign)> {
 
 /// Paillier computes modulo its own `N`, so it serves only where Map treats each element alone.
 pub(super) fn paillier_for(candidate: &Candidate) -> Option<(Layout, LheDesign)> {
-    let modulus_bits = fields::paillier_bits(&candidate.config, candidate.items.field);
+    let modulus_bits =
+        fields::paillier_bits(&candidate.config, candidate.items.field, candidate.shape);
     (candidate.outline.vector_layout == VectorLayout::Packed)
         .then(|| (Layout::Slots(candidate.unpacked_layout()), LheDesign::Paillier { modulus_bits }))
 }

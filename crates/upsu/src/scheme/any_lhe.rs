@@ -113,6 +113,16 @@ impl Lhe for AnyLhe {
         pass_on!(self, |lhe, Own| (key, vector) => lhe.multiply(key, vector, columns).map(Own))
     }
 
+    fn multiply_with_units(
+        &self,
+        key: &Self::PublicKey,
+        vector: &Self::Vector,
+        columns: &[Poly],
+        rng: &mut SecretRng,
+    ) -> Result<Self::Products, Error> {
+        pass_on!(self, |lhe, Own| (key, vector) => lhe.multiply_with_units(key, vector, columns, rng).map(Own))
+    }
+
     fn correlate(
         &self,
         key: &Self::PublicKey,

@@ -54,6 +54,17 @@ fn vandermonde(field: &Field, points: &Poly) -> Poly {
     field.concat(&powers.take(points.len()).collect::<Vec<_>>())
 }
 
+/// Uniform elements other than zero.
+fn random_units(field: &Field, len: usize, rng: &mut SecretRng) -> Poly {
+    let mut units = field.random(len, rng);
+    for i in 0..len {
+        while units.is_zero_at(i) {
+            units.write(i, &field.random(1, rng));
+        }
+    }
+    units
+}
+
 impl Lhe for BgvLhe {
     type SecretKey = SecretKey;
     type PublicKey = Evaluator;
@@ -141,6 +152,20 @@ impl Lhe for BgvLhe {
     ) -> Result<Vec<Ciphertext>, Error> {
         let (columns, layout) = (self.context().field().concat(columns), self.layout.slots()?);
         Ok(layout.multiply(key, e, |c, group| layout.factors(&columns, c, group))?)
+    }
+
+    /// The units go into the columns, so they cost no noise.
+    fn multiply_with_units(
+        &self,
+        key: &Evaluator,
+        e: &Vec<Ciphertext>,
+        columns: &[Poly],
+        rng: &mut SecretRng,
+    ) -> Result<Vec<Ciphertext>, Error> {
+        let field = self.context().field();
+        let units = random_units(field, self.layout.slots()?.len, rng);
+        let columns: Vec<_> = columns.iter().map(|column| field.mul_each(column, &units)).collect();
+        self.multiply(key, e, &columns)
     }
 
     fn correlate(

@@ -153,6 +153,19 @@ pub trait Lhe: Send + Sync {
         columns: &[Poly],
     ) -> Result<Self::Products, Error>;
 
+    /// The same as [`multiply`](Self::multiply), after each element of `e` is multiplied by a fresh uniform
+    /// unit of the scheme's own plaintext ring. Only an ending that
+    /// [asks for it](crate::ending::Shape::times_unit) needs it.
+    fn multiply_with_units(
+        &self,
+        _: &Self::PublicKey,
+        _e: &Self::Vector,
+        _columns: &[Poly],
+        _: &mut SecretRng,
+    ) -> Result<Self::Products, Error> {
+        Err(Error::Unsupported("the ending needs an LHE that multiplies by uniform units"))
+    }
+
     /// For each of [`Plan::columns`](crate::Plan::columns) series `σ`, the sums of
     /// `vector[k] σ[j + k]`: for `j < 2m` from the first, and for `j < m` from the others, where `m` is
     /// the batch. Only the linear schedule needs it, and [`decrypt`](Self::decrypt) must then be exact.

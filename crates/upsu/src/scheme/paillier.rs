@@ -6,6 +6,7 @@ use upsu_polyalg::{Field, Poly, Sequence};
 use zeroize::Zeroizing;
 
 use super::Lhe;
+use crate::ending::Shape;
 use crate::items::indicator;
 use crate::psi::Psi;
 use crate::{Error, Plan, SecretRng};
@@ -17,7 +18,7 @@ pub struct Paillier {
     psi: Psi,
     modulus_bits: usize,
     len: usize,
-    columns: usize,
+    shape: Shape,
 }
 
 impl Paillier {
@@ -33,7 +34,7 @@ impl Paillier {
             psi: Psi::new(size),
             modulus_bits,
             len: plan.batch_len(),
-            columns: plan.columns(),
+            shape: plan.shape(),
         })
     }
 
@@ -41,8 +42,9 @@ impl Paillier {
         (0..values.len()).map(|i| self.psi.load(values, i)).collect()
     }
 
+    /// With one column there is no product that could wrap around.
     fn checked(&self, key: &PublicKey) -> Result<(), Error> {
-        if self.psi.fits(key.modulus()) {
+        if self.shape.columns == 1 || self.psi.fits(key.modulus()) {
             Ok(())
         } else {
             Err(Error::Unsupported(
@@ -141,6 +143,17 @@ impl Lhe for Paillier {
         Ok(products)
     }
 
+    /// The units are those modulo `N`. A product by a smaller number would still be a multiple of `e`.
+    fn multiply_with_units(
+        &self,
+        key: &PublicKey,
+        e: &Vec<Ciphertext>,
+        columns: &[Poly],
+        rng: &mut SecretRng,
+    ) -> Result<Vec<Ciphertext>, Error> {
+        self.multiply(key, &key.mul_random_units(e, rng)?, columns)
+    }
+
     fn rerandomise(
         &self,
         key: &PublicKey,
@@ -153,14 +166,19 @@ impl Lhe for Paillier {
     /// An integer `e` is no field element, so this divides by it and returns 1 in its place. A
     /// product that does not divide gives 0, which opens no item.
     fn decrypt(&self, key: &SecretKey, bytes: &[u8]) -> Result<Vec<Poly>, Error> {
-        let products =
-            key.decrypt(&self.read_exactly(key.public_key(), bytes, self.len * self.columns)?)?;
+        let products = key.decrypt(&self.read_exactly(
+            key.public_key(),
+            bytes,
+            self.len * self.shape.columns,
+        )?)?;
         let (differences, payloads) = products.split_at(self.len);
         let is_new = indicator(&self.field, differences.iter().map(|e| *e != BigUint::ZERO));
+        let recover =
+            if self.shape.times_unit { Psi::recover_from_multiples } else { Psi::recover };
         let divide = |etas: &[BigUint]| {
             let mut quotients = self.field.zeros(self.len);
             for (i, (e, eta)) in differences.iter().zip(etas).enumerate() {
-                let y = self.psi.recover(e, eta, key.public_key().modulus());
+                let y = recover(&self.psi, e, eta, key.public_key().modulus());
                 self.psi.store(&y.unwrap_or_default(), &mut quotients, i);
             }
             quotients

@@ -6,6 +6,7 @@ use upsu_polyalg::{Poly, Sequence};
 use super::Failure;
 use super::uniformity::{SPARE_RUNS, coordinates, is_uniform};
 use crate::circuit::Batch;
+use crate::ending::whole;
 use crate::items::indicator;
 use crate::parallel::in_parallel;
 use crate::protocol::{Encoded, Mapped, Reply, Setting};
@@ -68,7 +69,14 @@ impl<'a, F: Fhe, L: Lhe> Instance<'a, F, L> {
     }
 
     fn reduce(&self, encoded: &Encoded<'_>, seed: usize) -> Result<Reply<'static>, Error> {
-        self.setting.reduce(&self.sk_l, &self.pk_f, &self.p_r, encoded, &mut coins(seed))
+        self.setting.reduce(
+            &self.sk_l,
+            &self.pk_f,
+            &self.p_r,
+            encoded,
+            &mut whole,
+            &mut coins(seed),
+        )
     }
 
     /// All steps up to Map, for the points `y`. Those for which `is_item` fails are padding.
@@ -84,7 +92,7 @@ impl<'a, F: Fhe, L: Lhe> Instance<'a, F, L> {
         columns[0] = is_item;
         let (batch, reply) =
             (Batch { points: y, columns: &columns }, self.reduce(&self.encode(y)?, 2)?);
-        self.setting.map(&self.sk_f, &self.pk_l, batch, &reply, &mut coins(seed))
+        self.setting.map(&self.sk_f, &self.pk_l, batch, &reply, &mut whole, &mut coins(seed))
     }
 
     /// The counts of Reduce, and that a flood is fresh. It goes first, while `pk_f` has counted nothing.
@@ -127,12 +135,13 @@ impl<'a, F: Fhe, L: Lhe> Instance<'a, F, L> {
             self.setting.field.concat(&[self.x.slice(0..1), self.y.slice(1..self.y.len())]);
         let shared = self.map(&with_shared, |_| true, 3)?;
         let padded = self.map(&self.y, |position| position > 0, 3)?;
-        let decrypt = |mapped: &Mapped<'_>| self.setting.lhe.decrypt(&self.sk_l, &mapped.products);
+        let decrypt =
+            |mapped: &Mapped<'_>| self.setting.lhe.decrypt(&self.sk_l, &mapped.products[0]);
         require(decrypt(&shared)? == decrypt(&padded)?, Failure::SharedItemShows)?;
 
         let other_coins = self.map(&with_shared, |_| true, 4)?;
         require(
-            are_unrelated(&shared.products, &other_coins.products),
+            are_unrelated(&shared.products[0], &other_coins.products[0]),
             Failure::NotRerandomised("Map"),
         )
     }

@@ -4,6 +4,7 @@
 //! an *instance*. A message holds the results of all instances, batch after batch.
 
 use super::envelope::{self, Kind};
+use crate::ending::Shape;
 use crate::items::Salt;
 use crate::protocol::{Encoded, Mapped, Reply, Sent};
 use crate::{Error, Plan};
@@ -12,8 +13,9 @@ use crate::{Error, Plan};
 pub(crate) struct MappedBatch<'a> {
     /// One for each fingerprint.
     pub(crate) instances: Vec<Mapped<'a>>,
-    /// The items, each under the key that is its payload. It is empty if items are their own payloads.
-    pub(crate) sealed_items: Sent<'a>,
+    /// What the ending attaches. In a union those are the sealed items, or nothing if items are their own
+    /// payloads.
+    pub(crate) attached: &'a [u8],
 }
 
 fn read<'a>(
@@ -66,37 +68,40 @@ pub(crate) fn read_encode<'a>(plan: &Plan, bytes: &'a [u8]) -> Result<Vec<Encode
 
 pub(crate) fn write_reduce(plan: &Plan, instances: Vec<Reply<'_>>) -> Vec<u8> {
     let sections =
-        instances.into_iter().flat_map(|reply| reply.masked.into_iter().chain([reply.masks]));
+        instances.into_iter().flat_map(|reply| reply.masked.into_iter().chain(reply.masks));
     envelope::write(Kind::Reduce, plan.digest(), sections.collect())
 }
 
 pub(crate) fn read_reduce<'a>(plan: &Plan, bytes: &'a [u8]) -> Result<Vec<Reply<'a>>, Error> {
-    let masked = plan.replies();
-    let sections = read(plan, Kind::Reduce, bytes, plan.instances() * (masked + 1))?;
+    let (masked, sections_each) = (plan.replies(), plan.replies() + plan.shape().masks);
+    let sections = read(plan, Kind::Reduce, bytes, plan.instances() * sections_each)?;
     let reply = |sections: &[&'a [u8]]| Reply {
         masked: borrowed(&sections[..masked]),
-        masks: sections[masked].into(),
+        masks: borrowed(&sections[masked..]),
     };
-    Ok(sections.chunks(masked + 1).map(reply).collect())
+    Ok(sections.chunks(sections_each).map(reply).collect())
 }
 
 pub(crate) fn write_map(plan: &Plan, batches: Vec<MappedBatch<'_>>) -> Vec<u8> {
-    let sections = batches.into_iter().flat_map(|MappedBatch { instances, sealed_items }| {
-        instances.into_iter().map(|mapped| mapped.products).chain([sealed_items])
+    let sections = batches.into_iter().flat_map(|MappedBatch { instances, attached }| {
+        instances.into_iter().flat_map(|mapped| mapped.products).chain([attached.into()])
     });
     envelope::write(Kind::Map, plan.digest(), sections.collect())
 }
 
 pub(crate) fn read_map<'a>(plan: &Plan, bytes: &'a [u8]) -> Result<Vec<MappedBatch<'a>>, Error> {
-    let fingerprints = plan.items().points_each();
+    let (fingerprints, Shape { masks, attached_bytes, .. }) =
+        (plan.items().points_each(), plan.shape());
+    let products_each = fingerprints * masks;
     let batch = |sections: &[&'a [u8]]| {
-        let (products, sealed_items) = (&sections[..fingerprints], sections[fingerprints]);
-        if sealed_items.len() != plan.batch_len() * plan.items().sealed_len() {
+        let attached = sections[products_each];
+        if attached.len() != plan.batch_len() * attached_bytes {
             return Err(Error::Message("the sealed items have the wrong length"));
         }
-        let instances = borrowed(products).into_iter().map(|products| Mapped { products });
-        Ok(MappedBatch { instances: instances.collect(), sealed_items: sealed_items.into() })
+        let instance =
+            |which: usize| Mapped { products: borrowed(&sections[which * masks..][..masks]) };
+        Ok(MappedBatch { instances: (0..fingerprints).map(instance).collect(), attached })
     };
-    let sections = read(plan, Kind::Map, bytes, plan.batches() * (fingerprints + 1))?;
-    sections.chunks(fingerprints + 1).map(batch).collect()
+    let sections = read(plan, Kind::Map, bytes, plan.batches() * (products_each + 1))?;
+    sections.chunks(products_each + 1).map(batch).collect()
 }

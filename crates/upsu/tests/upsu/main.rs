@@ -5,6 +5,7 @@ mod checks;
 mod circuits;
 mod counting;
 mod deprecated;
+mod endings;
 mod entries;
 mod messages;
 mod paillier;

@@ -10,46 +10,12 @@ use upsu_bgv::{Ciphertext, Context, Flooded, SecretKey};
 use upsu_polyalg::Sequence;
 
 use super::altered::{AlteredFhe, AlteredLhe, Reply};
+use super::game::{ROUNDS, Score, pairs, play};
 use super::{Coins, Input, Item, Transcript, field, items, toy, variants};
 use crate::psi::Psi;
 use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe, Packing, Paillier};
 use crate::wire::envelope::Kind;
-use crate::{Config, LheKind, Plan, Protocol, Schedule, SecretRng, Session};
-
-const ROUNDS: usize = 40;
-
-/// The rounds won, of a game whose secret is uniform among some choices.
-#[derive(Debug)]
-struct Score {
-    wins: usize,
-    choices: usize,
-}
-
-/// `round` runs a union with the given secret and returns the guess.
-fn play(choices: usize, round: impl Fn(Coins, usize) -> usize) -> Score {
-    let mut rng = SecretRng::insecure_from_seed(u64::MAX);
-    let won = |&run: &usize| {
-        let secret = (rng.next_u64() % choices as u64) as usize;
-        round(Coins::new(run), secret) == secret
-    };
-    Score { wins: (0..ROUNDS).filter(won).count(), choices }
-}
-
-impl Score {
-    #[track_caller]
-    fn assert_broken(self) {
-        assert!(self.wins >= ROUNDS - 2, "the attack should work: {self:?} in {ROUNDS} rounds");
-    }
-
-    /// Within four standard deviations of blind guessing, and one win for the skew.
-    #[track_caller]
-    fn assert_chance(self) {
-        let p = 1.0 / self.choices as f64;
-        let mean = ROUNDS as f64 * p;
-        let allowed = 4.0 * (mean * (1.0 - p)).sqrt() + 1.0;
-        assert!((self.wins as f64 - mean).abs() <= allowed, "{self:?} in {ROUNDS} rounds");
-    }
-}
+use crate::{Config, LheKind, Plan, Protocol, Schedule, Session};
 
 /// The phase of a ciphertext, flooded or not.
 fn phase(context: &Context, key: &SecretKey, bytes: &[u8]) -> Vec<f64> {
@@ -64,11 +30,6 @@ fn nearest(seen: &[f64], candidates: impl Iterator<Item = Vec<f64>>) -> usize {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let alignments = candidates.map(|c| dot(seen, &c) / dot(&c, &c).sqrt());
     alignments.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0
-}
-
-/// Every set of two of the items.
-fn pairs(x: &[Item]) -> Vec<Vec<Item>> {
-    (0..x.len()).flat_map(|j| (0..j).map(move |i| vec![x[i].clone(), x[j].clone()])).collect()
 }
 
 fn paillier(config: Config) -> (Plan, Bgv, Paillier) {

@@ -127,7 +127,7 @@ fn items_beyond_the_bound_are_dropped() {
     let (receiver, hello) = Receiver::setup(&session, coins.receiver_rng()).unwrap();
     let (sender, keys) = Sender::setup(&session, coins.sender_rng()).unwrap();
     let entries: Vec<_> = y.iter().map(|item| Some(&item[..])).collect();
-    let (sender, encoded) = super::encode_unshuffled(sender, &hello, &entries);
+    let (sender, encoded) = super::encode_unshuffled(sender, &plan, &hello, &entries);
     let (receiver, reply) =
         receiver.prepare(&items(0..4)).unwrap().reduce(&keys, &encoded).unwrap();
     let Salvage { new_items, faults } = receiver.salvage(&sender.map(&reply).unwrap()).unwrap();

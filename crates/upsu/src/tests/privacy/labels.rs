@@ -32,17 +32,12 @@ fn the_label_of_a_shared_key_does_not_open() {
         for (number, batch) in messages::read_map(&plan, &view.mapped).unwrap().iter().enumerate() {
             let rng = &mut SecretRng::insecure_from_seed(0);
             let found =
-                batch.instances.iter().map(|mapped| setting.union(&key, mapped, rng).unwrap());
+                batch.instances.iter().flat_map(|mapped| setting.union(&key, mapped, rng).unwrap());
             let zeros = vec![field(&plan).zeros(plan.batch_len()); codec.payload_len()];
-            for keys in found.map(|found| found.payloads).chain([zeros]) {
+            for keys in found.map(|decrypted| decrypted.found.payloads).chain([zeros]) {
                 for (i, position) in (0..keys[0].len()).flat_map(|i| [(i, 0), (i, 1)]) {
                     let moved: Vec<_> = keys.iter().map(|key| key.gather(2, |_| Some(i))).collect();
-                    opened.extend(codec.open(
-                        &moved,
-                        &batch.sealed_items,
-                        (&salt, number),
-                        position,
-                    ));
+                    opened.extend(codec.open(&moved, batch.attached, (&salt, number), position));
                 }
             }
         }

@@ -1,15 +1,25 @@
 //! Evidence for the privacy rules of `docs/security.md`.
 //!
-//! `attacks` has the attacks on the printed protocols, `messages` looks at all that is sent,
-//! `draws` at all that is drawn, `labels` at the payloads of shared keys, and `cheating` at a sender that breaks the rules. `ranks` shows that
-//! the masks are jointly uniform, `margins` measures the noise that each flood has to hide, and
-//! `windows` holds the linear schedule's Map to its simulator. A safeguard is left out only through
-//! the wrappers of `altered`. This file runs a seeded union and keeps what each party saw.
+//! | File | Looks at |
+//! |---|---|
+//! | `attacks` | The attacks on the printed protocols, each as a `game` |
+//! | `messages`, `draws` | All that is sent, and all that is drawn |
+//! | `ranks` | Whether the masks are jointly uniform |
+//! | `margins` | The noise that each flood has to hide |
+//! | `windows` | The linear schedule's Map, beside its simulator |
+//! | `labels` | The payloads of shared keys |
+//! | `counts` | An ending that should tell only how many items are new |
+//! | `cheating` | A sender that breaks the rules |
+//!
+//! A safeguard is left out only through the wrappers of `altered`. This file runs a seeded union and keeps
+//! what each party saw.
 
 mod altered;
 mod attacks;
 mod cheating;
+mod counts;
 mod draws;
+mod game;
 mod labels;
 mod margins;
 mod messages;
@@ -20,6 +30,7 @@ use rand_chacha::rand_core::Rng;
 use upsu_bgv::Compact;
 use upsu_polyalg::{Field, Poly, Sequence};
 
+use crate::ending::union;
 use crate::items::Salt;
 use crate::scheme::{BgvLhe, Fhe, Lhe};
 use crate::testing::uniformity::is_flat;
@@ -105,12 +116,17 @@ enum Input<'a> {
 /// Encode without the shuffle. `None` is padding.
 fn encode_unshuffled<F: Fhe, L: Lhe>(
     sender: Sender<F, L>,
+    plan: &Plan,
     hello: &[u8],
     entries: &[Option<&[u8]>],
 ) -> (EncodedSender<F, L>, Vec<u8>) {
     let order: Vec<_> = (0..).zip(entries).map(|(index, entry)| entry.map(|_| index)).collect();
     let items: Vec<_> = entries.iter().map(|entry| entry.unwrap_or_default()).collect();
-    sender.encode_in_order(hello, &order, &items, &items).unwrap()
+    let codec = plan.items();
+    let encoded = sender.encode_in_order(hello, &items, &order, &mut |field, entries, rng| {
+        union::columns(field, codec, &items, entries, rng)
+    });
+    encoded.unwrap()
 }
 
 /// The messages of one run.
@@ -155,7 +171,9 @@ impl Transcript {
         let (sender, encoded) = match y {
             Input::Set(set) => sender.encode(&hello, set).unwrap(),
             Input::Entries(entries) => sender.encode_entries(&hello, entries).unwrap(),
-            Input::Unshuffled(entries) => encode_unshuffled(sender, &hello, entries),
+            Input::Unshuffled(entries) => {
+                encode_unshuffled(sender, session.plan(), &hello, entries)
+            }
         };
         let (receiver, reply) = receiver.prepare(x).unwrap().reduce(&keys, &encoded).unwrap();
         let mapped = if to_the_end { sender.map(&reply).unwrap() } else { Vec::new() };
