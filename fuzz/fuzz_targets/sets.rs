@@ -41,6 +41,8 @@ fn decode(bytes: &[u8]) {
         "--format=lines --encoding=shift_jis",
         "--column=1",
         "--column=ip",
+        "--column=1 --label=2",
+        "--column=2 --label=name --label=1",
         "--column=2 --column=1 --header=yes --delimiter=space",
     ] {
         let mut options = ReadOptions::from_words(words.split(' ')).unwrap();

@@ -20,6 +20,7 @@ pub(crate) enum Doubt {
     MayBePipes,
     CommentInCell,
     ShiftedRow,
+    ShiftedLabel,
     TakenAsHeader,
     AboveHeader,
     RepeatedHeader,
@@ -29,6 +30,7 @@ pub(crate) enum Doubt {
     ControlCharacter,
     Unseen(char),
     HostBits,
+    OtherLabels,
 }
 
 impl Doubt {
@@ -45,6 +47,7 @@ impl Doubt {
                 | Self::ControlCharacter
                 | Self::Unseen(_)
                 | Self::HostBits
+                | Self::OtherLabels
         )
     }
 }
@@ -105,6 +108,11 @@ impl fmt::Display for Doubt {
                 "has more or fewer fields than the others, so the item may come from another \
                  column; check its quotes, or give --format table to take the row as it is"
             }
+            Self::ShiftedLabel => {
+                "has more or fewer fields than the others, so a label may come from another \
+                 column; check its quotes, or give --format table to take the row as it is"
+            }
+            Self::OtherLabels => "repeats an item with other labels; the first ones are kept",
             Self::TakenAsHeader => "is skipped as a header; if it is an item, give --header no",
             Self::AboveHeader => "is skipped as a title, because it stands above the header",
             Self::RepeatedHeader => "repeats the header and is skipped",

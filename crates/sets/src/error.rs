@@ -18,7 +18,8 @@ pub enum ErrorKind {
     Usage,
     /// A file that cannot be read as a set.
     Unreadable,
-    /// An item over [`ReadOptions::max_item_bytes`](crate::ReadOptions::max_item_bytes).
+    /// An item over [`ReadOptions::max_item_bytes`](crate::ReadOptions::max_item_bytes), or labels over
+    /// their bound.
     ItemTooLong,
     /// A file that may be misread, and so must not be sent.
     InDoubt,
@@ -56,7 +57,11 @@ impl Error {
         match &self.0 {
             Cause::Expected(_) | Cause::ReplacesInput { .. } => ErrorKind::Usage,
             Cause::Read {
-                cause: ReadError::Line { problem: Problem::OverBound { .. }, .. },
+                cause:
+                    ReadError::Line {
+                        problem: Problem::OverBound { .. } | Problem::LabelsOverBound { .. },
+                        ..
+                    },
                 ..
             } => ErrorKind::ItemTooLong,
             Cause::Read { .. } => ErrorKind::Unreadable,

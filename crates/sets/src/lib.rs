@@ -29,6 +29,7 @@ mod escape;
 mod form;
 mod hints;
 mod input;
+mod labels;
 mod limits;
 mod options;
 pub mod output;

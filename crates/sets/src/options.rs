@@ -25,12 +25,16 @@ pub struct ReadOptions {
     pub encoding: Option<Encoding>,
     /// Refuses an item that is longer, as the rule spells it.
     pub max_item_bytes: Option<usize>,
+    /// The columns of a table that hold each item's [labels](crate::Set::labels).
+    pub labels: Vec<Column>,
+    /// Refuses an item whose labels are longer together, with one byte between each two.
+    pub max_label_bytes: Option<usize>,
 }
 
 impl ReadOptions {
     /// The options that differ from the default, as words of a command line: `--items=ip`,
     /// `--column=2`. Words stay valid from one release to the next, so this is how options are stored.
-    /// The bound on an item is not among them.
+    /// The bounds on items and labels are not among them.
     pub fn to_words(&self) -> Vec<String> {
         let usual = Self::default();
         let words = [
@@ -41,7 +45,8 @@ impl ReadOptions {
             self.encoding.map(|encoding| format!("--encoding={encoding}")),
         ];
         let columns = self.column.iter().flatten().map(|column| format!("--column={column}"));
-        words.into_iter().flatten().chain(columns).collect()
+        let labels = self.labels.iter().map(|column| format!("--label={column}"));
+        words.into_iter().flatten().chain(columns).chain(labels).collect()
     }
 
     /// The inverse of [`to_words`](Self::to_words).
@@ -54,6 +59,7 @@ impl ReadOptions {
                 Some(("--column", value)) => {
                     options.column.get_or_insert_default().push(value.parse()?)
                 }
+                Some(("--label", value)) => options.labels.push(value.parse()?),
                 Some(("--header", value)) => options.header = value.parse()?,
                 Some(("--delimiter", value)) => options.delimiter = Some(value.parse()?),
                 Some(("--encoding", value)) => options.encoding = Some(value.parse()?),
@@ -130,7 +136,7 @@ impl Format {
     }
 }
 
-/// The column of a table that holds the items. Digits parse as a number, and all else as a name.
+/// A column of a table. Digits parse as a number, and all else as a name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Column {

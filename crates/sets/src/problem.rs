@@ -15,9 +15,11 @@ pub(crate) enum ReadError {
     TooLarge { limit: u64, unit: &'static str },
     #[error(
         "no column is named {name}; the table starts with {found}. If it has no header, give \
-         --column a number"
+         {option} a number"
     )]
-    NoSuchName { name: String, found: String },
+    NoSuchName { option: &'static str, name: String, found: String },
+    #[error("--label asks for column {column}, but the table has only {fields}")]
+    NoLabelColumn { column: usize, fields: usize },
     #[error("no header row was found to look for --column in; is the file empty?")]
     NoRows,
     #[error(
@@ -74,6 +76,10 @@ pub(crate) enum Problem {
         "the item has {length} bytes, but --max-item-bytes is {bound}; raise it or shorten the item"
     )]
     OverBound { length: usize, bound: usize },
+    #[error(
+        "the labels have {length} bytes, but --max-label-bytes is {bound}; raise it or shorten them"
+    )]
+    LabelsOverBound { length: usize, bound: usize },
     #[error("{0} is not an IP address or CIDR block, which --items ip requires")]
     NotAnAddress(String),
     #[error("{0} is not a range: its ends must be addresses of one kind, the lower first")]
@@ -95,8 +101,8 @@ pub(crate) enum Problem {
     StrayDelimiter(&'static str),
     #[error("the escaped item is damaged, or was written by a newer upsu")]
     Escape,
-    #[error("two columns are named {0}; give --column a number")]
-    TwoColumns(String),
+    #[error("two columns are named {name}; give {option} a number")]
+    TwoColumns { option: &'static str, name: String },
     #[error("{0} has a tab, which separates the columns in a key of several")]
     TabInKey(String),
     #[error("the array has both strings and other values")]

@@ -16,7 +16,7 @@ pub(crate) fn read(
     options: &ReadOptions,
 ) -> Result<(Vec<Vec<u8>>, Report), ReadError> {
     let (mut lines, report) = open(input, options)?;
-    let mut sink = Sink::new(options.items, options.max_item_bytes, report);
+    let mut sink = Sink::new(options, report);
     form::read(sink.report.format, &mut lines, options, &mut sink)?;
     sink.report.warning = lines.into_warning();
     sink.finish()

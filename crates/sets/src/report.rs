@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::doubt::Doubt;
+use super::labels::Labels;
 use super::options::Format;
 use super::rule::ItemRule;
 use super::text::excerpt;
@@ -82,6 +83,7 @@ pub(crate) struct Report {
     pub(crate) first: Vec<(u64, Vec<u8>)>,
     pub(crate) longest: Longest,
     pub(crate) longest_item: Vec<u8>,
+    pub(crate) labels: Labels,
     pub(crate) doubts: Vec<Tally<Doubt>>,
     /// Set if the encoding was not obvious, or the file was read as a stored union.
     pub(crate) warning: Option<String>,
@@ -154,10 +156,23 @@ impl Report {
         if self.duplicates > 0 {
             rows.push(("Skipped", counted(self.duplicates, "duplicate")));
         }
+        if !self.labels.names.is_empty() {
+            let (names, Longest { bytes, line }) =
+                (listed(&self.labels.names), self.labels.longest);
+            let longest = match bytes {
+                0 => "all are empty".to_owned(),
+                _ => format!("at most {}, at line {line}", counted(bytes as u64, "byte")),
+            };
+            rows.push(("Labels", format!("{names}; {longest}")));
+        }
         for (index, (line, item)) in self.first.iter().enumerate() {
+            let labels = match self.labels.of(item) {
+                [] => String::new(),
+                labels => format!(", with {}", listed(labels)),
+            };
             rows.push((
                 if index == 0 { "First" } else { "" },
-                format!("line {line}: {}", excerpt(item)),
+                format!("line {line}: {}{labels}", excerpt(item)),
             ));
         }
         if let Longest { bytes: bytes @ 1.., line } = self.longest {
@@ -166,6 +181,11 @@ impl Report {
         }
         rows.into_iter().map(|(title, text)| format!("{title:8} {text}")).collect()
     }
+}
+
+/// Each quoted for a terminal, with commas between them.
+fn listed(texts: &[String]) -> String {
+    texts.iter().map(excerpt).collect::<Vec<_>>().join(", ")
 }
 
 impl fmt::Display for Tally<Doubt> {

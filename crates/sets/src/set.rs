@@ -61,6 +61,17 @@ impl Set {
         self.items
     }
 
+    /// The cells of the columns of [`ReadOptions::labels`], from the first row that has this item. There
+    /// are none for an item that has no such row.
+    pub fn labels(&self, item: &[u8]) -> &[String] {
+        self.report.labels.of(item)
+    }
+
+    /// What the header calls each of those columns, or else its number, as in `column 3`.
+    pub fn label_names(&self) -> &[String] {
+        &self.report.labels.names
+    }
+
     /// What notes and errors call it.
     pub fn name(&self) -> &str {
         &self.name

@@ -5,6 +5,7 @@ use super::doubt::Doubt;
 use super::escape;
 use super::hints::{self, CommonKind};
 use super::limits::{MAX_ITEM_BYTES, MAX_SET_BYTES, MAX_SET_ITEMS};
+use super::options::ReadOptions;
 use super::problem::{Problem, ReadError};
 use super::report::{Longest, Report, Skip};
 use super::rule::block::Fault;
@@ -18,15 +19,27 @@ const FIRST_ITEMS: usize = 5;
 pub(super) struct Sink {
     pub(super) rule: ItemRule,
     pub(super) report: Report,
+    /// The labels for the items of the current row.
+    pub(super) row_labels: Vec<String>,
     max_item_bytes: Option<usize>,
+    max_label_bytes: Option<usize>,
     items: Collector,
     kind: CommonKind,
 }
 
 impl Sink {
-    pub(super) fn new(rule: ItemRule, max_item_bytes: Option<usize>, report: Report) -> Self {
+    pub(super) fn new(options: &ReadOptions, report: Report) -> Self {
         let items = Collector::new(Capacity { items: MAX_SET_ITEMS, bytes: MAX_SET_BYTES });
-        Self { rule, report, max_item_bytes, items, kind: CommonKind::Open }
+        let ReadOptions { items: rule, max_item_bytes, max_label_bytes, .. } = *options;
+        Self {
+            rule,
+            report,
+            row_labels: Vec::new(),
+            max_item_bytes,
+            max_label_bytes,
+            items,
+            kind: CommonKind::Open,
+        }
     }
 
     /// Takes an item as the file spells it, trimmed and not empty.
@@ -57,6 +70,7 @@ impl Sink {
             return Ok(());
         };
         self.kind = CommonKind::None;
+        self.row_labels.clear();
         match (self.rule, str::from_utf8(&item)) {
             (ItemRule::Caseless, Ok(text)) => self.push(line, fold(text).as_bytes()),
             _ => self.push(line, &item),
@@ -112,6 +126,12 @@ impl Sink {
         }
         if report.first.len() < FIRST_ITEMS && report.first.iter().all(|(_, known)| known != item) {
             report.first.push((line, item.to_vec()));
+        }
+        if !self.row_labels.is_empty() {
+            let added = report.labels.add(line, item, &self.row_labels, self.max_label_bytes);
+            if !added.map_err(|problem| problem.at(line))? {
+                report.doubt(Doubt::OtherLabels, line, &String::from_utf8_lossy(item));
+            }
         }
         match self.max_item_bytes {
             Some(bound) if length > bound => Err(Problem::OverBound { length, bound }.at(line)),

@@ -2,6 +2,7 @@
 
 mod doubts;
 mod forms;
+mod labels;
 mod rules;
 mod spellings;
 mod stored;

@@ -29,9 +29,17 @@ pub(super) fn detect(
     if options.column.is_some() && !options.format.has_columns() {
         return Err(ReadError::Options("--column needs --format auto, table or json"));
     }
-    if options.format != Format::Auto {
-        return Ok(options.format);
+    let format =
+        if options.format == Format::Auto { guess(lines, options)? } else { options.format };
+    if !options.labels.is_empty() && (format != Format::Table || options.column.is_none()) {
+        return Err(ReadError::Options("--label needs a table, and --column for its items"));
     }
+    Ok(format)
+}
+
+/// The form of the file's start.
+fn guess(lines: &mut Lines<impl Read>, options: &ReadOptions) -> Result<Format, ReadError> {
+    let head = lines.head()?;
     if json::is_file(head) {
         return Ok(Format::Json);
     }

@@ -7,6 +7,7 @@ use icu_normalizer::DecomposingNormalizer;
 use rayon::prelude::*;
 
 use crate::ItemRule;
+use crate::ReadOptions;
 use crate::report::Report;
 use crate::sink::Sink;
 use crate::text::trim;
@@ -26,7 +27,8 @@ fn probes(rule: ItemRule, c: char) -> Vec<String> {
 
 /// What reading makes of a line. A refused one gives no items.
 fn spellings(rule: ItemRule, line: &str) -> Vec<Vec<u8>> {
-    let mut sink = Sink::new(rule, None, Report::default());
+    let mut sink =
+        Sink::new(&ReadOptions { items: rule, ..ReadOptions::default() }, Report::default());
     match sink.item(1, trim(line)) {
         Ok(()) => sink.finish().unwrap().0,
         Err(_) => Vec::new(),

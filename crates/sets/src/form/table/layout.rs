@@ -9,6 +9,10 @@ use crate::problem::{Problem, ReadError};
 use crate::report::Report;
 use crate::text::{excerpt, fold};
 
+/// The options that name columns.
+const COLUMN: &str = "--column";
+const LABEL: &str = "--label";
+
 /// Where a table's items are.
 pub(super) struct Layout {
     pub(super) delimiter: Delimiter,
@@ -16,6 +20,8 @@ pub(super) struct Layout {
     pub(super) assumes_one_column: bool,
     /// The columns of the key, counted from 0. There is at least one.
     pub(super) indices: Vec<usize>,
+    /// Those of the labels.
+    pub(super) labels: Vec<usize>,
     /// The number of fields that a row should have.
     pub(super) width: usize,
     pub(super) header: Option<Row>,
@@ -43,18 +49,22 @@ impl Layout {
         report: &mut Report,
     ) -> Result<Self, ReadError> {
         let candidates = Candidates::new(sample, options.delimiter);
-        let columns = options.column.as_deref().unwrap_or_default();
-        let mut indices = Vec::new();
-        for column in columns {
-            match column {
-                Column::Name(name) => return candidates.by_name(name, columns),
-                Column::Number(number) => indices.push(number.get() - 1),
+        let [mut indices, mut labels] = [Vec::new(), Vec::new()];
+        for (option, columns, numbers) in [
+            (COLUMN, options.column.as_deref().unwrap_or_default(), &mut indices),
+            (LABEL, &options.labels, &mut labels),
+        ] {
+            for column in columns {
+                match column {
+                    Column::Name(name) => return candidates.by_name(option, name, options),
+                    Column::Number(number) => numbers.push(number.get() - 1),
+                }
             }
         }
         if indices.is_empty() {
             return candidates.only_column(report);
         }
-        let reading = candidates.choose(&indices, report)?;
+        let reading = candidates.choose(&[&indices[..], &labels].concat(), report)?;
         let (rows, index, width) = (&reading.rows, indices[0], reading.width);
         let header = match options.header {
             Header::No => None,
@@ -62,7 +72,21 @@ impl Layout {
                 .or_else(|| rows.iter().find(|row| row.width() >= width)),
             Header::Auto => header::decide(rows, index, width, report),
         };
-        Ok(candidates.layout(reading, indices, header.cloned()))
+        Ok(Self { labels, ..candidates.layout(reading, indices, header.cloned()) })
+    }
+
+    /// What the header calls each column of labels, or else its number.
+    pub(super) fn label_names(&self) -> Result<Vec<String>, ReadError> {
+        let name = |&index: &usize| {
+            if index >= self.width {
+                return Err(ReadError::NoLabelColumn { column: index + 1, fields: self.width });
+            }
+            let name = self.header.as_ref().and_then(|header| header.field(index));
+            Ok(name
+                .filter(|name| !name.is_empty())
+                .map_or_else(|| format!("column {}", index + 1), String::from))
+        };
+        self.labels.iter().map(name).collect()
     }
 }
 
@@ -102,20 +126,26 @@ impl Candidates {
         Ok(best)
     }
 
-    /// The layout under the header that has `name`, which is one of `columns`.
-    fn by_name(&self, name: &str, columns: &[Column]) -> Result<Layout, ReadError> {
+    /// The layout under the header that has `name`, which was given to `option`.
+    fn by_name(
+        &self,
+        option: &'static str,
+        name: &str,
+        options: &ReadOptions,
+    ) -> Result<Layout, ReadError> {
         let folded = fold(name);
         for reading in self.ranked.iter().chain([&self.one_column]).chain(&self.spaces) {
             if let Some(header) = reading.header_with(&folded) {
-                let indices = columns.iter().map(|column| index_in(&header, column));
-                let indices = indices.collect::<Result<_, _>>()?;
+                let indices =
+                    indices_in(&header, COLUMN, options.column.as_deref().unwrap_or_default())?;
+                let labels = indices_in(&header, LABEL, &options.labels)?;
                 let layout = self.layout(reading, indices, Some(header));
-                return Ok(Layout { assumes_one_column: false, ..layout });
+                return Ok(Layout { assumes_one_column: false, labels, ..layout });
             }
         }
         let best = &self.ranked[0];
         let first = best.rows.iter().find(|row| row.width() == best.width);
-        Err(no_such_name(name, first.ok_or(ReadError::NoRows)?))
+        Err(no_such_name(option, name, first.ok_or(ReadError::NoRows)?))
     }
 
     /// The layout without `--column`. As in a list, the first row is data unless it is evidently not.
@@ -135,6 +165,7 @@ impl Candidates {
             delimiter: reading.delimiter,
             assumes_one_column: !self.is_given && reading.delimiter == Delimiter::None,
             indices,
+            labels: Vec::new(),
             width: header.as_ref().filter(|row| !row.is_comment).map_or(reading.width, Row::width),
             preamble_end: header.as_ref().map_or(self.after_line, |row| row.line),
             header,
@@ -142,7 +173,15 @@ impl Candidates {
     }
 }
 
-fn index_in(header: &Row, column: &Column) -> Result<usize, ReadError> {
+fn indices_in(
+    header: &Row,
+    option: &'static str,
+    columns: &[Column],
+) -> Result<Vec<usize>, ReadError> {
+    columns.iter().map(|column| index_in(header, option, column)).collect()
+}
+
+fn index_in(header: &Row, option: &'static str, column: &Column) -> Result<usize, ReadError> {
     let name = match column {
         Column::Number(number) => return Ok(number.get() - 1),
         Column::Name(name) => name,
@@ -151,14 +190,14 @@ fn index_in(header: &Row, column: &Column) -> Result<usize, ReadError> {
     let mut matches = header.fields().enumerate().filter(|(_, field)| fold(field) == folded);
     match (matches.next(), matches.next()) {
         (Some((index, _)), None) => Ok(index),
-        (None, _) => Err(no_such_name(name, header)),
-        _ => Err(Problem::TwoColumns(excerpt(name)).at(header.line)),
+        (None, _) => Err(no_such_name(option, name, header)),
+        _ => Err(Problem::TwoColumns { option, name: excerpt(name) }.at(header.line)),
     }
 }
 
-fn no_such_name(name: &str, first: &Row) -> ReadError {
+fn no_such_name(option: &'static str, name: &str, first: &Row) -> ReadError {
     let found = first.fields().take(12).map(excerpt).collect::<Vec<_>>().join(", ");
-    ReadError::NoSuchName { name: excerpt(name), found }
+    ReadError::NoSuchName { option, name: excerpt(name), found }
 }
 
 /// The delimiter that a first line such as `sep=;` declares to Excel.

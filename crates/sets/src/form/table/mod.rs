@@ -51,6 +51,10 @@ pub(super) fn read(
     if layout.indices.len() > 1 && sink.rule.is_strict() {
         return Err(ReadError::Options("a key of several columns needs --items text or caseless"));
     }
+    // An empty file has no columns to look for.
+    if !lines.sample()?.trim().is_empty() {
+        sink.report.labels.names = layout.label_names()?;
+    }
     let is_wary = options.format == Format::Auto && !sink.rule.is_strict();
     let mut row = Row::default();
     while row.read(lines, layout.delimiter)? {
@@ -63,6 +67,7 @@ pub(super) fn read(
         } else if layout.delimiter == Delimiter::Pipe && row.is_ruling() {
             sink.report.skip(Skip::HeaderLine, row.line, &row.source);
         } else {
+            read_labels(&row, &layout, options, sink);
             read_row(&row, &layout, is_wary, sink)?;
         }
     }
@@ -78,6 +83,16 @@ fn skip_preamble(row: &Row, layout: &Layout, sink: &mut Sink) {
     {
         let cell = row.field(layout.indices[0]).unwrap_or_default();
         sink.report.doubt(Doubt::AboveHeader, row.line, cell);
+    }
+}
+
+/// No rule checks a label, so in an uneven row it could be a private note under any of them.
+fn read_labels(row: &Row, layout: &Layout, options: &ReadOptions, sink: &mut Sink) {
+    let label = |&index: &usize| row.field(index).unwrap_or_default().to_owned();
+    sink.row_labels = layout.labels.iter().map(label).collect();
+    let is_uneven = row.has_more_than(layout.width) || row.width() < layout.width;
+    if is_uneven && !layout.labels.is_empty() && options.format == Format::Auto {
+        sink.report.doubt(Doubt::ShiftedLabel, row.line, &row.source);
     }
 }
 
@@ -114,7 +129,7 @@ fn read_row(row: &Row, layout: &Layout, is_wary: bool, sink: &mut Sink) -> Resul
     {
         report.doubt(Doubt::CommentInCell, row.line, &row.source);
     }
-    let has_extra = (layout.width..row.width()).any(|index| row.field(index) != Some(""));
+    let has_extra = row.has_more_than(layout.width);
     if has_extra || row.width() < layout.width {
         // Between spaces, an empty cell leaves no trace.
         let may_shift = has_extra || layout.delimiter == Delimiter::Space;

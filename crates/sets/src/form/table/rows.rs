@@ -75,6 +75,11 @@ impl Row {
         self.fields().filter(|field| !field.is_empty()).count()
     }
 
+    /// Whether a field beyond the first `width` is not empty.
+    pub(super) fn has_more_than(&self, width: usize) -> bool {
+        (width..self.width()).any(|index| self.field(index) != Some(""))
+    }
+
     pub(super) fn is_blank(&self) -> bool {
         trim(&self.text).is_empty()
     }
