@@ -19,6 +19,7 @@ mod cell;
 mod circuits;
 mod commands;
 mod files;
+mod labels;
 mod network;
 mod planning;
 mod progress;

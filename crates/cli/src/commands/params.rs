@@ -76,6 +76,9 @@ fn print(report: &Report, expectation: String, out: &mut dyn Write) -> io::Resul
         1 => "fingerprinted".to_owned(),
         count => format!("fingerprinted {count} times"),
     };
+    let payloads = report
+        .max_payload_bytes
+        .map_or(String::new(), |bytes| format!("; up to {bytes} with labels"));
     let schedule = report.circuit.clone().unwrap_or(report.schedule.to_string());
     let lines = [
         ("Protocol", format!("{}, {schedule} schedule", report.protocol)),
@@ -83,7 +86,7 @@ fn print(report: &Report, expectation: String, out: &mut dyn Write) -> io::Resul
         ("Receiver's bound", report.receiver_bound.to_string()),
         ("Sender's bound", report.sender_bound.to_string()),
         ("Batches", report.batches.to_string()),
-        ("Items", format!("up to {} bytes, {encoding}", report.max_item_bytes)),
+        ("Items", format!("up to {} bytes, {encoding}{payloads}", report.max_item_bytes)),
         ("Field", report.field.to_string()),
         ("FHE", ring(report.fhe)),
         ("LHE", report.lhe_ring.map_or("Paillier".to_owned(), ring)),

@@ -5,6 +5,7 @@ use clap::builder::TypedValueParser;
 use upsu::bgv::{Distribution, Ring};
 use upsu::{Config, FieldSize, Security};
 
+use crate::labels::max_payload_bytes;
 use crate::size;
 
 pub(super) const HEADING: &str = "Parameters";
@@ -16,7 +17,7 @@ pub(crate) fn statistical_security() -> impl TypedValueParser<Value = u32> {
 }
 
 /// The public parameters that all protocols have.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct Parameters {
     /// The plaintext field, such as 6143^32 [default: chosen by the planner]
@@ -64,6 +65,12 @@ pub(crate) struct Parameters {
     #[arg(help_heading = HEADING, long, value_name = "B", default_value = "256")]
     #[arg(value_parser = size::up_to(upsu_sets::MAX_ITEM_BYTES))]
     pub(crate) max_item_bytes: usize,
+
+    /// The public bound on the length of an item's labels together [default: 256 with --label, and
+    /// otherwise no labels]
+    #[arg(help_heading = HEADING, long, value_name = "B")]
+    #[arg(value_parser = size::up_to(upsu_sets::MAX_ITEM_BYTES))]
+    pub(crate) max_label_bytes: Option<usize>,
 }
 
 impl Parameters {
@@ -80,6 +87,8 @@ impl Parameters {
         (config.field, config.security) = (self.field, self.security);
         config.statistical_security = self.statistical_security;
         config.max_item_bytes = self.max_item_bytes;
+        config.max_payload_bytes =
+            self.max_label_bytes.map(|bytes| max_payload_bytes(self.max_item_bytes, bytes));
         (config.batch, config.full_masks) = (self.batch, self.full_masks);
         config.distributions.secret = self.secret_distribution;
         config.distributions.error = self.error_distribution;

@@ -11,13 +11,13 @@ use upsu_net::{Limits, memory_limit};
 
 use super::options::{HEADING, Parameters};
 use super::{Pace, explain, warn_if_toy};
-use crate::Usage;
 use crate::circuits::{self, Choices, Circuit};
+use crate::{Usage, labels};
 
 /// No plan is nearly so long.
 const MAX_PLAN_BYTES: u64 = 1 << 20;
 /// What a saved plan settles.
-const IN_A_PLAN: [&str; 11] = [
+const IN_A_PLAN: [&str; 12] = [
     "protocol",
     "schedule",
     "lhe",
@@ -29,6 +29,7 @@ const IN_A_PLAN: [&str; 11] = [
     "receiver_bound",
     "sender_bound",
     "max_item_bytes",
+    "max_label_bytes",
 ];
 
 /// The value of `--protocol`.
@@ -80,6 +81,8 @@ pub(crate) struct Planning {
 /// Those options, with the plan that they name already read.
 pub(crate) struct Planner<'a> {
     options: &'a Planning,
+    /// Those of the options, with any room that has been made for labels.
+    parameters: Parameters,
     saved: Option<Plan>,
 }
 
@@ -98,7 +101,20 @@ impl Planning {
         }
         let load =
             |path| self.load(path).with_context(|| format!("--plan {}", Path::display(path)));
-        Ok(Planner { options: self, saved: self.plan.as_deref().map(load).transpose()? })
+        let saved = self.plan.as_deref().map(load).transpose()?;
+        Ok(Planner { options: self, parameters: self.parameters.clone(), saved })
+    }
+
+    /// The same for a receiver that stores items alone.
+    pub(crate) fn open_without_labels(&self) -> anyhow::Result<Planner<'_>> {
+        let planner = self.open()?;
+        let has_payloads = planner.saved().is_some_and(|saved| saved.max_payload_bytes.is_some());
+        if has_payloads || self.parameters.max_label_bytes.is_some() {
+            return Err(
+                Usage("--max-label-bytes, or a plan with it, is for `upsu run`".into()).into()
+            );
+        }
+        Ok(planner)
     }
 
     fn load(&self, path: &Path) -> anyhow::Result<Plan> {
@@ -123,20 +139,29 @@ impl Planner<'_> {
 
     /// The receiver's bound, unless it is left to the size of the set.
     pub(crate) fn receiver_bound(&self) -> Option<usize> {
-        self.saved().map(|saved| saved.receiver_bound).or(self.options.parameters.receiver_bound)
+        self.saved().map(|saved| saved.receiver_bound).or(self.parameters.receiver_bound)
     }
 
     /// The same for the sender.
     pub(crate) fn sender_bound(&self) -> Option<usize> {
-        self.saved().map(|saved| saved.sender_bound).or(self.options.parameters.sender_bound)
+        self.saved().map(|saved| saved.sender_bound).or(self.parameters.sender_bound)
     }
 
     /// The bound on the length of the sender's items.
     pub(crate) fn max_item_bytes(&self) -> usize {
-        self.saved().map_or(self.options.parameters.max_item_bytes, |saved| saved.max_item_bytes)
+        self.saved().map_or(self.parameters.max_item_bytes, |saved| saved.max_item_bytes)
     }
 
-    /// `error` from reading the sender's set. If that advises `--max-item-bytes`, which a saved plan
+    /// Makes room for labels, and returns the bound on their bytes.
+    pub(crate) fn expect_labels(&mut self) -> anyhow::Result<usize> {
+        match self.saved() {
+            Some(saved) => labels::max_label_bytes(saved)
+                .context("--plan has no room for labels; save one with --max-label-bytes"),
+            None => Ok(*self.parameters.max_label_bytes.get_or_insert(labels::DEFAULT_MAX_BYTES)),
+        }
+    }
+
+    /// `error` from reading the sender's set. If that advises a larger bound, which a saved plan
     /// rules out, it also says where the bound comes from.
     pub(crate) fn explain_item_bound(&self, error: upsu_sets::Error) -> anyhow::Error {
         if self.saved.is_some() && error.kind() == upsu_sets::ErrorKind::ItemTooLong {
@@ -162,8 +187,8 @@ impl Planner<'_> {
     }
 
     fn search(&self, receiver: usize, sender: usize) -> anyhow::Result<Plan> {
-        let Planning { protocol, schedule, lhe, ref parameters, ref pace, .. } = *self.options;
-        let mut config = parameters.config(receiver, sender)?;
+        let Planning { protocol, schedule, lhe, ref pace, .. } = *self.options;
+        let mut config = self.parameters.config(receiver, sender)?;
         warn_if_toy(&config);
         config.lhe = lhe;
         let plan = match protocol {

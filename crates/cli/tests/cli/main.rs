@@ -2,6 +2,7 @@
 
 mod bench;
 mod freshness;
+mod labels;
 mod lists;
 #[cfg(unix)]
 mod locks;

@@ -40,6 +40,7 @@ use crate::{Usage, files, size};
 #[command(mut_arg("sender_bound", |arg| arg.help(
     "The public bound on each sender's set [default: 4096]"
 )))]
+#[command(mut_arg("max_label_bytes", |arg| arg.hide(true)))]
 pub(crate) struct Args {
     /// The receiver's set, one item a line; - is standard input
     #[arg(long, value_name = "FILE")]
@@ -92,7 +93,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     options.observer = network::with_progress(log::hear);
 
     let keyring = Keyring::open(&args.secret, &options.observer).context("--secret")?;
-    let planner = args.planning.open()?;
+    let planner = args.planning.open_without_labels()?;
     let (out, reports) = outputs(args, &keyring)?;
     let latest_report = reports.as_ref().and_then(Reports::latest).cloned();
     let is_stdout_taken = latest_report.as_ref().is_some_and(Output::is_stdout);

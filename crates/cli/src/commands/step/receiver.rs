@@ -19,6 +19,7 @@ const REMEMBERED: &str = "The options for set files default to those of `upsu st
 #[command(mut_arg("sender_bound", |arg| arg.help(
     "The public bound on the sender's set [default: 4096]"
 )))]
+#[command(mut_arg("max_label_bytes", |arg| arg.hide(true)))]
 pub(super) struct SetupArgs {
     /// The receiver's set, one item a line; - is standard input
     #[arg(long, value_name = "FILE")]
@@ -82,7 +83,7 @@ pub(super) struct UnionArgs {
 }
 
 pub(super) fn setup(args: &SetupArgs) -> anyhow::Result<()> {
-    let planner = args.planning.open()?;
+    let planner = args.planning.open_without_labels()?;
     let choose_plan = |set: &Set| {
         let sender = planner.sender_bound().unwrap_or(DEFAULT_SENDER_BOUND);
         planner
