@@ -68,10 +68,10 @@ impl Ring {
         Ok(Self { secret, error, ..self })
     }
 
-    /// The same ring with `σ` bits of statistical security, from 20 to 80.
+    /// The same ring with `λ` bits of statistical security, from 20 to 80.
     ///
-    /// A flood then leaves a distance of at most `2^-σ`, and a bound on noise fails in one coefficient
-    /// with a chance of at most `2^-(σ + 40)`. Below 40, parameters must be asked for as
+    /// A flood then leaves a distance of at most `2^-λ`, and a bound on noise fails in one coefficient
+    /// with a chance of at most `2^-(λ + 40)`. Below 40, parameters must be asked for as
     /// [`Security::Unrated`](crate::Security::Unrated).
     pub fn with_statistical_security(self, bits: u32) -> Result<Self, Error> {
         let ring = Self { statistical_security: bits, ..self };

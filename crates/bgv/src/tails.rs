@@ -2,7 +2,7 @@
 
 use crate::Ring;
 
-/// Each is so far out that it fails in one coefficient with a chance below `2^-(σ + 40)`, for `σ` bits
+/// Each is so far out that it fails in one coefficient with a chance below `2^-(λ + 40)`, for `λ` bits
 /// of statistical security.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tails {
@@ -14,7 +14,7 @@ pub(crate) struct Tails {
     pub(crate) coefficient: f64,
     /// The `x` for which a bound on the length of a polynomial fails with a chance of `e^-x`.
     pub(crate) length: f64,
-    /// The logarithm of the chance, `-(σ + 40)`.
+    /// The logarithm of the chance, `-(λ + 40)`.
     pub(crate) failure_log2: f64,
 }
 

@@ -48,7 +48,7 @@ pub struct Config {
     /// How BGV draws its secrets and errors. Any but the default need [`Security::Unrated`].
     #[serde(default, skip_serializing_if = "Distributions::are_default")]
     pub distributions: Distributions,
-    /// The bits `σ` of statistical security, from 20 to 80. The chance of a wrong union is below `2^-σ`,
+    /// The bits `λ` of statistical security, from 20 to 80. The chance of a wrong union is below `2^-λ`,
     /// and so is what each party's floods let through. Below 40 it needs [`Security::Unrated`].
     #[serde(
         default = "usual_statistical_security",
