@@ -21,6 +21,7 @@ pub(crate) enum Doubt {
     CommentInCell,
     ShiftedRow,
     ShiftedLabel,
+    LabelOverLines,
     TakenAsHeader,
     AboveHeader,
     RepeatedHeader,
@@ -111,6 +112,10 @@ impl fmt::Display for Doubt {
             Self::ShiftedLabel => {
                 "has more or fewer fields than the others, so a label may come from another \
                  column; check its quotes, or give --format table to take the row as it is"
+            }
+            Self::LabelOverLines => {
+                "has a label that runs over several lines, and so may hold other rows; check its \
+                 quotes, or give --format table to take the label as it is"
             }
             Self::OtherLabels => "repeats an item with other labels; the first ones are kept",
             Self::TakenAsHeader => "is skipped as a header; if it is an item, give --header no",

@@ -69,6 +69,15 @@ fn a_label_that_may_be_another_cell_stops_a_sender_under_every_rule() {
 }
 
 #[test]
+fn a_label_that_may_hold_the_next_row_stops_a_sender() {
+    let (file, flags) =
+        ("ip,tag\n192.0.2.9,\"spam\n192.0.2.1,secret\"\n", "--column ip --label tag");
+    let refusal = labelled(file, flags).approve().unwrap_err().to_string();
+    assert!(refusal.contains("line 2") && refusal.contains("several lines"), "{refusal}");
+    assert!(labelled(file, &format!("{flags} --format table")).approve().is_ok());
+}
+
+#[test]
 fn labels_that_cannot_be_had_are_refused_with_their_option() {
     refused(TABLE, "--column ip --label colour", &["no column is named \"colour\"", "--label"]);
     refused(TABLE, "--column 1 --label colour", &["no column is named \"colour\"", "--label"]);

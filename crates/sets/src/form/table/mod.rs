@@ -86,13 +86,19 @@ fn skip_preamble(row: &Row, layout: &Layout, sink: &mut Sink) {
     }
 }
 
-/// No rule checks a label, so in an uneven row it could be a private note under any of them.
+/// No rule checks a label. So under any of them, one from an uneven row could be a private note, and one
+/// with a stray quote could hold the rows below.
 fn read_labels(row: &Row, layout: &Layout, options: &ReadOptions, sink: &mut Sink) {
     let label = |&index: &usize| row.field(index).unwrap_or_default().to_owned();
     sink.row_labels = layout.labels.iter().map(label).collect();
-    let is_uneven = row.has_more_than(layout.width) || row.width() < layout.width;
-    if is_uneven && !layout.labels.is_empty() && options.format == Format::Auto {
+    if layout.labels.is_empty() || options.format != Format::Auto {
+        return;
+    }
+    if row.has_more_than(layout.width) || row.width() < layout.width {
         sink.report.doubt(Doubt::ShiftedLabel, row.line, &row.source);
+    }
+    if sink.row_labels.iter().any(|label| label.contains('\n')) {
+        sink.report.doubt(Doubt::LabelOverLines, row.line, &row.source);
     }
 }
 
