@@ -96,7 +96,9 @@ pub(crate) fn accept(
     if len > bound {
         return Err(Refusal::TooManyItems { peer, len, bound });
     }
-    let (longest, bound) = (set.longest(), config.max_item_bytes);
+    // An item is its own payload.
+    let bound = config.max_item_bytes.min(config.max_payload_bytes.unwrap_or(usize::MAX));
+    let longest = set.longest();
     if longest.bytes > bound {
         let (file, line, bytes) = (set.name().to_owned(), longest.line, longest.bytes);
         return Err(Refusal::LongItem { peer, file, line, bytes, bound });
@@ -178,6 +180,19 @@ mod tests {
             levels.map(taken),
             ["toy 128 192 256", "unrated 128 192 256", "128 192 256", "192 256", "256"]
         );
+    }
+
+    #[test]
+    fn an_item_must_fit_the_bound_on_a_payload_too() {
+        let set = Set::read("set", &b"plum\n"[..], &Default::default()).unwrap();
+        let is_taken = |bound| {
+            let mut config = Config::for_sizes(1, 1);
+            config.max_payload_bytes = Some(bound);
+            let announced =
+                Announcement::new(&Plan::new(&config).unwrap(), ItemRule::Text).to_bytes();
+            accept("server", &announced, &set, &Limits::default(), &[]).is_ok()
+        };
+        assert_eq!([3, 4].map(is_taken), [false, true]);
     }
 
     #[test]
