@@ -47,7 +47,7 @@ impl<'a> EncryptedVector<'a> {
     /// `clear` minus this vector.
     pub fn subtract_from(self, clear: &Poly) -> Result<Self, Error> {
         self.check_len(
-            "the length of the vector for `subtract_from`, which is often the `fold`,",
+            "the length of the `fold`, or of what else goes to `subtract_from`,",
             clear,
         )?;
         self.vector.subtract_from(clear).map(|()| self)

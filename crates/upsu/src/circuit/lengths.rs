@@ -37,7 +37,7 @@ impl Outline {
             for mask in &masks.on_reply {
                 Mistake::check_fits("a mask on the reply", mask.len(), reply.capacity)?;
             }
-            let what = "the length of the masks under the LHE, which is often their `fold`,";
+            let what = "the length of the `fold` of the masks, or of what else goes under the LHE,";
             Mistake::check_len(what, masks.under_lhe.len(), self.batch_len)
         };
         check().map_err(|mistake| mistake.in_step("Reduce"))

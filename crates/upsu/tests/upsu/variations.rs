@@ -134,7 +134,7 @@ fn a_mistake_is_refused_when_planning_with_its_step_and_both_lengths() {
     for (refusal, step, cause) in [
         (refusal::<EVALUATES_A_PACKED_VECTOR>(), "Map", "`vector_layout`, which is Packed"),
         (refusal::<HAS_RAGGED_SCALARS>(), "Reduce", "5 scalars, which are not whole rows of 2"),
-        (refusal::<FOLDS_TOO_LITTLE>(), "Map", "`fold`, is 3, and must be 4"),
+        (refusal::<FOLDS_TOO_LITTLE>(), "Map", "`subtract_from`, is 3, and must be 4"),
         (refusal::<ENCODES_TOO_MUCH>(), "Encode", "`encode` is 2, and must be 1"),
         (refusal::<SENDS_TOO_FEW_MASKS>(), "Reduce", "is 1, and must be 4"),
         (refusal::<FORGETS_A_COLUMN>(), "Map", "`multiply` is 1, and must be 2"),
