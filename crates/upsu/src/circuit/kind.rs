@@ -18,7 +18,7 @@ use crate::items::ItemCodec;
 /// A type of circuit, as a value.
 #[derive(Clone, Copy)]
 pub struct CircuitKind {
-    name: &'static str,
+    pub(crate) name: &'static str,
     /// These three are the functions of [`Sizing`] that come before there is a value of the type.
     pub(crate) needs: fn(&Config) -> Needs,
     pub(crate) candidates: fn(&Config, Ring) -> Vec<Arc<dyn AnyCircuit>>,

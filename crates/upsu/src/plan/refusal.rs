@@ -29,7 +29,9 @@ pub(super) fn of_circuit(
     };
     let other_fits = |protocol, schedule| {
         let other = Config { protocol, schedule, batch: None, ..config.clone() };
-        other != *config && registry::kind(&other).is_ok_and(|kind| fits(&other, kind, limit))
+        let with_ending = |circuit| CircuitKind { ending: kind.ending, ..circuit };
+        other != *config
+            && registry::kind(&other).is_ok_and(|circuit| fits(&other, with_ending(circuit), limit))
     };
     if config.effective_schedule() == Schedule::Paper
         && other_fits(config.protocol, Schedule::Slots)
@@ -59,14 +61,15 @@ pub(super) fn of_auto(variants: &[Config], leanest: &Plan, limit: u64) -> Error 
     Error::TooLarge { protocol: config.protocol, bounds, reason, largest, instead: None }
 }
 
-/// The most bits below those of `config` at which the circuit has a plan, if it has one at the default.
+/// The most bits below those of `config`, and no fewer than the default, at which the circuit has a plan.
 fn most_statistical_security(config: &Config, kind: CircuitKind) -> Option<u32> {
     let has_plan = |&statistical_security: &u32| {
         fits(&Config { statistical_security, ..config.clone() }, kind, u64::MAX)
     };
     let lower = Vec::from_iter(Config::DEFAULT_STATISTICAL_SECURITY..config.statistical_security);
-    let (least, others) = lower.split_first()?;
-    has_plan(least).then(|| lower[others.partition_point(has_plan)])
+    // Above the default the fields may be larger, so only from there on are more bits always harder.
+    let (&default, above) = lower.split_first()?;
+    above[..above.partition_point(has_plan)].last().copied().or(Some(default).filter(has_plan))
 }
 
 fn resized(config: &Config, (receiver_bound, sender_bound): Bounds) -> Config {

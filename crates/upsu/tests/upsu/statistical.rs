@@ -47,6 +47,9 @@ fn a_level_out_of_reach_is_refused_with_the_most_that_works() {
         panic!("the level should be named as the cause");
     };
     assert!(most >= 64 && plan(most).is_ok() && plan(most + 1).is_err(), "{most}");
+    // These sizes need a larger field than the default level has.
+    let refusal = Plan::new(&at(64, secure(LINEAR, 1 << 28, 1 << 19))).unwrap_err();
+    assert!(matches!(refusal, Error::StatisticalSecurity { most: 41..64, .. }), "{refusal}");
 }
 
 #[test]
