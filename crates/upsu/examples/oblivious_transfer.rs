@@ -20,16 +20,16 @@ const DIGITS: usize = 2;
 
 /// The sender's value keeps which of its items stands at each position. `None` is padding.
 #[derive(Default)]
-pub(crate) struct ZeroTest {
+pub(crate) struct DigitDifferences {
     order: Vec<Option<usize>>,
 }
 
-impl Ending for ZeroTest {
+impl Ending for DigitDifferences {
     /// For each position, whether its item is new.
     type Output = Vec<bool>;
 
     fn name() -> &'static str {
-        "zero-test"
+        "digit-differences"
     }
 
     fn shape(_: &Config, _: FieldSize) -> Shape {
@@ -78,8 +78,8 @@ pub(crate) fn main() -> Result<(), Box<dyn std::error::Error>> {
     (config.lhe, config.field) = (LheKind::Paillier, Some(FIELD));
     println!("For a union, {}.", Plan::new(&config).expect_err("Ψ cannot connect the schemes"));
 
-    let session = Session::for_plan(&Plan::with_ending::<ZeroTest>(&config)?)?;
-    let (mut receivers, mut senders) = (ZeroTest::default(), ZeroTest::default());
+    let session = Session::for_plan(&Plan::with_ending::<DigitDifferences>(&config)?)?;
+    let (mut receivers, mut senders) = (DigitDifferences::default(), DigitDifferences::default());
     let (receiver, hello) = Receiver::setup(&session, SecretRng::from_os()?)?;
     let (sender, keys) = Sender::setup(&session, SecretRng::from_os()?)?;
     let (sender, encoded) = sender.encode_with(&mut senders, &hello, &y)?;

@@ -7,7 +7,7 @@
 //! | Example | Under the LHE | Columns | The receiver learns |
 //! |---|---|---|---|
 //! | `cardinality` | `k` | 1, times a uniform unit | How many items are new |
-//! | `oblivious_transfer` | The digits of `k` | 1 | Which positions are new, and then asks for those items |
+//! | `oblivious_transfer` | The digits of `k` | 1 | `e` for each new item, and then the item, which it asks for |
 //!
 //! Implement [`Ending`], and plan with [`Plan::with_ending`](crate::Plan::with_ending). Each party has a
 //! value of your type, which it passes to its steps:

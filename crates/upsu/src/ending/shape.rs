@@ -11,7 +11,8 @@ use crate::{Config, Error, FieldSize};
 #[non_exhaustive]
 pub struct Shape {
     /// How many vectors of masks go under the LHE, for each batch and fingerprint. With none, the parties
-    /// can compare `h` and `k` by messages of their own.
+    /// can compare `h` and `k` by messages of their own. **Those differ for padding,** which only the columns
+    /// would have hidden, so it is then for the sender to make padding look shared.
     ///
     /// If there is one column, Paillier need hold only an equal share of a field element in each, and no
     /// product. So it serves fields that are too large for the paper's map Ψ.
@@ -22,7 +23,8 @@ pub struct Shape {
     pub attached_bytes: usize,
     /// Whether each entry's `e` is also multiplied by a fresh uniform unit of the LHE's own plaintext
     /// ring. That leaves only whether `e` is zero; otherwise the receiver can test a guess at the item
-    /// against it. An item then has just one fingerprint, as several could be zero apart.
+    /// against it. An item then has one fingerprint and one mask, as it would show which of several
+    /// were zero.
     pub times_unit: bool,
     /// Which circuits will do.
     pub requires: Requires,
@@ -36,7 +38,7 @@ pub enum Requires {
     Nothing,
     /// Map returns each entry at its position in the batch. That rules out the linear schedule.
     Positions,
-    /// `h` and `k` have one element for each entry, and are equal just if it is shared. That rules out
+    /// `h` and `k` have one element for each entry, and for an item they are equal just if it is shared. That rules out
     /// Protocol 2, in which they are coefficients.
     Values,
 }

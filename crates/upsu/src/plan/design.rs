@@ -94,11 +94,13 @@ impl Candidate {
 
     /// Fails with the cause if the circuit does not give what the ending needs.
     pub(crate) fn check_ending(&self) -> Result<(), Error> {
-        let (Shape { columns, times_unit, requires, .. }, layout) =
+        let (Shape { masks, columns, times_unit, requires, .. }, layout) =
             (self.shape, self.outline.vector_layout);
         let has_positions = self.needs.ordered && layout != VectorLayout::Windows;
         let fault = if columns == 0 {
             "an ending needs at least one column"
+        } else if times_unit && masks != 1 {
+            "an ending with a unit needs one vector of masks, as it would show which of several were zero"
         } else if (times_unit || requires >= Requires::Positions) && !has_positions {
             "the ending needs each entry at its position, and this circuit's Map returns power sums, \
              whose roots are the new points; use another schedule"

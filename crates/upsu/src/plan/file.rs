@@ -126,14 +126,15 @@ pub(super) fn write(design: &Design) -> String {
     serde_json::to_string_pretty(&file).expect("a plan has no map to fail on") + "\n"
 }
 
-/// `circuit_of` gives the circuit for the plan's configuration and the name that is saved in it.
+/// `circuit_of` gives the circuit for the plan's configuration, and the saved names of its circuit and its
+/// ending.
 pub(super) fn read(
     json: &str,
-    circuit_of: impl FnOnce(&Config, &str) -> Result<CircuitKind, Error>,
+    circuit_of: impl FnOnce(&Config, &str, Option<&str>) -> Result<CircuitKind, Error>,
 ) -> Result<Design, Error> {
     let file = File::parse(json.trim_start_matches('\u{feff}'))?;
     file.config.check()?;
-    let kind = circuit_of(&file.config, &file.circuit.name)?;
+    let kind = circuit_of(&file.config, &file.circuit.name, file.circuit.ending.as_deref())?;
     let items = fields::check(&file.config, kind, file.field)?;
     Ok(file.design(kind, items)?)
 }

@@ -116,18 +116,19 @@ impl Plan {
     /// [`security`](Config::security) and [`statistical_security`](Config::statistical_security), and
     /// that they can afford it.
     pub fn from_json(json: &str) -> Result<Self, Error> {
-        Self::of(file::read(json, |config, _| registry::kind(config))?, false)
+        Self::of(file::read(json, |config, _, _| registry::kind(config))?, false)
     }
 
     /// The same for a circuit of your own.
     pub fn from_json_with_circuit(json: &str, circuit: CircuitKind) -> Result<Self, Error> {
-        Self::of(file::read(json, |_, _| Ok(circuit))?, false)
+        Self::of(file::read(json, |_, _, _| Ok(circuit))?, false)
     }
 
     /// The same for a plan whose circuit is one of ours, or one of these.
     pub fn from_json_among(json: &str, circuits: &[CircuitKind]) -> Result<Self, Error> {
-        let circuit_of = |config: &Config, name: &str| {
-            let named = circuits.iter().find(|circuit| circuit.name() == name);
+        let circuit_of = |config: &Config, name: &str, ending: Option<&str>| {
+            let named = circuits.iter().filter(|circuit| circuit.name() == name);
+            let named = named.min_by_key(|circuit| circuit.ending_name() != ending);
             match (config.schedule, named) {
                 (Schedule::Custom, Some(&circuit)) => Ok(circuit),
                 (Schedule::Custom, None) => Err(file::Fault::UnknownCircuit(name.into()).into()),

@@ -6,7 +6,7 @@ mod cardinality;
 mod oblivious_transfer;
 
 use cardinality::Cardinality;
-use oblivious_transfer::ZeroTest;
+use oblivious_transfer::DigitDifferences;
 use upsu::ending::{Columns, Ending, Entries, Received, Requires, Shape};
 use upsu::polyalg::{Field, Poly, Sequence};
 
@@ -63,8 +63,27 @@ fn an_ending_that_a_circuit_cannot_serve_is_refused_with_the_cause() {
     let count = |variant, n| Plan::with_ending::<Cardinality>(&secure(variant, n, 16));
     assert!(count(LINEAR, 8).unwrap_err().to_string().contains("power sums"));
     assert!(count(TWO_FAST, 1024).unwrap_err().to_string().contains("one fingerprint"));
-    let digits = Plan::with_ending::<ZeroTest>(&toy(TWO_PAPER, 8, 2));
+    let digits = Plan::with_ending::<DigitDifferences>(&toy(TWO_PAPER, 8, 2));
     assert!(digits.unwrap_err().to_string().contains("use Protocol 1 or 3"));
+    let several = Plan::with_ending::<Repeated<2, 2, true>>(&toy(ONE_FAST, 8, 2));
+    assert!(several.unwrap_err().to_string().contains("one vector of masks"));
+}
+
+/// Protocol 1 does not fit the memory, and Protocol 2 would, but only for a union.
+#[test]
+fn a_refusal_advises_no_protocol_that_cannot_serve_the_ending() {
+    let config = secure(ONE_FAST, 1 << 16, 16);
+    let limit = Plan::new(&secure(TWO_FAST, 1 << 16, 16)).unwrap().report().memory_bytes;
+    let advice = |circuit| match circuit::Variant::custom(circuit, config.lhe).plan(&config, limit)
+    {
+        Err(Error::TooLarge { instead, .. }) => instead,
+        other => panic!("{:?}", other.map(|plan| plan.report())),
+    };
+    let circuit = circuit::Variant::of(&config).unwrap().circuit;
+    assert_eq!(
+        [circuit, circuit.with_ending::<Cardinality>()].map(advice),
+        [Some(Protocol::Two), None]
+    );
 }
 
 /// Hands over a fresh element for each new item. With `SHOWS_POINTS` a second column has its point.
@@ -132,9 +151,13 @@ fn an_ending_draws_its_columns_and_sees_the_order_and_the_points() {
 
 /// Sends `k` under the LHE so many times, and keeps `k` or `h`. It plans for `PLANNED` times.
 #[derive(Default)]
-struct Repeated<const TIMES: usize, const PLANNED: usize = TIMES>(Vec<Poly>);
+struct Repeated<const TIMES: usize, const PLANNED: usize = TIMES, const UNIT: bool = false>(
+    Vec<Poly>,
+);
 
-impl<const TIMES: usize, const PLANNED: usize> Ending for Repeated<TIMES, PLANNED> {
+impl<const TIMES: usize, const PLANNED: usize, const UNIT: bool> Ending
+    for Repeated<TIMES, PLANNED, UNIT>
+{
     /// For each vector, how many entries it finds new.
     type Output = Vec<usize>;
 
@@ -144,7 +167,7 @@ impl<const TIMES: usize, const PLANNED: usize> Ending for Repeated<TIMES, PLANNE
 
     fn shape(_: &Config, _: FieldSize) -> Shape {
         let mut shape = Shape::new(1);
-        shape.masks = PLANNED;
+        (shape.masks, shape.times_unit) = (PLANNED, UNIT);
         shape
     }
 
@@ -171,8 +194,9 @@ fn an_ending_has_any_number_of_masks_and_is_charged_for_each() {
     fn plan_of<const TIMES: usize>(variant: Variant) -> Plan {
         let plan = Plan::with_ending::<Repeated<TIMES>>(&exact(variant, 8, 4)).unwrap();
         let (mut receivers, mut senders) = (Repeated::<TIMES>::default(), Repeated::default());
-        let counts = end(&plan, [&mut receivers, &mut senders], &numbers(0..8), &numbers(7..11));
-        assert_eq!(counts.unwrap(), [3; TIMES]);
+        let counts = end(&plan, [&mut receivers, &mut senders], &numbers(0..8), &numbers(7..10));
+        assert_eq!(counts.unwrap(), [2; TIMES]);
+        // Before the columns, the one entry of padding looks new.
         let (k, h) = (&receivers.0[0], &senders.0[0]);
         assert_eq!((0..k.len()).filter(|&i| k.get(i) != h.get(i)).count(), 3);
         plan
@@ -206,7 +230,13 @@ fn a_plan_serves_its_own_ending_alone() {
     let refusals = [
         run(&of_count, &x, &y).map(drop),
         end(&of_union, [&mut Cardinality, &mut Cardinality], &x, &y).map(drop),
-        end(&of_count, [&mut ZeroTest::default(), &mut ZeroTest::default()], &x, &y).map(drop),
+        end(
+            &of_count,
+            [&mut DigitDifferences::default(), &mut DigitDifferences::default()],
+            &x,
+            &y,
+        )
+        .map(drop),
     ];
     assert!(
         refusals
@@ -215,7 +245,8 @@ fn a_plan_serves_its_own_ending_alone() {
     );
 
     let (circuit, json) = (circuit::Variant::of(&config).unwrap().circuit, of_count.to_json());
-    let saved = Plan::from_json_with_circuit(&json, circuit.with_ending::<Cardinality>()).unwrap();
+    let saved =
+        Plan::from_json_among(&json, &[circuit, circuit.with_ending::<Cardinality>()]).unwrap();
     assert_eq!(
         (saved.report().ending.as_deref(), saved.report()),
         (Some("cardinality"), of_count.report())
