@@ -16,8 +16,8 @@ use upsu_ntt::Matrix;
 use zeroize::Zeroizing;
 
 use super::Field;
+use super::fourier::Fourier;
 use super::residues::Residues;
-use super::transform::Transform;
 use crate::{Poly, Sequence};
 
 /// The product of matrices takes quadratic time, so that halving by a gcd pays above this degree.
@@ -32,8 +32,8 @@ pub(super) struct Sieve<'a> {
     field: &'a Field,
     f: &'a Poly,
     residues: Residues<'a>,
-    /// Its length is the number of buckets.
-    fourier: Transform<'a>,
+    /// Its order is the number of buckets.
+    fourier: Fourier<'a>,
 }
 
 impl<'a> Sieve<'a> {
@@ -45,13 +45,13 @@ impl<'a> Sieve<'a> {
             return None;
         }
         let buckets = (BUCKETS_PER_ROOT * m).next_power_of_two();
-        let fourier = Transform::in_field(field, buckets.clamp(FEWEST_BUCKETS, MOST_BUCKETS))?;
+        let fourier = Fourier::new(field, buckets.clamp(FEWEST_BUCKETS, MOST_BUCKETS))?;
         Some(Self { field, f, residues: Residues::new(field, f), fourier })
     }
 
     /// The roots that have a bucket to themselves, for the shift `a`.
     pub(super) fn lone_roots(&self, a: &Poly) -> Poly {
-        let (field, buckets) = (self.field, self.fourier.len());
+        let (field, buckets) = (self.field, self.fourier.order());
         let g = self.residues.power_of_linear(&a.element(0), &field.cofactor_bits(buckets));
         let babies = 1 << buckets.ilog2().div_ceil(2);
         let (powers, series) =
@@ -83,7 +83,7 @@ impl<'a> Sieve<'a> {
 
     /// Row `e <= m` holds the trace of `Z^e g^Bk` for each giant step `k`, padded to whole strips.
     fn giant_steps(&self, g: &Poly, babies: usize) -> Poly {
-        let (residues, giants) = (&self.residues, self.fourier.len() / babies);
+        let (residues, giants) = (&self.residues, self.fourier.order() / babies);
         let stride = (0..babies.ilog2()).fold(g.clone(), |power, _| residues.square(&power));
         let (stride, width) =
             (residues.multiplier(&stride), giants.next_multiple_of(Matrix::STRIP));
@@ -101,7 +101,7 @@ impl<'a> Sieve<'a> {
 
     /// The trace of `Z^e g^j` as coefficient `j`, for `0 < j <= S` and `e <= 1`.
     fn traces(&self, powers: &Matrix, series: &Poly, babies: usize, e: usize) -> Poly {
-        let (p, d, buckets) = (self.field.p, self.field.degree, self.fourier.len());
+        let (p, d, buckets) = (self.field.p, self.field.degree, self.fourier.order());
         let (m, width) = (self.f.len() - 1, series.len() / self.f.len());
         let mut traces = Poly::zeros(2 * d - 1, buckets);
         let mut products = Zeroizing::new(vec![0; d * babies * width]);

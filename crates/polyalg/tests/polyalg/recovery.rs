@@ -70,7 +70,10 @@ fn no_recurrence_is_shorter() {
 #[test]
 fn points_are_recovered_from_their_power_sums() {
     let mut rng = ChaCha20Rng::seed_from_u64(7);
-    for field in [Field::new(CIRCLE, 2).unwrap(), Field::gaussian(CIRCLE).unwrap()] {
+    let without_transforms = Field::new((1 << 61) - 1, 2);
+    for field in
+        [Field::new(CIRCLE, 2), Field::gaussian(CIRCLE), without_transforms].map(Result::unwrap)
+    {
         for (m, weighted) in [(1, 0), (1, 1), (64, 0), (128, 128), (300, 211)] {
             let points = field.poly((0..m as u32).map(|y| [y.into()])).unwrap();
             let sums = field.power_sums(&points, &[field.ones(weighted)], 2 * m);
