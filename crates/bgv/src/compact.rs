@@ -212,6 +212,22 @@ mod tests {
         assert!(matches!(widths(64, (1 << 61) - 1), Err(Error::NoCompactForm(_))));
     }
 
+    /// With 128 bits of `1/q`, about one of `2^16` coefficients would be off by one.
+    #[test]
+    fn the_widest_rounding_is_exact_too() {
+        let n = 1 << 17;
+        for q in primes_below(1 << 50, 2 * n as u64).take(4) {
+            let basis = Basis::new(n, &[q], Backend::selected().unwrap()).unwrap();
+            let component = sample::uniform(&basis, &[1; 32]);
+            let coefficients = component.clone().into_coefficients();
+            let exact = |&c: &u64| {
+                (((u128::from(c) << MAX_WIDTH) + u128::from(q / 2)) / u128::from(q)) as u64
+            };
+            let exact = coefficients.limb(basis.plans()[0].modulus()).iter().map(exact);
+            assert!(round(component, 1, MAX_WIDTH).iter().copied().eq(exact));
+        }
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig {
             rng_seed: RngSeed::Fixed(3),
