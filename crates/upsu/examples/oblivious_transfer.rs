@@ -13,7 +13,7 @@ use num_bigint::BigUint;
 use upsu::ending::{Columns, Ending, Entries, Received, Requires, Shape};
 use upsu::paillier::{PublicKey, SecretKey};
 use upsu::polyalg::{Field, Poly, Sequence};
-use upsu::{Config, FieldSize, LheKind, Plan, Receiver, SecretRng, Sender, Session};
+use upsu::{Config, FieldSize, LheKind, Plan, Receiver, Schedule, SecretRng, Sender, Session};
 
 const FIELD: FieldSize = FieldSize { characteristic: 33554383, degree: 128 };
 const DIGITS: usize = 2;
@@ -73,9 +73,9 @@ fn digits(field: &Field, vector: &Poly) -> Vec<Poly> {
 }
 
 pub(crate) fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (x, y) = (["ant", "bee", "cat", "dog"], ["cat", "owl", "yak"]);
+    let (x, y) = (["ant", "cat"], ["cat", "owl", "yak"]);
     let mut config = Config::for_sizes(x.len(), y.len());
-    (config.lhe, config.field) = (LheKind::Paillier, Some(FIELD));
+    (config.schedule, config.lhe, config.field) = (Schedule::Paper, LheKind::Paillier, Some(FIELD));
     println!("For a union, {}.", Plan::new(&config).expect_err("Ψ cannot connect the schemes"));
 
     let session = Session::for_plan(&Plan::with_ending::<DigitDifferences>(&config)?)?;

@@ -72,8 +72,8 @@ fn an_ending_that_a_circuit_cannot_serve_is_refused_with_the_cause() {
 /// Protocol 1 does not fit the memory, and Protocol 2 would, but only for a union.
 #[test]
 fn a_refusal_advises_no_protocol_that_cannot_serve_the_ending() {
-    let config = secure(ONE_FAST, 1 << 16, 16);
-    let limit = Plan::new(&secure(TWO_FAST, 1 << 16, 16)).unwrap().report().memory_bytes;
+    let config = secure(ONE_FAST, 64, 16);
+    let limit = Plan::new(&secure(TWO_FAST, 64, 16)).unwrap().report().memory_bytes;
     let advice = |circuit| match circuit::Variant::custom(circuit, config.lhe).plan(&config, limit)
     {
         Err(Error::TooLarge { instead, .. }) => instead,
