@@ -22,13 +22,15 @@ struct Recording {
 }
 
 static RECORDINGS: LazyLock<Vec<Recording>> = LazyLock::new(|| {
-    let recording = |variant: Variant, max_item_bytes| {
+    let recording = |variant: Variant, (max_item_bytes, max_payload_bytes)| {
         let mut config = Config::for_sizes(X.len(), Y.len());
         (config.security, config.max_item_bytes) = (Security::Toy, max_item_bytes);
+        config.max_payload_bytes = max_payload_bytes;
         record(Session::for_plan(&variant.plan(&config, u64::MAX).unwrap()).unwrap())
     };
-    // Items that are points, that are payloads, and that are sealed.
-    let of_variant = |variant| [1, 16, 64].map(|item_bytes| recording(variant, item_bytes));
+    // Items that are points, that are payloads, and that are sealed, and then keys with payloads.
+    let bounds = [(1, None), (16, None), (64, None), (1, Some(8))];
+    let of_variant = |variant| bounds.map(|bounds| recording(variant, bounds));
     variants().into_iter().flat_map(of_variant).collect()
 });
 
