@@ -41,7 +41,8 @@ pub(crate) fn hold<T>(channel: &mut Channel, plan: &Plan, work: impl FnOnce() ->
 /// How long after Map a server's acknowledgement is due. It depends on the plan and the machine alone.
 pub fn hold_time(plan: &Plan) -> Duration {
     let config = plan.config();
-    let to_open = MICROS_TO_OPEN.max(config.max_item_bytes as u64 / BYTES_PER_MICRO);
+    let longest = config.max_payload_bytes.unwrap_or(config.max_item_bytes);
+    let to_open = MICROS_TO_OPEN.max(longest as u64 / BYTES_PER_MICRO);
     let (n, m) = (config.receiver_bound as u64, config.sender_bound as u64);
     let union = Duration::from_secs_f64(plan.expected_seconds().union);
     Duration::from_micros(BASE_MICROS + n * MICROS_TO_SAVE + m * to_open) + UNION_MARGIN * union

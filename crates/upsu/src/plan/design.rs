@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use upsu_bgv::{Parameters, Ring};
+use upsu_ntt::QuadraticPlan;
 use upsu_paillier::PublicKey;
 
 use crate::circuit::encrypted_vector::PlannedVector;
 use crate::circuit::kind::AnyCircuit;
-use crate::circuit::{CircuitKind, Needs, Outline, VectorLayout};
+use crate::circuit::{CircuitKind, Fields, Needs, Outline, VectorLayout};
 use crate::counting::Record;
 use crate::ending::{Requires, Shape};
 use crate::items::{ItemCodec, Salt};
@@ -128,6 +129,13 @@ impl Candidate {
     /// How many vectors go under the LHE, and so how often its Map runs: in a union, one for each instance.
     pub(crate) fn lhe_runs(&self) -> usize {
         self.instances() * self.shape.masks
+    }
+
+    /// Whether the field is `F_t(i)` for a `t` too large for transforms over it, as at a high statistical
+    /// security. Clear polynomials are then multiplied modulo helper primes.
+    pub(crate) fn has_wide_quadratic_field(&self) -> bool {
+        self.needs.fields == Fields::Quadratic
+            && self.items.field.characteristic >> QuadraticPlan::MAX_BITS != 0
     }
 
     /// What Map may do with the masks.

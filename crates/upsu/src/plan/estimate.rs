@@ -76,6 +76,8 @@ impl Rates {
 
 /// Prepare's passes for each word of a root, over the square of its tree's height.
 const PREPARE_PASSES: f64 = 7.0;
+/// How many times longer clear polynomials take in a quadratic field that needs helper primes.
+const BY_HELPERS: f64 = 3.0;
 /// Paillier's steps, as powers under the public key. The key's owner works modulo its primes.
 const PAILLIER_KEY: f64 = 20.0;
 const PAILLIER_ENCRYPTION: f64 = 0.4;
@@ -120,15 +122,17 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
     let key = rates.byte * design.fhe_key_len() as f64;
     let lhe_key = rates.byte * bytes.setup as f64 - key;
 
+    let clear_pass =
+        rates.clear_pass * if candidate.has_wide_quadratic_field() { BY_HELPERS } else { 1.0 };
     let words = candidate.config.receiver_bound
         * candidate.items.points_each()
         * candidate.items.field.degree;
     let height = (candidate.outline.expanded_roots.max(2) as f64).log2();
-    let prepare = rates.clear_pass * PREPARE_PASSES * words as f64 * height * height;
+    let prepare = clear_pass * PREPARE_PASSES * words as f64 * height * height;
 
     let [runs, lhe_runs] = [candidate.instances(), candidate.lhe_runs()].map(|runs| runs as f64);
     let [keygen, masks, map, union] = lhe(design, rates);
-    let solve = rates.clear_pass * candidate.outline.union_passes;
+    let solve = clear_pass * candidate.outline.union_passes;
     Seconds {
         receiver_setup: seconds(lhe_key + keygen),
         sender_setup: seconds(key),

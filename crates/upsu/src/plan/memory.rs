@@ -47,7 +47,8 @@ impl Memory {
         let roots = candidate.outline.expanded_roots.next_power_of_two() as u64;
         let tables = WORD * TABLE_WORDS * roots;
         let t = size.characteristic;
-        let in_field = (t - 1) % roots == 0 || size.degree == 2 && (t + 1) % roots == 0;
+        let has_roots = (t - 1) % roots == 0 || size.degree == 2 && (t + 1) % roots == 0;
+        let in_field = has_roots && !candidate.has_wide_quadratic_field();
         let copies = if in_field { EXPANSION_COPIES } else { EXPANSION_COPIES_BY_HELPERS };
         let prepare = (copies * elements * roots).max(PREPARED_COPIES * prepared) + tables;
 

@@ -33,6 +33,10 @@ fn the_floods_the_fingerprints_and_the_tails_follow_the_level() {
 fn the_linear_schedule_takes_a_million_items_at_64_bits() {
     let plan = Plan::new(&at(64, secure(LINEAR, 1 << 20, 1024))).unwrap();
     assert!(plan.field().characteristic > 1 << 47 && plan.report().failure_log2 < -64.0);
+    // A server holds its answer by the estimate of Union, which is slower in so wide a field.
+    let usual = Plan::new(&secure(LINEAR, 1 << 20, 1024)).unwrap();
+    assert!(plan.expected_seconds().union > 2.0 * usual.expected_seconds().union);
+    assert!(plan.report().memory_bytes > usual.report().memory_bytes + 10_000_000);
     // The field is what needs the wide rounding, and a small set runs in it as well.
     let mut small = at(64, secure(LINEAR, 4096, 16));
     small.field = Some(plan.field());
@@ -76,6 +80,19 @@ fn a_plan_cannot_claim_more_bits_than_it_has() {
     for pointer in ["/fhe/flood_security", "/lhe/flood_security"] {
         assert!(refusal(pointer, json!(63)).contains("flood"));
     }
+}
+
+/// It has 64 bits, and payloads of up to 271 bytes.
+#[test]
+fn the_stored_plan_with_both_options_opens_whole_and_runs() {
+    let json = include_str!("../fixtures/plan-with-options.v1.json");
+    let plan = Plan::from_json(json).unwrap();
+    assert_eq!(
+        (plan.config().statistical_security, plan.config().max_payload_bytes),
+        (64, Some(271))
+    );
+    assert_eq!(plan.to_json(), json);
+    check(&plan, &numbers(0..8), &numbers(7..9));
 }
 
 #[test]
