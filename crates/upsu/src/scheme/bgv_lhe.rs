@@ -203,3 +203,18 @@ impl Lhe for BgvLhe {
         Ok(self.layout.columns(&self.context().field().concat(&outputs)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::uniformity::is_flat;
+
+    /// A zero would make a new item look shared.
+    #[test]
+    fn units_are_uniform_and_never_zero() {
+        let units =
+            random_units(&Field::new(5, 1).unwrap(), 4000, &mut SecretRng::insecure_from_seed(1));
+        assert!(!units.plane(0).contains(&0));
+        assert!(is_flat(units.plane(0).iter().map(|&unit| unit as usize - 1), 4));
+    }
+}

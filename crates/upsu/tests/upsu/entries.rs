@@ -58,6 +58,14 @@ fn equal_payloads_count_once_for_each_key_across_batches_and_fingerprints() {
     }
 }
 
+/// In power sums the two would add up to one entry that opens nothing.
+#[test]
+fn of_two_entries_with_one_key_the_first_counts() {
+    let entries = [("b", "first"), ("a", "other"), ("b", "a second")];
+    let outcome = session(toy(LINEAR, 2, 2), 8).run_entries(&["x"], &entries, |_| {});
+    assert_eq!(outcome.unwrap().new_items, [b"first", b"other"]);
+}
+
 #[test]
 fn entries_that_do_not_suit_the_plan_are_refused() {
     let config = toy(ONE_FAST, 2, 2);
