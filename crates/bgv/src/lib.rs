@@ -71,7 +71,7 @@ pub use compact::Compact;
 pub use context::Context;
 pub use distribution::Distribution;
 pub use error::Error;
-pub use eval::{Counts, EncryptedPoly, Evaluator, Product};
+pub use eval::{Counts, EncryptedPoly, Evaluator, NoiseReading, NoiseTrace, Product};
 pub use keys::{PublicKey, SecretKey};
 pub use noise::NoiseModel;
 pub use params::{Parameters, Primes, Security, Spec, max_modulus_bits};

@@ -35,6 +35,7 @@ impl Evaluator {
     ) -> Result<[RnsPoly; 2], Error> {
         let (context, parameters) = (self.context(), self.context().parameters());
         let (a, basis) = (self.switch_to(a, 0)?, context.basis(0));
+        self.trace_flood(&a);
         let capacity = parameters.flood_capacity();
         if a.noise > capacity {
             let (bound_bits, limit_bits) = (a.noise.log2(), capacity.max(1.0).log2());

@@ -9,12 +9,14 @@ mod product;
 mod rotate;
 mod scalars;
 mod steps;
+mod trace;
 
 use std::sync::{Mutex, PoisonError};
 
 pub use poly::EncryptedPoly;
 use rayon::prelude::*;
 pub use steps::Product;
+pub use trace::{NoiseReading, NoiseTrace};
 use upsu_ntt::RnsPoly;
 use zeroize::Zeroizing;
 
@@ -41,12 +43,14 @@ pub struct Counts {
 pub struct Evaluator {
     key: PublicKey,
     counts: Mutex<Counts>,
+    /// `None` unless it is [traced](Self::traced).
+    kept: Option<Mutex<trace::Kept>>,
 }
 
 impl Evaluator {
     /// An evaluator that can do what the public key has keys for.
     pub fn new(key: PublicKey) -> Self {
-        Self { key, counts: Mutex::default() }
+        Self { key, counts: Mutex::default(), kept: None }
     }
 
     /// The public key.
@@ -204,7 +208,7 @@ impl Evaluator {
     }
 
     fn check(&self, a: &Ciphertext) -> Result<(), Error> {
-        self.key.owner.check(a.owner)
+        self.key.owner.check(a.owner).inspect(|()| self.trace(a))
     }
 
     fn ciphertext(
@@ -214,6 +218,7 @@ impl Evaluator {
         noise: f64,
     ) -> Result<Ciphertext, Error> {
         Ciphertext::new(self.context(), self.key.owner, components, level, noise)
+            .inspect(|result| self.trace(result))
     }
 
     fn count(&self, ciphertext_products: usize, scalar_products: usize, key_switches: usize) {
