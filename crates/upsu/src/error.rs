@@ -138,6 +138,20 @@ pub enum Error {
         /// What is wrong, with the lengths that disagree.
         cause: String,
     },
+    /// A protocol that is no circuit would need more memory than there is.
+    #[error(
+        "{name} would need about {} MB of memory, and there are {} MB",
+        .needed_bytes.div_ceil(1_000_000), .memory_bytes / 1_000_000
+    )]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The protocol's [name](crate::measure::Contender::name).
+        name: &'static str,
+        /// What it needs.
+        needed_bytes: u64,
+        /// What there is.
+        memory_bytes: u64,
+    },
 }
 
 fn advice(largest: Option<(usize, usize)>, instead: Option<Protocol>) -> String {

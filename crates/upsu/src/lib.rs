@@ -37,11 +37,13 @@
 //! | `mod_F`, `F.MEv`, `L.MEv` and the other algorithms on polynomials | The crate [`polyalg`] |
 //!
 //! [`circuit`] has the traits for a schedule of your own, [`testing`] checks it, and [`counting`]
-//! sizes any computation. [`ending`] changes what the receiver learns.
+//! sizes any computation. [`ending`] changes what the receiver learns. [`measure`] sets any protocol beside
+//! ours and the [`baselines`], and [`noise`] follows the noise down a plan's chain of primes.
 
 // So that a circuit's file says `upsu::` wherever it stands, here or in your own crate.
 extern crate self as upsu;
 
+pub mod baselines;
 pub mod circuit;
 pub mod compat;
 mod config;
@@ -53,7 +55,9 @@ mod items;
 mod layout;
 pub mod leak;
 mod link;
+pub mod measure;
 mod mistake;
+pub mod noise;
 mod parallel;
 mod party;
 mod plan;

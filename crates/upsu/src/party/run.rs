@@ -1,10 +1,9 @@
 //! Both parties in one process.
 
-use std::time::Instant;
-
 use super::{EncodedSender, Receiver, Sender, Session};
+use crate::measure::{Meter, PartyStep};
 use crate::scheme::{Fhe, Lhe};
-use crate::{Bytes, Error, Plan, Report, Seconds, SecretRng};
+use crate::{Error, Plan, Report, SecretRng};
 
 /// The steps of a union, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +51,8 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
         sender_set: &[impl AsRef<[u8]>],
         starting: impl FnMut(Step),
     ) -> Result<Outcome, Error> {
-        self.run_steps(receiver_set, |sender, hello| sender.encode(hello, sender_set), starting)
+        let encode = |sender: Sender<F, L>, hello: &[u8]| sender.encode(hello, sender_set);
+        self.reported(|meter| self.run_steps(receiver_set, encode, starting, meter))
     }
 
     /// The same for a sender whose [entries](Sender::encode_entries) each have a key and a payload.
@@ -62,11 +62,38 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
         entries: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)],
         starting: impl FnMut(Step),
     ) -> Result<Outcome, Error> {
+        let encode = |sender: Sender<F, L>, hello: &[u8]| sender.encode_entries(hello, entries);
+        self.reported(|meter| self.run_steps(receiver_set, encode, starting, meter))
+    }
+
+    /// [`run`](Self::run), which leaves its costs in the meter and returns the new items.
+    pub(crate) fn run_metered(
+        &self,
+        receiver_set: &[Vec<u8>],
+        sender_set: &[Vec<u8>],
+        meter: &mut Meter,
+    ) -> Result<Vec<Vec<u8>>, Error> {
         self.run_steps(
             receiver_set,
-            |sender, hello| sender.encode_entries(hello, entries),
-            starting,
+            |sender, hello| sender.encode(hello, sender_set),
+            |_| {},
+            meter,
         )
+    }
+
+    fn reported(
+        &self,
+        union: impl FnOnce(&mut Meter) -> Result<Vec<Vec<u8>>, Error>,
+    ) -> Result<Outcome, Error> {
+        let mut meter = Meter::default();
+        let new_items = union(&mut meter)?;
+        let report = Report {
+            new_items: Some(new_items.len()),
+            seconds: Some(meter.seconds()),
+            bytes: meter.bytes(),
+            ..self.plan().report()
+        };
+        Ok(Outcome { new_items, report })
     }
 
     fn run_steps(
@@ -74,38 +101,33 @@ impl<F: Fhe, L: Lhe> Session<F, L> {
         receiver_set: &[impl AsRef<[u8]>],
         encode: impl FnOnce(Sender<F, L>, &[u8]) -> Result<(EncodedSender<F, L>, Vec<u8>), Error>,
         mut starting: impl FnMut(Step),
-    ) -> Result<Outcome, Error> {
-        let mut s = Seconds::default();
+        meter: &mut Meter,
+    ) -> Result<Vec<Vec<u8>>, Error> {
         starting(Step::Setup);
-        let (receiver, hello) =
-            timed(&mut s.receiver_setup, || Receiver::setup(self, SecretRng::from_os()?))?;
+        let (receiver, hello) = meter
+            .time(PartyStep::ReceiverSetup, || Receiver::setup(self, SecretRng::from_os()?))?;
+        meter.send(PartyStep::ReceiverSetup, &hello);
         let (sender, keys) =
-            timed(&mut s.sender_setup, || Sender::setup(self, SecretRng::from_os()?))?;
+            meter.time(PartyStep::SenderSetup, || Sender::setup(self, SecretRng::from_os()?))?;
+        meter.send(PartyStep::SenderSetup, &keys);
+
         starting(Step::Encode);
-        let (sender, encoded) = timed(&mut s.encode, || encode(sender, &hello))?;
+        let (sender, encoded) = meter.time(PartyStep::Encode, || encode(sender, &hello))?;
+        meter.send(PartyStep::Encode, &encoded);
+
         starting(Step::Prepare);
-        let receiver = timed(&mut s.prepare, || receiver.prepare(receiver_set))?;
+        let receiver = meter.time(PartyStep::Prepare, || receiver.prepare(receiver_set))?;
+
         starting(Step::Reduce);
-        let (receiver, reply) = timed(&mut s.reduce, || receiver.reduce(&keys, &encoded))?;
+        let (receiver, reply) =
+            meter.time(PartyStep::Reduce, || receiver.reduce(&keys, &encoded))?;
+        meter.send(PartyStep::Reduce, &reply);
+
         starting(Step::Map);
-        let mapped = timed(&mut s.map, || sender.map(&reply))?;
+        let mapped = meter.time(PartyStep::Map, || sender.map(&reply))?;
+        meter.send(PartyStep::Map, &mapped);
+
         starting(Step::Union);
-        let new_items = timed(&mut s.union, || receiver.union(&mapped))?;
-
-        let bytes = Bytes::of([&hello, &keys, &encoded, &reply, &mapped]);
-        let report = Report {
-            new_items: Some(new_items.len()),
-            seconds: Some(s),
-            bytes,
-            ..self.plan().report()
-        };
-        Ok(Outcome { new_items, report })
+        meter.time(PartyStep::Union, || receiver.union(&mapped))
     }
-}
-
-fn timed<T>(seconds: &mut f64, step: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = step();
-    *seconds = start.elapsed().as_secs_f64();
-    result
 }

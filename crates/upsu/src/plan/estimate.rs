@@ -115,8 +115,7 @@ fn probe() -> Option<f64> {
 
 fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
     let (candidate, bytes) = (&design.candidate, design.bytes());
-    let threads = rayon::current_num_threads() as f64;
-    let seconds = |time: f64| time * (SERIAL_SHARE + (1.0 - SERIAL_SHARE) / threads) / speed / 1e9;
+    let seconds = |time: f64| on_all_threads(time) / speed / 1e9;
     let [encode, reply, mapped] =
         [bytes.encode, bytes.reduce, bytes.map].map(|n| rates.byte * n as f64);
     let key = rates.byte * design.fhe_key_len() as f64;
@@ -149,20 +148,48 @@ fn lhe(design: &Design, rates: Rates) -> [f64; 4] {
     match design.lhe {
         LheDesign::Bgv(ref chain) => [0.0, 0.0, bgv(chain, rates), 0.0],
         LheDesign::Paillier { modulus_bits } => {
-            let size = modulus_bits as f64 / upsu_paillier::MODULUS_BITS as f64;
             let [masks, outputs] =
                 [design.layout.ciphertexts(), design.layout.outputs()].map(|n| n as f64);
             let units = if design.candidate.shape.times_unit { masks } else { 0.0 };
-            // A larger prime is also rarer.
-            [
-                PAILLIER_KEY * size,
-                PAILLIER_ENCRYPTION * masks,
-                outputs + units,
-                PAILLIER_DECRYPTION * outputs,
-            ]
-            .map(|powers| powers * rates.paillier * size.powi(3))
+            PaillierWork { encryptions: masks, powers: outputs + units, decryptions: outputs }
+                .nanoseconds(modulus_bits, rates)
         }
     }
+}
+
+/// What is done under one Paillier key.
+pub(crate) struct PaillierWork {
+    /// By the key's owner.
+    pub(crate) encryptions: f64,
+    /// By the other party, with exponents as long as the modulus.
+    pub(crate) powers: f64,
+    /// By the key's owner.
+    pub(crate) decryptions: f64,
+}
+
+impl PaillierWork {
+    /// For making the key, and then for each of the three kinds.
+    fn nanoseconds(self, modulus_bits: usize, rates: Rates) -> [f64; 4] {
+        let size = modulus_bits as f64 / upsu_paillier::MODULUS_BITS as f64;
+        // A larger prime is also rarer.
+        [
+            PAILLIER_KEY * size,
+            PAILLIER_ENCRYPTION * self.encryptions,
+            self.powers,
+            PAILLIER_DECRYPTION * self.decryptions,
+        ]
+        .map(|powers| powers * rates.paillier * size.powi(3))
+    }
+}
+
+/// The nominal time of a key and that work, with this process's threads.
+pub(crate) fn paillier_seconds(work: PaillierWork, modulus_bits: usize, backend: Backend) -> f64 {
+    on_all_threads(work.nanoseconds(modulus_bits, Rates::of(backend)).iter().sum()) / 1e9
+}
+
+/// The time that this process takes for what one thread does in `time`.
+fn on_all_threads(time: f64) -> f64 {
+    time * (SERIAL_SHARE + (1.0 - SERIAL_SHARE) / rayon::current_num_threads() as f64)
 }
 
 /// One run of the work that a chain fits, with its floods.

@@ -9,7 +9,7 @@ mod compare;
 pub(crate) mod cost;
 mod count;
 pub(crate) mod design;
-mod estimate;
+pub(crate) mod estimate;
 mod fields;
 mod file;
 mod memory;
@@ -47,6 +47,10 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// How often a union waits for a link's latency: for the receiver's Setup, for the sender's Setup with
+    /// Encode, for Reduce and for Map. The paper leaves Setup out, and counts three rounds.
+    pub const ROUNDS_WITH_SETUP: usize = 4;
+
     /// The cheapest parameters that we can find for which the chance of a wrong union is below
     /// `2^-40`, or what [`Config::statistical_security`] says.
     pub fn new(config: &Config) -> Result<Self, Error> {
@@ -72,7 +76,7 @@ impl Plan {
         let plans: Vec<_> = variants.par_iter().filter_map(search).collect();
         let time = |plan: &Self| {
             let work = estimate::nominal(&plan.design, plan.backend).total();
-            work + link.seconds(plan.design.bytes().total())
+            work + link.seconds_in_rounds(plan.design.bytes().total(), Self::ROUNDS_WITH_SETUP)
         };
         let fitting = plans.iter().filter(|plan| plan.memory.both <= memory_bytes);
         if let Some(fastest) = fitting.min_by(|a, b| time(a).total_cmp(&time(b))) {
