@@ -63,7 +63,7 @@ pub use error::{Error, ErrorKind};
 pub use event::{Event, Observer};
 pub use memory::memory_limit;
 pub use secret::Secret;
-pub use sender::{SenderOptions, send};
+pub use sender::{SenderOptions, send, send_with_report};
 pub use server::{Gate, Identity, Keyring, Server, ServerOptions, Store, Stored, hold_time};
 pub use terms::{Limits, security_warning};
 pub use {upsu, upsu_sets};
@@ -71,17 +71,9 @@ pub use {upsu, upsu_sets};
 /// The bound on a sender's set, for a receiver that cannot know its size.
 pub const DEFAULT_SENDER_BOUND: usize = 4096;
 
+/// How often a sender waits for a link's latency: twice to connect, three times for the channel's
+/// handshake, for each round of the union, and for the acknowledgement.
+pub const ROUNDS_OVER_TCP: usize = 2 + 3 + upsu::Plan::ROUNDS_WITH_SETUP + 1;
+
 /// How long a party waits for a peer that is silent. One that computes sends keep-alives.
 pub const DEFAULT_TIMEOUT: std::time::Duration = std::time::Duration::from_secs(30);
-
-/// Settings under which a property test draws the same cases on every run.
-#[cfg(test)]
-fn seeded(cases: u32) -> proptest::test_runner::Config {
-    let rng_seed = proptest::test_runner::RngSeed::Fixed(2402);
-    proptest::test_runner::Config {
-        cases,
-        rng_seed,
-        failure_persistence: None,
-        ..Default::default()
-    }
-}

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use anyhow::Context;
 use upsu::circuit::CircuitKind;
-use upsu::{Plan, SecretRng, Sender, Session, Step};
+use upsu::measure::{Meter, PartyStep};
+use upsu::{Plan, Report, Seconds, SecretRng, Sender, Session, Step};
 use upsu_sets::Set;
 
 use crate::channel::{Channel, ChannelError, Timeouts, limit};
@@ -47,17 +48,40 @@ pub fn send(
     secret: &Secret,
     options: &SenderOptions,
 ) -> Result<Plan, Error> {
+    send_timed(set, address, secret, options).map(|(plan, _)| plan)
+}
+
+/// The same as [`send`], which returns the plan's report with the times of the sender's own steps. Those
+/// of the receiver's are 0.
+pub fn send_with_report(
+    set: &Set,
+    address: &str,
+    secret: &Secret,
+    options: &SenderOptions,
+) -> Result<Report, Error> {
+    let (plan, seconds) = send_timed(set, address, secret, options)?;
+    let mut report = plan.report();
+    report.seconds = Some(seconds);
+    Ok(report)
+}
+
+fn send_timed(
+    set: &Set,
+    address: &str,
+    secret: &Secret,
+    options: &SenderOptions,
+) -> Result<(Plan, Seconds), Error> {
     public(|| {
         set.approve()?;
         let channel =
             &mut Channel::connect(address, secret, Timeouts::with_silence(options.timeout))?;
         options.observer.tell(Event::Waiting);
         let plan = agree(channel, set, options).context("nothing was sent")?;
-        exchange(channel, &plan, set, &options.observer)
+        let seconds = exchange(channel, &plan, set, &options.observer)
             .context("the server has not received the items")?;
 
         let answer = channel.receive(ACKNOWLEDGEMENT.len()).context(Unacknowledged)?;
-        let is_stored = (answer == ACKNOWLEDGEMENT).then_some(plan);
+        let is_stored = (answer == ACKNOWLEDGEMENT).then_some((plan, seconds));
         is_stored.context("its answer is not an acknowledgement").context(Unacknowledged)
     })
 }
@@ -80,28 +104,32 @@ fn agree(channel: &mut Channel, set: &Set, options: &SenderOptions) -> anyhow::R
     })
 }
 
-/// All from the receiver's Setup to Map.
+/// All from the receiver's Setup to Map. It returns the times of the steps, without any wait.
 fn exchange(
     channel: &mut Channel,
     plan: &Plan,
     set: &Set,
     observer: &Observer,
-) -> anyhow::Result<()> {
-    let bytes = plan.report().bytes;
+) -> anyhow::Result<Seconds> {
+    let (bytes, mut meter) = (plan.report().bytes, Meter::default());
     let setup = channel.receive(limit(bytes.setup))?;
     let session = channel.while_working(|| Session::for_plan(plan))?;
     observer.during(&session, |begin| {
         begin(Step::Setup);
-        let (sender, keys) =
-            channel.while_working(|| Sender::setup(&session, SecretRng::from_os()?))?;
+        let (sender, keys) = channel.while_working(|| {
+            meter.time(PartyStep::SenderSetup, || Sender::setup(&session, SecretRng::from_os()?))
+        })?;
         channel.send(&keys)?;
         begin(Step::Encode);
-        let (sender, encoded) = channel.while_working(|| sender.encode(&setup, set.items()))?;
+        let (sender, encoded) = channel.while_working(|| {
+            meter.time(PartyStep::Encode, || sender.encode(&setup, set.items()))
+        })?;
         channel.send(&encoded)?;
         begin(Step::Reduce);
         let reply = channel.receive(limit(bytes.reduce))?;
         begin(Step::Map);
-        let mapped = channel.while_working(|| sender.map(&reply))?;
-        Ok(channel.send(&mapped)?)
+        let mapped = channel.while_working(|| meter.time(PartyStep::Map, || sender.map(&reply)))?;
+        channel.send(&mapped)?;
+        Ok(meter.seconds())
     })
 }

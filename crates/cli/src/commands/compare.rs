@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use upsu::{Comparison, Link};
+use upsu::{Comparison, Link, Plan};
 use upsu_net::memory_limit;
 use upsu_sets::output::Output;
 
@@ -119,8 +119,8 @@ fn plans(rows: &[Comparison], out: &mut dyn Write) -> io::Result<()> {
 
 fn times(rows: &[Comparison], link: Link, out: &mut dyn Write) -> io::Result<()> {
     let cells = rows.iter().filter_map(|row| {
-        let (work, traffic) =
-            (row.expected_seconds?, link.seconds(row.plan.as_ref()?.bytes.total()));
+        let (work, all_bytes) = (row.expected_seconds?, row.plan.as_ref()?.bytes.total());
+        let traffic = link.seconds_in_rounds(all_bytes, Plan::ROUNDS_WITH_SETUP);
         let [receiver, sender] =
             [work.receiver_setup + work.receiver(), work.sender_setup + work.sender()];
         Some((name(row), [receiver, sender, traffic, work.total() + traffic].map(seconds)))

@@ -49,7 +49,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     match (save, args.json) {
         (Some(save), _) if save.is_stdout() => {}
         (_, true) => Output::STDOUT.write_json(&report)?,
-        (_, false) => Output::STDOUT.write(|out| print(&report, pace.expectation(&plan), out))?,
+        (_, false) => Output::STDOUT
+            .write(|out| print(&report, pace.expectation(&plan, Delivery::Direct), out))?,
     }
     pace.advise(&plan, Delivery::Direct);
     Ok(())

@@ -32,7 +32,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     secret: PathBuf,
 
-    /// Write the parameters and message lengths as JSON
+    /// Write the parameters, the message lengths and the times of the sender's steps as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
@@ -64,9 +64,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let inputs = [("--secret", &*args.secret), ("--set", &*args.set)];
     let report = files::optional_output("--report", args.report.as_deref(), &inputs)?;
     let set = files::load_to_send(&args.set, &args.reading.options())?;
-    let plan = upsu_net::send(&set, &args.to, &secret, &options)?;
+    let measured = upsu_net::send_with_report(&set, &args.to, &secret, &options)?;
 
     let items = counted(set.items().len() as u64, "item");
     tell(format_args!("The server has stored the union with the {items}"));
-    Ok(report.map_or(Ok(()), |report| report.write_json(&plan.report()))?)
+    Ok(report.map_or(Ok(()), |report| report.write_json(&measured))?)
 }

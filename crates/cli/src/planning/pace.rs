@@ -1,7 +1,7 @@
 //! How long a union will take, said before the wait.
 
 use upsu::{Link, Plan};
-use upsu_net::{hold_time, memory_limit};
+use upsu_net::{ROUNDS_OVER_TCP, hold_time, memory_limit};
 
 use super::options::HEADING;
 use crate::size;
@@ -24,8 +24,9 @@ pub(crate) enum Delivery {
 #[derive(Clone, Copy, clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct Pace {
-    /// The speed between the parties, for the expected time and for --protocol auto
-    #[arg(help_heading = HEADING, long, value_name = "SPEED", default_value_t)]
+    /// The speed between the parties, and after a comma the latency one way, as in 100Mbit,40ms; for the
+    /// expected time and for --protocol auto
+    #[arg(help_heading = HEADING, long, value_name = "SPEED[,LATENCY]", default_value_t)]
     pub(crate) link: Link,
 }
 
@@ -43,7 +44,7 @@ impl Pace {
             size::bytes(report.bytes.online()),
             size::bytes(report.bytes.setup),
         ));
-        let mut expectation = self.expectation(plan);
+        let mut expectation = self.expectation(plan, delivery);
         if delivery == Delivery::ToServer {
             let [hold, all] = [hold_time(plan).as_secs_f64(), self.wait(plan, delivery)];
             let [hold, all] = [hold, all].map(size::seconds);
@@ -54,8 +55,8 @@ impl Pace {
     }
 
     /// The expected time in words.
-    pub(crate) fn expectation(&self, plan: &Plan) -> String {
-        let [work, traffic] = self.seconds(plan).map(size::seconds);
+    pub(crate) fn expectation(&self, plan: &Plan, delivery: Delivery) -> String {
+        let [work, traffic] = self.seconds(plan, delivery).map(size::seconds);
         format!("{work} for both parties on this machine, and {traffic} on a link of {}", self.link)
     }
 
@@ -76,7 +77,7 @@ impl Pace {
 
     /// The seconds from the start of a union to its end.
     fn wait(&self, plan: &Plan, delivery: Delivery) -> f64 {
-        let [work, traffic] = self.seconds(plan);
+        let [work, traffic] = self.seconds(plan, delivery);
         match delivery {
             Delivery::Direct => work + traffic,
             Delivery::ToServer => {
@@ -87,7 +88,12 @@ impl Pace {
     }
 
     /// The parties' work, and the link's.
-    fn seconds(&self, plan: &Plan) -> [f64; 2] {
-        [plan.expected_seconds().total(), self.link.seconds(plan.report().bytes.total())]
+    fn seconds(&self, plan: &Plan, delivery: Delivery) -> [f64; 2] {
+        let rounds = match delivery {
+            Delivery::Direct => Plan::ROUNDS_WITH_SETUP,
+            Delivery::ToServer => ROUNDS_OVER_TCP,
+        };
+        let traffic = self.link.seconds_in_rounds(plan.report().bytes.total(), rounds);
+        [plan.expected_seconds().total(), traffic]
     }
 }

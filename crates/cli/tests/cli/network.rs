@@ -67,6 +67,24 @@ fn every_protocol_leaves_the_union() {
 }
 
 #[test]
+fn each_report_has_the_times_of_its_own_steps() {
+    let folder = folder();
+    let (mut server, address) = serve(&folder, &format!("{SMALL} --once --report served"));
+    // Ten rounds, with those of the connection and the acknowledgement.
+    let line = format!("{} --report sent --link 1000Gbit,10s", send("y", &address));
+    folder.expect(&line, 0, &["100 s on a link"]);
+    assert_eq!(server.status(), Some(0));
+
+    let timed = |name| {
+        let s = serde_json::from_str::<upsu::Report>(&folder.read(name)).unwrap().seconds.unwrap();
+        let steps =
+            [s.receiver_setup, s.prepare, s.reduce, s.union, s.sender_setup, s.encode, s.map];
+        steps.map(|seconds| u8::from(seconds > 0.0))
+    };
+    assert_eq!([timed("served"), timed("sent")], [[1, 1, 1, 1, 0, 0, 0], [0, 0, 0, 0, 1, 1, 1]]);
+}
+
+#[test]
 fn a_wrong_secret_garbage_and_idle_strangers_hold_up_nobody() {
     let folder = folder();
     let (mut server, address) = serve(&folder, SMALL);

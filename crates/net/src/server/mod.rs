@@ -17,8 +17,9 @@ pub use keyring::Keyring;
 pub use lobby::Identity;
 use lobby::{Lobby, Visitor};
 pub use store::Store;
+use upsu::measure::{Meter, PartyStep};
 use upsu::scheme::{AnyLhe, Bgv};
-use upsu::{LheKind, Plan, Receiver, ReducedReceiver, Salvage, SecretRng, Session, Step};
+use upsu::{LheKind, Plan, Receiver, ReducedReceiver, Salvage, Seconds, SecretRng, Session, Step};
 
 use crate::announcement::Announcement;
 use crate::channel::{Timeouts, limit};
@@ -66,6 +67,8 @@ pub struct Stored<'a> {
     pub new_items: usize,
     /// How many there are now.
     pub all_items: usize,
+    /// The times of the receiver's own steps. Those of the sender's are 0. The sender must not learn them.
+    pub seconds: Seconds,
 }
 
 /// A sender whose Map has arrived.
@@ -73,6 +76,7 @@ struct Arrived {
     visitor: Visitor,
     receiver: ReducedReceiver<Bgv, AnyLhe>,
     mapped: Vec<u8>,
+    meter: Meter,
 }
 
 impl Server {
@@ -128,10 +132,12 @@ impl Server {
     fn until_map(&self) -> anyhow::Result<Option<Arrived>> {
         let (session, observer) = (&self.session, &self.options.observer);
         // Fresh keys and a fresh salt, even after a sender that failed: it has seen the last.
-        let (receiver, setup) = Receiver::setup(session, SecretRng::from_os()?)?;
+        let (rng, mut meter) = (SecretRng::from_os()?, Meter::default());
+        let (receiver, setup) =
+            meter.time(PartyStep::ReceiverSetup, || Receiver::setup(session, rng))?;
         let receiver = observer.during(session, |begin| {
             begin(Step::Prepare);
-            receiver.prepare(self.store.items())
+            meter.time(PartyStep::Prepare, || receiver.prepare(self.store.items()))
         })?;
 
         let mut visitor = self.lobby.next();
@@ -153,7 +159,7 @@ impl Server {
             let (receiver, reply) = channel.while_working(|| {
                 observer.during(session, |begin| {
                     begin(Step::Reduce);
-                    receiver.reduce(&keys, &encoded)
+                    meter.time(PartyStep::Reduce, || receiver.reduce(&keys, &encoded))
                 })
             })?;
             self.lobby.confirm(identity)?;
@@ -164,26 +170,32 @@ impl Server {
         });
         let exchanged =
             exchanged.inspect_err(|error| observer.tell(Event::Failed(identity, error)));
-        Ok(exchanged.ok().map(|(receiver, mapped)| Arrived { visitor, receiver, mapped }))
+        Ok(exchanged.ok().map(|(receiver, mapped)| Arrived { visitor, receiver, mapped, meter }))
     }
 
     /// Union, the store, and the acknowledgement. `None` if Map has the wrong form, whatever it may
     /// decrypt to.
     fn conclude<T>(
         &mut self,
-        Arrived { visitor: Visitor { mut channel, identity }, receiver, mapped }: Arrived,
+        arrived: Arrived,
         on_stored: impl FnOnce(Stored<'_>) -> T,
     ) -> anyhow::Result<Option<T>> {
+        let Arrived { visitor: Visitor { mut channel, identity }, receiver, mapped, mut meter } =
+            arrived;
         let Self { session, store, options: ServerOptions { gate, observer, .. }, .. } = self;
         let _no_stop_meanwhile = gate.close();
-        let keep = |salvage: Salvage| -> anyhow::Result<T> {
+        let keep = |salvage: Salvage, seconds: Seconds| -> anyhow::Result<T> {
             if let Some(faults) = acknowledgement::describe_faults(&salvage) {
                 observer.tell(Event::Dropped(&identity, &faults));
             }
             let new_items = store.save(salvage.new_items)?;
-            Ok(on_stored(Stored { sender: &identity, new_items, all_items: store.items().len() }))
+            let all_items = store.items().len();
+            Ok(on_stored(Stored { sender: &identity, new_items, all_items, seconds }))
         };
-        let union = || receiver.salvage(&mapped).map(keep);
+        let union = || {
+            let salvage = meter.time(PartyStep::Union, || receiver.salvage(&mapped));
+            salvage.map(|salvage| keep(salvage, meter.seconds()))
+        };
         let result = match acknowledgement::hold(&mut channel, session.plan(), union) {
             Ok(kept) => kept?,
             Err(malformed) => {

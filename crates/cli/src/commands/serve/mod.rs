@@ -66,8 +66,8 @@ pub(crate) struct Args {
     #[arg(long)]
     once: bool,
 
-    /// After each sender, write its name, its number of new items and the parameters as JSON; a
-    /// folder gets a new file each time
+    /// After each sender, write its name, its number of new items, the parameters and the times of the
+    /// receiver's steps as JSON; a folder gets a new file each time
     #[arg(long, value_name = "FILE|FOLDER")]
     report: Option<PathBuf>,
 
@@ -192,7 +192,7 @@ fn record(stored: Stored<'_>, plan: &Plan, reports: Option<&Reports>) -> bool {
     let Stored { sender, new_items, all_items, .. } = stored;
     let new = counted(new_items as u64, "new item");
     log::event(format_args!("{sender}: {new}; the union has {all_items}"));
-    let reported = reports.map_or(Ok(()), |reports| reports.write(plan, sender, new_items));
+    let reported = reports.map_or(Ok(()), |reports| reports.write(plan, stored));
     reported
         .inspect_err(|error| log::event(format_args!("{sender}: warning: --report: {error:#}")))
         .is_ok()

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use upsu::{Plan, Report};
-use upsu_net::Identity;
+use upsu_net::Stored;
 use upsu_sets::output::{Access, Output, unused_name};
 
 use super::log;
@@ -54,15 +54,11 @@ impl Reports {
     }
 
     /// Writes the report of a union that has just been stored.
-    pub(crate) fn write(
-        &self,
-        plan: &Plan,
-        sender: &Identity,
-        new: usize,
-    ) -> Result<(), upsu_sets::Error> {
+    pub(crate) fn write(&self, plan: &Plan, stored: Stored<'_>) -> Result<(), upsu_sets::Error> {
+        let Stored { sender, new_items, seconds, .. } = stored;
         let (name, time) = (sender.name(), log::now());
         let mut report = plan.report();
-        report.new_items = Some(new);
+        (report.new_items, report.seconds) = (Some(new_items), Some(seconds));
         let sender_address = sender.address().to_string();
         let report = SenderReport { report, sender: name, sender_address, time };
         match self {
