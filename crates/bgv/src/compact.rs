@@ -176,7 +176,6 @@ impl SecretKey {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
     use upsu_ntt::{Basis, primes_below};
 
     use super::*;
@@ -229,11 +228,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: RngSeed::Fixed(3),
-            failure_persistence: None,
-            ..ProptestConfig::with_cases(64)
-        })]
+        #![proptest_config(upsu_proptest::seeded(64))]
 
         /// With a modulus that leaves room for the definition in 128 bits.
         #[test]

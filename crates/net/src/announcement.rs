@@ -157,7 +157,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded(2048))]
+        #![proptest_config(upsu_proptest::seeded(2048))]
 
         #[test]
         fn damaged_bytes_are_errors_or_other_terms(at in 0..V1.len(), byte: u8) {

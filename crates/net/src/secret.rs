@@ -195,7 +195,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded(512))]
+        #![proptest_config(upsu_proptest::seeded(512))]
 
         #[test]
         fn a_damaged_file_never_gives_the_same_key(at in 0..FIXTURE.len() - 1, byte: u8) {

@@ -25,6 +25,13 @@ impl Backend {
         Self::SLOWEST_FIRST.into_iter().filter(|&backend| simd::is_available(backend)).collect()
     }
 
+    /// The same, after a word about the others. `upsu_proptest::backends` has another build's type.
+    #[cfg(test)]
+    pub(crate) fn to_test() -> Vec<Self> {
+        upsu_proptest::report_missing_backends();
+        Self::available()
+    }
+
     /// The back end that the environment variable `UPSU_BACKEND` names, or else the fastest.
     pub fn selected() -> Result<Self, Error> {
         static SELECTED: LazyLock<Result<Backend, Error>> = LazyLock::new(Backend::select);

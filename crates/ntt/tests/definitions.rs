@@ -1,21 +1,14 @@
 //! Each routine against its definition, on each back end that the processor has.
 
-use std::io::Write;
-
 use num_bigint::BigInt;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::SeedableRng;
 use upsu_ntt::*;
-
-fn config() -> ProptestConfig {
-    let seeded = ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(96) };
-    ProptestConfig { failure_persistence: None, ..seeded }
-}
+use upsu_proptest::{backends, seeded};
 
 fn on_each_backend(value: u64) -> impl Iterator<Item = Modulus> {
-    Backend::available().into_iter().map(move |b| Modulus::with_backend(value, b).unwrap())
+    backends().into_iter().map(move |b| Modulus::with_backend(value, b).unwrap())
 }
 
 fn prime(bits: u32) -> u64 {
@@ -61,11 +54,11 @@ fn integers(poly: &RnsPoly<Coefficients>) -> Vec<BigInt> {
 
 fn bases(dimension: usize) -> impl Iterator<Item = Basis> {
     let primes = [50, 17, 49, 30, 41].map(prime);
-    Backend::available().into_iter().map(move |b| Basis::new(dimension, &primes, b).unwrap())
+    backends().into_iter().map(move |b| Basis::new(dimension, &primes, b).unwrap())
 }
 
 proptest! {
-    #![proptest_config(config())]
+    #![proptest_config(seeded(96))]
 
     #[test]
     fn scalars_match_wide_integers(value in any_modulus(), x: u64, y: u64, signed: i64) {
@@ -304,13 +297,9 @@ fn impossible_plans_are_refused() {
 }
 
 #[test]
-fn missing_back_ends_are_refused_and_named() {
+fn missing_back_ends_are_refused() {
     for backend in [Backend::Portable, Backend::Avx2, Backend::Avx512] {
-        let available = Backend::available().contains(&backend);
+        let available = backends().contains(&backend);
         assert_eq!(Modulus::with_backend(17, backend).is_ok(), available);
-        if !available {
-            // Past the test harness, which would hide the line.
-            writeln!(std::io::stderr(), "NOT TESTED: the {backend} back end is missing").unwrap();
-        }
     }
 }

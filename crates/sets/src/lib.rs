@@ -54,15 +54,3 @@ pub use report::Longest;
 pub use rule::ItemRule;
 pub use saved::{load_saved, read_saved, write};
 pub use set::{Set, check_replaceable, is_stdin, merge};
-
-/// Settings under which a property test draws the same cases on every run.
-#[cfg(test)]
-fn seeded(cases: u32) -> proptest::test_runner::Config {
-    let rng_seed = proptest::test_runner::RngSeed::Fixed(2402);
-    proptest::test_runner::Config {
-        cases,
-        rng_seed,
-        failure_persistence: None,
-        ..Default::default()
-    }
-}

@@ -284,7 +284,7 @@ fn awkward(pieces: usize) -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(1024))]
+    #![proptest_config(upsu_proptest::seeded(1024))]
 
     #[test]
     fn any_set_reads_back_and_is_safe_to_show(set in prop::collection::btree_set(awkward(5), 0..8)) {

@@ -9,7 +9,7 @@ fn broadcast(values: &Poly, index: usize, len: usize) -> Poly {
 }
 
 proptest! {
-    #![proptest_config(config(160))]
+    #![proptest_config(seeded(160))]
 
     #[test]
     fn random_circuits_are_right_or_refused(

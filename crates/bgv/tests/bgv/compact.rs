@@ -10,7 +10,7 @@ fn gaussian_prime(bits: f64) -> u64 {
 }
 
 proptest! {
-    #![proptest_config(config(64))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn compact_replies_decrypt_or_are_refused(

@@ -68,7 +68,7 @@ fn the_bounds_follow_the_distributions() {
 }
 
 proptest! {
-    #![proptest_config(config(48))]
+    #![proptest_config(seeded(48))]
 
     #[test]
     fn default_sizes_keep_their_promise(ring in any_distributions(), depth in 1..6usize, public: bool, seed: u64) {

@@ -39,7 +39,7 @@ fn reencode(context: &Context, kind: usize, bytes: &[u8]) -> Result<Vec<u8>, Err
 
 #[test]
 fn stored_objects_open_and_work_on_every_back_end() {
-    for context in Backend::available().into_iter().map(stored_context) {
+    for context in backends().into_iter().map(stored_context) {
         for (kind, bytes) in FIXTURES.into_iter().enumerate() {
             assert_eq!(reencode(&context, kind, bytes).unwrap(), bytes);
         }
@@ -171,7 +171,7 @@ fn faults_are_named() {
 }
 
 proptest! {
-    #![proptest_config(config(1024))]
+    #![proptest_config(seeded(1024))]
 
     #[test]
     fn damaged_bytes_are_errors_or_other_objects(kind in 0..FIXTURES.len(), at: prop::sample::Index, near_start: bool, byte: u8) {

@@ -11,12 +11,12 @@ mod polynomials;
 mod slots;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::SeedableRng;
 use upsu_bgv::*;
 use upsu_ntt::Backend;
 use upsu_polyalg::{Field, Poly};
+use upsu_proptest::{any_backend, backends, seeded};
 
 /// Dimension, characteristic and degree: both kinds of prime, full and partial splitting, subfields
 /// of the slots, and a prime too wide for the vector back ends.
@@ -34,12 +34,6 @@ const RINGS: [(usize, u64, usize); 12] = [
     (64, (1 << 61) - 1, 2),
     (32, 1_125_899_906_842_817, 1),
 ];
-
-fn config(cases: u32) -> ProptestConfig {
-    let seeded =
-        ProptestConfig { rng_seed: RngSeed::Fixed(3), ..ProptestConfig::with_cases(cases) };
-    ProptestConfig { failure_persistence: None, ..seeded }
-}
 
 fn rings() -> [Ring; 12] {
     RINGS.map(|(n, t, d)| Ring::new(n, t, d).unwrap())
@@ -65,10 +59,6 @@ fn any_distributions() -> impl Strategy<Value = Ring> {
         .prop_map(|(ring, secret, error, bits)| {
             ring.with_distributions(secret, error).unwrap().with_statistical_security(bits).unwrap()
         })
-}
-
-fn any_backend() -> impl Strategy<Value = Backend> {
-    prop::sample::select(Backend::available())
 }
 
 /// Insecure parameters with `slack` extra bits at each level.

@@ -53,7 +53,7 @@ fn an_edited_chain_is_refused_with_its_cause() {
 }
 
 proptest! {
-    #![proptest_config(config(32))]
+    #![proptest_config(seeded(32))]
 
     #[test]
     fn a_chain_as_data_gives_the_same_parameters(ring in any_ring(), depth in 0..5usize, slack in 0.0..90.0, digit_bits in 0.0..200.0) {

@@ -1,6 +1,9 @@
 //! The generic polynomial algorithms on ciphertexts, against the schoolbook in the clear.
 
+use std::ops::Range;
+
 use upsu_polyalg::*;
+use upsu_proptest::DrawnPoly;
 
 use super::*;
 
@@ -9,13 +12,6 @@ impl Bench {
         let mut spec = toy(ring, 18, 8.0 + (ring.characteristic() as f64).log2());
         spec.max_transform = 256;
         Self::new(&spec, backend, &[], seed)
-    }
-
-    /// Random elements; those that `zeros` has a bit for are zero, and `repeats` likewise repeat.
-    fn awkward(&mut self, len: usize, zeros: u32, repeats: u32) -> Poly {
-        let source =
-            |i: usize| (zeros >> i & 1 == 0).then_some(if repeats >> i & 1 == 1 { 0 } else { i });
-        self.field().random(len, &mut self.rng).gather(len, source)
     }
 
     fn encrypt_poly(&mut self, a: &Poly) -> EncryptedPoly {
@@ -32,22 +28,29 @@ impl Bench {
     }
 }
 
-/// Lengths of the dividend and degrees of the divisor, with `n < m`, `n = m` and `m = 1` common.
-fn sizes() -> impl Strategy<Value = (usize, usize)> {
+/// A ring, with two polynomials over its field.
+fn with_polys(lens: [Range<usize>; 2]) -> impl Strategy<Value = (Ring, [DrawnPoly; 2])> {
+    any_ring().prop_flat_map(move |ring| {
+        let field = Field::new(ring.characteristic(), ring.degree()).unwrap();
+        (Just(ring), upsu_proptest::polys(&field, lens.clone()))
+    })
+}
+
+/// A dividend and the roots of a divisor, with `n < m`, `n = m` and `m = 1` common.
+fn divisions() -> impl Strategy<Value = (Ring, [DrawnPoly; 2])> {
     prop_oneof![
-        (0..20usize, 1..7usize),
-        (1..7usize).prop_map(|m| (m + 1, m)),
-        (0..20usize, Just(1))
+        with_polys([0..20, 1..7]),
+        (1..7usize).prop_flat_map(|m| with_polys([m + 1..m + 2, m..m + 1])),
+        with_polys([0..20, 1..2]),
     ]
 }
 
 proptest! {
-    #![proptest_config(config(32))]
+    #![proptest_config(seeded(32))]
 
     #[test]
-    fn products(ring in any_ring(), backend in any_backend(), lens in (0..12usize, 0..12usize), start in 0..9usize, count in 0..20usize, seed: u64) {
+    fn products((ring, [x, y]) in with_polys([0..12, 0..12]), backend in any_backend(), start in 0..9usize, count in 0..20usize, seed: u64) {
         let mut bench = Bench::for_polys(ring, backend, seed);
-        let (x, y) = (bench.awkward(lens.0, 0, 0), bench.awkward(lens.1, 0, 0));
         let (a, b, wanted) = (bench.encrypt_poly(&x), bench.encrypt_poly(&y), start..start + count);
         let expected = naive::mul(&bench.field(), &x, &y).slice(wanted.clone());
         for product in [bench.evaluator.mul_polys(&a, &b, wanted.clone()), bench.evaluator.mul_clear(&x, &b, wanted)] {
@@ -59,20 +62,17 @@ proptest! {
 
     #[test]
     fn remainders_and_evaluations(
-        ring in any_ring(),
+        (ring, [a, points]) in divisions(),
         backend in any_backend(),
-        (len, m) in sizes(),
-        zeros: (u32, u32, u32),
-        repeats: u32,
         hinted: (bool, bool),
         seed: u64,
     ) {
         let mut bench = Bench::for_polys(ring, backend, seed);
         let field = bench.field();
-        let (a, points) = (bench.awkward(len, zeros.0, 0), bench.awkward(m, zeros.1 & zeros.2, repeats));
+        let (len, m) = (a.len(), points.len());
         let b = naive::from_roots(&field, &points);
         let u = naive::inverse_series(&field, &b.reversed(m + 1), m.next_power_of_two());
-        let [encrypted_a, encrypted_b, u, ys] = [&a, &b, &u, &points].map(|poly| bench.encrypt_poly(poly));
+        let [encrypted_a, encrypted_b, u, ys] = [&*a, &b, &u, &*points].map(|poly| bench.encrypt_poly(poly));
         let (e, hint, values) = (&bench.evaluator, hinted.0.then_some(&u), naive::evaluate(&field, &a, &points));
 
         let r = remainder(e, &a, &encrypted_b, hint).unwrap();

@@ -357,7 +357,7 @@ fn frames_keep_their_encoding() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(2048))]
+    #![proptest_config(upsu_proptest::seeded(2048))]
 
     #[test]
     fn any_frames_give_an_error_or_a_message_of_the_announced_length(

@@ -101,8 +101,7 @@ mod tests {
 
     fn moduli() -> impl Iterator<Item = Modulus> {
         let values = [2, 18, 41, 50, 62, 63, 64].map(|bits| u64::MAX >> (64 - bits));
-        let on_each =
-            |q| Backend::available().into_iter().map(move |b| Modulus::with_backend(q, b));
+        let on_each = |q| Backend::to_test().into_iter().map(move |b| Modulus::with_backend(q, b));
         values.into_iter().flat_map(on_each).map(Result::unwrap)
     }
 

@@ -14,7 +14,7 @@ fn largest_prime() -> u64 {
 }
 
 fn plans() -> impl Iterator<Item = (Modulus, QuadraticPlan)> {
-    let on_each = |q| Backend::available().into_iter().map(move |b| Modulus::with_backend(q, b));
+    let on_each = |q| Backend::to_test().into_iter().map(move |b| Modulus::with_backend(q, b));
     let moduli = [3, 7, 31, 8191, largest_prime()].into_iter().flat_map(on_each);
     moduli.map(Result::unwrap).map(|q| (q, QuadraticPlan::new(q).unwrap()))
 }

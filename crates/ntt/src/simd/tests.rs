@@ -7,7 +7,7 @@ use crate::VECTOR_BITS;
 fn moduli(most_bits: u32) -> impl Iterator<Item = Modulus> {
     let values = (2..=most_bits).flat_map(|bits| [(1 << bits) - 1, 1 << (bits - 1)]);
     values.flat_map(|q| {
-        Backend::available().into_iter().map(move |b| Modulus::with_backend(q, b).unwrap())
+        Backend::to_test().into_iter().map(move |b| Modulus::with_backend(q, b).unwrap())
     })
 }
 

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::{Backend, Exponents, Modulus, Nat};
 use crate::MAX_MODULUS_BITS;
-use crate::testing::{backends, big, config, nat, rng};
+use crate::testing::{backends, big, nat, rng};
 
 /// Numbers of up to `bits` bits, rich in the limbs that make carries run.
 fn number(bits: usize) -> impl Strategy<Value = BigUint> {
@@ -86,7 +86,7 @@ fn check_powers(m: &BigUint, bases: &[BigUint], exponents: &[BigUint], bits: usi
 }
 
 proptest! {
-    #![proptest_config(config(128))]
+    #![proptest_config(upsu_proptest::seeded(128))]
 
     #[test]
     fn residues_match_num_bigint(m in modulus(), a in number(2500), b in number(1100)) {
@@ -114,7 +114,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(48))]
+    #![proptest_config(upsu_proptest::seeded(48))]
 
     #[test]
     fn powers_match_num_bigint(
@@ -157,7 +157,7 @@ fn random_units_are_uniform() {
 
 #[test]
 fn each_instruction_set_has_its_kernel() {
-    for instructions in upsu_ntt::Backend::available() {
+    for instructions in upsu_proptest::backends() {
         assert_eq!(Backend::of(instructions).name(), instructions.to_string());
     }
     assert_eq!(Backend::select(), Backend::of(upsu_ntt::Backend::selected().unwrap()));

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use num_bigint::{BigInt, BigUint};
-use proptest::test_runner::{Config, RngSeed};
 use proptest::{prop_assert_eq, proptest};
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
@@ -32,12 +31,7 @@ fn textbook(n: &BigUint, m: &BigUint, r: &BigUint) -> BigUint {
 }
 
 proptest! {
-    #![proptest_config(Config {
-        cases: 32,
-        rng_seed: RngSeed::Fixed(1999),
-        failure_persistence: None,
-        ..Config::default()
-    })]
+    #![proptest_config(upsu_proptest::seeded(32))]
 
     #[test]
     fn operations_act_on_plaintexts(bits in 16..400usize, count in 0..20usize, seed: u64) {

@@ -7,24 +7,22 @@ fn both(result: Result<(Poly, Poly), Error>) -> Result<Vec<Revealed>, Error> {
 }
 
 proptest! {
-    #![proptest_config(config())]
+    #![proptest_config(seeded(160))]
 
     #[test]
-    fn series_inverses(field in any_field(), len in 0..30usize, known in 0..9usize, precision in 0..60usize, seed: u64) {
-        let f = awkward(&field, len, seed);
+    fn series_inverses((field, f) in with_poly(any_field(), 0..30), known in 0..9usize, precision in 0..60usize) {
         let expected = naive::invert_series(&field, &f, precision);
         prop_assert_eq!(revealed(field.invert_series(&f, precision)), revealed(expected.clone()));
         if let Ok(expected) = expected {
             let product = naive::mul(&field, &f, &expected).slice(0..precision);
             prop_assert_eq!(product.reveal(), field.ones(1).slice(0..precision).reveal());
             let known = naive::inverse_series(&field, &f, known);
-            prop_assert_eq!(revealed(inverse_series(&field, &f, Some(&known), precision)), Ok(expected.reveal()));
+            prop_assert_eq!(revealed(inverse_series(&field, &*f, Some(&known), precision)), Ok(expected.reveal()));
         }
     }
 
     #[test]
-    fn quotients_and_remainders(field in any_field(), lens in (0..60usize, 0..25usize), seed: u64) {
-        let (a, b) = (awkward(&field, lens.0, seed), awkward(&field, lens.1, !seed));
+    fn quotients_and_remainders((field, [a, b]) in with_polys(any_field(), [0..60, 0..25])) {
         let expected = naive::div_rem(&field, &a, &b);
         prop_assert_eq!(both(field.div_rem(&a, &b)), both(expected.clone()));
         if let Ok((q, r)) = expected {
@@ -32,14 +30,13 @@ proptest! {
             prop_assert_eq!(field.sub(&sum, &a).degree(), None);
             let padded = r.slice(0..b.len() - 1).reveal();
             prop_assert_eq!(&naive::remainder(&field, &a, &b).reveal(), &padded);
-            prop_assert_eq!(revealed(remainder(&field, &a, &b, None)), Ok(padded));
+            prop_assert_eq!(revealed(remainder(&field, &a, &*b, None)), Ok(padded));
         }
     }
 
     #[test]
-    fn greatest_common_divisors(field in any_field(), lens in (0..25usize, 0..25usize, 1..30usize), seed: u64) {
-        let common = awkward(&field, lens.2, seed ^ 1);
-        let [a, b] = [(lens.0, seed), (lens.1, !seed)].map(|(len, seed)| field.mul(&awkward(&field, len, seed), &common));
+    fn greatest_common_divisors((field, [a, b, common]) in with_polys(any_field(), [0..25, 0..25, 1..30])) {
+        let [a, b] = [a, b].map(|cofactor| field.mul(&cofactor, &common));
         prop_assert_eq!(field.gcd(&a, &b).reveal(), naive::gcd(&field, &a, &b).reveal());
     }
 }

@@ -5,11 +5,10 @@ mod products;
 mod recovery;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
-use upsu_ntt::Backend;
 use upsu_polyalg::*;
+use upsu_proptest::{backends, seeded, with_poly, with_polys};
 
 const GOLDILOCKS: u64 = 0xffff_ffff_0000_0001;
 /// A prime of 41 bits that is `-1 mod 2^20`, so that `F_p^2` has transforms of its own.
@@ -33,23 +32,17 @@ const FIELDS: [(u64, usize); 16] = [
     (u64::MAX - 58, 3),
 ];
 
-fn config() -> ProptestConfig {
-    let seeded = ProptestConfig { rng_seed: RngSeed::Fixed(2), ..ProptestConfig::with_cases(160) };
-    ProptestConfig { failure_persistence: None, ..seeded }
-}
-
 fn any_field() -> impl Strategy<Value = Field> {
     prop::sample::select(fields())
 }
 
 fn fields() -> Vec<Field> {
-    let on_each =
-        |(p, d)| Backend::available().into_iter().map(move |b| Field::with_backend(p, d, b));
+    let on_each = |(p, d)| backends().into_iter().map(move |b| Field::with_backend(p, d, b));
     let fields = FIELDS.into_iter().flat_map(on_each).chain([7, 127, CIRCLE].map(Field::gaussian));
     fields.map(Result::unwrap).collect()
 }
 
-/// Random elements. For half of the seeds there are many zeros and repeats, at the ends too.
+/// Random elements, for the tests that try every size. For half of the seeds there are many zeros and repeats, at the ends too.
 fn awkward(field: &Field, len: usize, seed: u64) -> Poly {
     let mut rng = ChaCha20Rng::seed_from_u64(seed);
     let uniform = field.random(len, &mut rng);

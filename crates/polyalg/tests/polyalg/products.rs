@@ -3,11 +3,11 @@
 use super::*;
 
 proptest! {
-    #![proptest_config(config())]
+    #![proptest_config(seeded(160))]
 
     #[test]
-    fn elements_multiply_and_invert(field in any_field(), len in 0..20usize, seed: u64) {
-        let (a, b) = (awkward(&field, len, seed), awkward(&field, len, !seed));
+    fn elements_multiply_and_invert((field, [a, b]) in with_polys(any_field(), [0..20, 20..21])) {
+        let (len, b) = (a.len(), b.slice(0..a.len()));
         let slow = a.constants().into_iter().zip(b.constants()).map(|(a, b)| naive::mul(&field, &a, &b));
         prop_assert_eq!(field.mul_each(&a, &b).reveal(), field.concat(&slow.collect::<Vec<_>>()).reveal());
         let nonzero = field.ones(len).gather(len, |i| a.get(i).iter().any(|&c| c != 0).then_some(i));
@@ -17,39 +17,35 @@ proptest! {
     }
 
     #[test]
-    fn products_and_their_slices(field in any_field(), lens in (0..70usize, 0..70usize), start in 0..90usize, count in 0..90usize, seed: u64) {
-        let (a, b) = (awkward(&field, lens.0, seed), awkward(&field, lens.1, !seed));
+    fn products_and_their_slices((field, [a, b]) in with_polys(any_field(), [0..70, 0..70]), start in 0..90usize, count in 0..90usize) {
         let (expected, wanted) = (naive::mul(&field, &a, &b), start..start + count);
         prop_assert_eq!(revealed(field.mul_polys(&a, &b, wanted.clone())), Ok(expected.slice(wanted).reveal()));
         prop_assert_eq!(field.mul(&a, &b).reveal(), expected.reveal());
     }
 
     #[test]
-    fn polynomials_from_roots(field in any_field(), len in 0..150usize, seed: u64) {
-        let roots = awkward(&field, len, seed);
+    fn polynomials_from_roots((field, roots) in with_poly(any_field(), 0..150)) {
         prop_assert_eq!(field.from_roots(&roots).reveal(), naive::from_roots(&field, &roots).reveal());
     }
 
     #[test]
-    fn multipoint_evaluation(field in any_field(), lens in (0..50usize, 0..50usize), m in 0..20usize, seed: u64) {
-        let polys = [awkward(&field, lens.0, seed), awkward(&field, lens.1, seed ^ 1)];
-        let points = awkward(&field, m, !seed);
+    fn multipoint_evaluation((field, [a, b, points]) in with_polys(any_field(), [0..50, 0..50, 0..20])) {
+        let polys = [Poly::clone(&a), Poly::clone(&b)];
         let expected = polys.each_ref().map(|a| naive::evaluate(&field, a, &points).reveal());
         prop_assert_eq!(&field.evaluate(&polys[0], &points).reveal(), &expected[0]);
         prop_assert_eq!(reveal_all(&field.evaluate_many(&polys, &points)), expected);
     }
 
     #[test]
-    fn power_sums(field in any_field(), m in 0..20usize, other in 0..25usize, len in 0..50usize, seed: u64) {
-        let weights = [awkward(&field, m, seed), awkward(&field, other, seed ^ 1)];
-        let points = awkward(&field, m, !seed);
+    fn power_sums((field, [points, one_each, any_number]) in with_polys(any_field(), [0..20, 20..21, 0..25]), len in 0..50usize) {
+        let weights = [one_each.slice(0..points.len()), Poly::clone(&any_number)];
         let expected = naive::power_sums(&field, &points, &weights, len);
         prop_assert_eq!(reveal_all(&field.power_sums(&points, &weights, len)), reveal_all(&expected));
     }
 
     #[test]
-    fn interpolation(field in any_field(), m in 0..20usize, seed: u64) {
-        let (points, values) = (awkward(&field, m, seed), awkward(&field, m, !seed));
+    fn interpolation((field, [points, values]) in with_polys(any_field(), [0..20, 20..21])) {
+        let values = values.slice(0..points.len());
         let fast = field.interpolate(&points, &values);
         if let Ok(a) = &fast {
             prop_assert_eq!(naive::evaluate(&field, a, &points).reveal(), values.reveal());

@@ -23,29 +23,27 @@ fn annihilates(field: &Field, recurrence: &Poly, sequence: &Poly) -> bool {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 80, ..config() })]
+    #![proptest_config(seeded(80))]
 
     /// The sequence follows a recurrence, is delayed by zeros, and ends as it likes.
     #[test]
-    fn shortest_recurrences(field in any_field(), m in 0..40usize, lens in (0..9usize, 0..100usize, 0..9usize), seed: u64) {
-        let (points, weights) = (awkward(&field, m, seed), awkward(&field, m, !seed));
-        let sums = field.power_sums(&points, &[weights], lens.1).remove(0);
-        let sequence = field.concat(&[field.zeros(lens.0 / 4), sums, awkward(&field, lens.2 / 4, seed)]);
+    fn shortest_recurrences((field, [points, weights, end]) in with_polys(any_field(), [0..40, 40..41, 0..3]), delay in 0..3usize, len in 0..100usize) {
+        let sums = field.power_sums(&points, &[weights.slice(0..points.len())], len).remove(0);
+        let sequence = field.concat(&[field.zeros(delay), sums, Poly::clone(&end)]);
         let recurrence = field.shortest_recurrence(&sequence);
         prop_assert!(annihilates(&field, &recurrence, &sequence));
         prop_assert_eq!(recurrence.reveal(), naive::shortest_recurrence(&field, &sequence).reveal());
     }
 
     #[test]
-    fn roots_of_any_polynomial(field in small_field(), m in 0..40usize, other in 0..6usize, seed: u64) {
-        let f = field.mul(&field.from_roots(&awkward(&field, m, seed)), &awkward(&field, other, !seed));
+    fn roots_of_any_polynomial((field, [points, cofactor]) in with_polys(small_field(), [0..40, 0..6]), seed: u64) {
+        let f = field.mul(&field.from_roots(&points), &cofactor);
         let roots = field.roots(&f, &mut ChaCha20Rng::seed_from_u64(seed));
         prop_assert_eq!(revealed(roots), revealed(naive::roots(&field, &f)));
     }
 
     #[test]
-    fn roots_in_large_fields(field in any_field(), m in 0..7usize, seed: u64) {
-        let points = awkward(&field, m, seed);
+    fn roots_in_large_fields((field, points) in with_poly(any_field(), 0..7), seed: u64) {
         let roots = field.roots(&field.from_roots(&points), &mut ChaCha20Rng::seed_from_u64(seed));
         prop_assert_eq!(revealed(roots), Ok(distinct_in_order(&field, &points)));
     }

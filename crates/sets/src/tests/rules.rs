@@ -88,7 +88,7 @@ fn a_range_may_reach_either_end_of_the_addresses() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(256))]
+    #![proptest_config(upsu_proptest::seeded(256))]
 
     #[test]
     fn a_domain_has_the_shape_that_its_labels_give(text in "[.aZ1_-]{0,3}[.][.aZ1]{1,4}") {

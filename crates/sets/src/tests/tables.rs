@@ -170,7 +170,7 @@ fn a_key_has_its_columns_in_the_order_given() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(512))]
+    #![proptest_config(upsu_proptest::seeded(512))]
 
     #[test]
     fn quoted_fields_come_back_as_they_were(

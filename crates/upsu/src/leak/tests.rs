@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::f64::consts::LOG10_2;
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::search::Search;
 use super::*;
@@ -126,12 +125,7 @@ fn the_default_bins_are_too_few_for_a_large_cuckoo_table() {
 }
 
 proptest! {
-    #![proptest_config(Config {
-        cases: 1024,
-        rng_seed: RngSeed::Fixed(2402),
-        failure_persistence: None,
-        ..Config::default()
-    })]
+    #![proptest_config(upsu_proptest::seeded(1024))]
 
     #[test]
     fn both_tails_match_adding_one_item_at_a_time(n in 4..1000u64, bins in 4..60u64) {

@@ -1,7 +1,6 @@
 //! The rings with a polynomial in each slot, and the circuits on them, against each slot alone.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use upsu_bgv::{Context, Ring, SecretKey, Security, Spec};
 use upsu_polyalg::{Poly, PolyModule, Sequence, naive};
 
@@ -13,11 +12,7 @@ use crate::evaluator::schoolbook;
 use crate::{Config, Protocol, Schedule, SecretRng};
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::with_cases(32)
-    })]
+    #![proptest_config(upsu_proptest::seeded(32))]
 
     #[test]
     fn products_in_slots(

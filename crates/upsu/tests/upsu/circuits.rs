@@ -75,7 +75,7 @@ fn any_function_runs_on_the_chain_that_was_fitted_to_its_count() {
     assert!(matches!(record.fit(Security::Bits128), Err(Error::Unfit(_))));
 
     let context = Context::new(record.fit(Security::Toy).unwrap()).unwrap();
-    let rng = &mut SecretRng::insecure_from_seed(1);
+    let rng = &mut coins(1);
     let secret = SecretKey::generate(&context, rng);
     let e = upsu::bgv::Evaluator::new(secret.public_key(0, &[], rng).unwrap());
     let three = context.encode(&context.field().poly([[3]]).unwrap()).unwrap();

@@ -89,7 +89,7 @@ struct Fitted {
 impl Fitted {
     fn new(record: &Record, security: Security) -> Self {
         let context = Context::new(record.fit(security).unwrap()).unwrap();
-        let mut rng = SecretRng::insecure_from_seed(1);
+        let mut rng = coins(1);
         let secret = SecretKey::generate(&context, &mut rng);
         let public = secret.public_key(0, &record.rotations(), &mut rng).unwrap();
         Self { context, secret, evaluator: bgv::Evaluator::new(public), rng }
@@ -112,7 +112,7 @@ impl Fitted {
 }
 
 proptest! {
-    #![proptest_config(cases(200))]
+    #![proptest_config(seeded(200))]
 
     /// The outputs are the last few values, so that some gates are not used.
     #[test]

@@ -20,11 +20,10 @@ fn end<E: Ending>(
     y: &Set,
 ) -> Result<E::Output, Error> {
     let session = Session::for_plan(plan)?;
-    let (receiver, hello) = Receiver::setup(&session, SecretRng::insecure_from_seed(1))?;
-    let (sender, keys) = Sender::setup(&session, SecretRng::insecure_from_seed(2))?;
+    let (receiver, hello) = Receiver::setup(&session, coins(1))?;
+    let (sender, keys) = Sender::setup(&session, coins(2))?;
     let (sender, encoded) = sender.encode_with(senders, &hello, y)?;
-    let sender =
-        EncodedSender::restore(&session, &sender.save()?, SecretRng::insecure_from_seed(3))?;
+    let sender = EncodedSender::restore(&session, &sender.save()?, coins(3))?;
     let (receiver, reply) = receiver.prepare(x)?.reduce_with(receivers, &keys, &encoded)?;
     let mapped = sender.map_with(senders, &reply)?;
     let Bytes { setup, encode, reduce, map, .. } = plan.report().bytes;

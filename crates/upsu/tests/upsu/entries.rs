@@ -26,7 +26,7 @@ fn check_entries(session: &Session<scheme::Bgv, scheme::AnyLhe>, x: &Set, entrie
 }
 
 proptest! {
-    #![proptest_config(cases(6))]
+    #![proptest_config(seeded(6))]
 
     /// Keys and payloads come from few strings, so that both repeat.
     #[test]

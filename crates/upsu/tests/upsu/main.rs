@@ -1,5 +1,6 @@
 //! The library against the plain union.
 
+mod baselines;
 mod boundaries;
 mod checks;
 mod circuits;
@@ -7,7 +8,9 @@ mod counting;
 mod deprecated;
 mod endings;
 mod entries;
+mod measure;
 mod messages;
+mod noise;
 mod paillier;
 mod planner;
 mod protocols;
@@ -21,9 +24,9 @@ mod variations;
 use std::collections::BTreeSet;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use upsu::scheme::{Fhe, Lhe};
 use upsu::*;
+use upsu_proptest::seeded;
 
 type Set = Vec<Vec<u8>>;
 type Variant = (Protocol, Schedule, LheKind);
@@ -40,10 +43,9 @@ fn variants() -> impl Iterator<Item = Variant> {
     circuit::variants().into_iter().map(|variant| (variant.protocol, variant.schedule, variant.lhe))
 }
 
-fn cases(cases: u32) -> ProptestConfig {
-    let seeded =
-        ProptestConfig { rng_seed: RngSeed::Fixed(4), ..ProptestConfig::with_cases(cases) };
-    ProptestConfig { failure_persistence: None, ..seeded }
+/// A party's generator, which follows `PROPTEST_RNG_SEED`.
+fn coins(generator: u64) -> SecretRng {
+    SecretRng::insecure_from_seed(upsu_proptest::seed(generator))
 }
 
 fn secure((protocol, schedule, lhe): Variant, n: usize, m: usize) -> Config {
@@ -72,8 +74,8 @@ fn exchange<F: Fhe, L: Lhe>(
     y: &Set,
     tamper: impl Fn(usize, Vec<u8>) -> Vec<u8>,
 ) -> Result<([usize; 5], Set), Error> {
-    let (receiver, hello) = Receiver::setup(session, SecretRng::insecure_from_seed(1))?;
-    let (sender, keys) = Sender::setup(session, SecretRng::insecure_from_seed(2))?;
+    let (receiver, hello) = Receiver::setup(session, coins(1))?;
+    let (sender, keys) = Sender::setup(session, coins(2))?;
     let (hello, keys) = (tamper(0, hello), tamper(1, keys));
     let (sender, encoded) = sender.encode(&hello, y)?;
     let encoded = tamper(2, encoded);

@@ -21,7 +21,7 @@ fn with_damage(plan: &Plan, step: usize, damage: impl Fn(&mut Vec<u8>)) -> Resul
 }
 
 proptest! {
-    #![proptest_config(cases(160))]
+    #![proptest_config(seeded(160))]
 
     #[test]
     fn damage_never_panics(plan in 0..4usize, step in 0..5usize, at: prop::sample::Index, near_start: bool, flip in 1..=255u8) {
@@ -62,8 +62,8 @@ fn a_length_of_2_to_the_32_is_refused_at_every_step() {
 fn parties_with_different_plans_stop() {
     let [ours, theirs] =
         [4, 8].map(|n| Session::bgv(&Plan::new(&toy(ONE_FAST, n, 2)).unwrap()).unwrap());
-    let (_, hello) = Receiver::setup(&theirs, SecretRng::insecure_from_seed(1)).unwrap();
-    let (sender, _) = Sender::setup(&ours, SecretRng::insecure_from_seed(2)).unwrap();
+    let (_, hello) = Receiver::setup(&theirs, coins(1)).unwrap();
+    let (sender, _) = Sender::setup(&ours, coins(2)).unwrap();
     assert!(
         sender
             .encode(&hello, &["y"])

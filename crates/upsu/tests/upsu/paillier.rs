@@ -15,7 +15,7 @@ fn psi_recovers_under_real_ciphertexts_for_every_pair() {
         (Some("17^2".parse().unwrap()), 1, 289);
     let (lhe, field) =
         (Paillier::new(&Plan::new(&config).unwrap()).unwrap(), Field::new(17, 2).unwrap());
-    let rng = &mut SecretRng::insecure_from_seed(1);
+    let rng = &mut coins(1);
     let (secret, public) = lhe.generate_keys(rng).unwrap();
     let public = lhe.read_public_key(&public).unwrap();
     let all = field.poly((0..289u32).map(|i| [u64::from(i % 17), u64::from(i / 17)])).unwrap();
@@ -34,14 +34,14 @@ fn psi_recovers_under_real_ciphertexts_for_every_pair() {
 }
 
 proptest! {
-    #![proptest_config(cases(24))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn transposed_evaluation_matches_horner(
         coefficients in prop::collection::vec(prop_oneof![Just(0), any::<u128>()], 0..9),
         points in prop::collection::vec(prop_oneof![0..3u128, any::<u128>()], 0..9),
     ) {
-        let rng = &mut SecretRng::insecure_from_seed(2);
+        let rng = &mut coins(2);
         let secret = SecretKey::generate_insecure(256, rng).unwrap();
         let [coefficients, points] = [coefficients, points].map(|v| v.into_iter().map(BigUint::from).collect::<Vec<_>>());
         let (key, encrypted) = (secret.public_key(), secret.encrypt(&coefficients, rng).unwrap());

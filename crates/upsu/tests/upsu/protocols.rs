@@ -7,25 +7,12 @@ const FIELDS: [&str; 6] =
     ["1152921504606584833", "562949953421231", "1073741953^2", "65537", "5^32", "8191^2"];
 
 proptest! {
-    #![proptest_config(cases(96))]
+    #![proptest_config(seeded(96))]
 
     /// Also tests the planner: a chain that is too short for the real circuit ends in an error.
     #[test]
-    fn any_bounds_and_overlap(
-        variant in prop::sample::select(Vec::from_iter(variants())),
-        (n, m) in prop_oneof![(1..40usize, 1..12usize), (1..3000usize, 1..80usize)],
-        (x, y, start) in any::<(prop::sample::Index, prop::sample::Index, prop::sample::Index)>(),
-        max_item_bytes in prop::sample::select(vec![2, 7, 16, 40]),
-    ) {
-        let unpacked = variant.0 != Protocol::One && variant.1 == Schedule::Paper;
-        let (n, m) = if unpacked { (1 + n % 70, 1 + m % 12) } else { (n, m) };
-        let n = if variant.1 == Schedule::Slots { 1 + n % 200 } else { n };
-        let mut config = toy(variant, n, m);
-        (config.receiver_bound, config.sender_bound, config.max_item_bytes) = (n, m, max_item_bytes);
-        // Sets are often full, where an error by one in a degree would show.
-        let (x, y) = (x.index(2 * n).min(n), y.index(2 * m).min(m));
-        let start = x.saturating_sub(start.index(y + 1));
-        check(&Plan::new(&config).unwrap(), &numbers(0..x), &numbers(start..start + y));
+    fn any_bounds_items_and_options((config, sets) in upsu_proptest::unions::toy_union()) {
+        check(&Plan::new(&config).unwrap(), &sets.receiver, &sets.sender);
     }
 }
 

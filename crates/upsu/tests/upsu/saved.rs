@@ -7,38 +7,34 @@ use crate::*;
 const X: [&str; 3] = ["a", "b", "c"];
 const Y: [&str; 2] = ["c", "d"];
 
-fn rng(seed: u64) -> SecretRng {
-    SecretRng::insecure_from_seed(seed)
-}
-
 /// A union in which no party lives from one step to the next. Returns the four saved parties.
 fn interrupted<L: Lhe>(session: &Session<Bgv, L>) -> Result<[Vec<u8>; 4], Error> {
-    let (receiver, hello) = Receiver::setup(session, rng(1))?;
-    let (sender, keys) = Sender::setup(session, rng(2))?;
+    let (receiver, hello) = Receiver::setup(session, coins(1))?;
+    let (sender, keys) = Sender::setup(session, coins(2))?;
     let (receiver, sender) = (receiver.save()?, sender.save()?);
 
-    let (encoder, encoded) = Sender::restore(session, &sender, rng(3))?.encode(&hello, &Y)?;
+    let (encoder, encoded) = Sender::restore(session, &sender, coins(3))?.encode(&hello, &Y)?;
     let encoder = encoder.save()?;
     let reduce =
         |rng| Receiver::restore(session, &receiver, rng)?.prepare(&X)?.reduce(&keys, &encoded);
-    let (reducer, reply) = reduce(rng(4))?;
-    assert!(reduce(rng(5))?.1 != reply, "a restored receiver repeats its masks");
+    let (reducer, reply) = reduce(coins(4))?;
+    assert!(reduce(coins(5))?.1 != reply, "a restored receiver repeats its masks");
     let reducer = reducer.save()?;
     let map = |rng| EncodedSender::restore(session, &encoder, rng)?.map(&reply);
-    let mapped = map(rng(6))?;
-    assert!(map(rng(7))? != mapped, "a restored sender repeats its floods");
+    let mapped = map(coins(6))?;
+    assert!(map(coins(7))? != mapped, "a restored sender repeats its floods");
 
-    assert_eq!(ReducedReceiver::restore(session, &reducer, rng(8))?.union(&mapped)?, [b"d"]);
+    assert_eq!(ReducedReceiver::restore(session, &reducer, coins(8))?.union(&mapped)?, [b"d"]);
     Ok([receiver, reducer, sender, encoder].map(|saved| saved.to_vec()))
 }
 
 /// Restores the party at this position of [`interrupted`]'s, and saves it again.
 fn again<L: Lhe>(session: &Session<Bgv, L>, party: usize, saved: &[u8]) -> Result<Vec<u8>, Error> {
     let saved = match party {
-        0 => Receiver::restore(session, saved, rng(0))?.save(),
-        1 => ReducedReceiver::restore(session, saved, rng(0))?.save(),
-        2 => Sender::restore(session, saved, rng(0))?.save(),
-        _ => EncodedSender::restore(session, saved, rng(0))?.save(),
+        0 => Receiver::restore(session, saved, coins(0))?.save(),
+        1 => ReducedReceiver::restore(session, saved, coins(0))?.save(),
+        2 => Sender::restore(session, saved, coins(0))?.save(),
+        _ => EncodedSender::restore(session, saved, coins(0))?.save(),
     };
     Ok(saved?.to_vec())
 }

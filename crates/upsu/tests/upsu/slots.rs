@@ -36,7 +36,7 @@ fn check_full(plan: &Plan) {
 }
 
 proptest! {
-    #![proptest_config(cases(24))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn any_batch_in_few_slots_and_in_many(

@@ -83,7 +83,7 @@ fn each_fault_has_its_own_error() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(128))]
+    #![proptest_config(upsu_proptest::seeded(128))]
 
     #[test]
     fn damage_is_told_from_forgery(at in 5..5 + 32 + 9 + 16usize, bit in 0..8u8) {
