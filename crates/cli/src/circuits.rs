@@ -1,29 +1,46 @@
-//! The circuits that the program has added to ours, and the choice among all of them.
+//! The circuits and the other protocols that the program has added to ours, and the choice of a circuit.
 
 use std::str::FromStr;
 use std::sync::OnceLock;
 
 use anyhow::{anyhow, ensure};
 use upsu::circuit::CircuitKind;
+use upsu::measure::Case;
 use upsu::{Config, LheKind, Plan, Protocol, Schedule};
 use upsu_net::memory_limit;
 
 /// The parsers of the options need them, and take no argument.
-static ADDED: OnceLock<Vec<CircuitKind>> = OnceLock::new();
+static ADDED: OnceLock<Added> = OnceLock::new();
 
-/// Makes the circuits known to all commands. Each needs a name of its own.
-pub(crate) fn add(circuits: &[CircuitKind]) -> anyhow::Result<()> {
-    for (index, name) in circuits.iter().map(CircuitKind::name).enumerate() {
-        let is_ours = name.parse::<Schedule>().is_ok() || name == "experiment";
-        let is_taken = is_ours || circuits[..index].iter().any(|other| other.name() == name);
-        ensure!(!is_taken, "a circuit cannot be added under the name {name:?}, which is taken");
+struct Added {
+    circuits: Vec<CircuitKind>,
+    /// The baselines, and then the program's own.
+    contenders: Vec<Case>,
+}
+
+/// Makes the circuits known to all commands, and the cases to `bench`. Each needs a name of its own.
+pub(crate) fn add(circuits: &[CircuitKind], cases: &[Case]) -> anyhow::Result<()> {
+    let mut taken: Vec<_> = Case::all().iter().map(Case::to_string).collect();
+    taken.push("experiment".into());
+    let of_circuits = circuits.iter().map(|circuit| ("circuit", circuit.name().to_owned()));
+    for (kind, name) in of_circuits.chain(cases.iter().map(|case| ("case", case.to_string()))) {
+        let is_taken = name.parse::<Schedule>().is_ok() || taken.contains(&name);
+        ensure!(!is_taken, "a {kind} cannot be added under the name {name:?}, which is taken");
+        taken.push(name);
     }
-    ADDED.set(circuits.to_vec()).map_err(|_| anyhow!("the command can run only once in a process"))
+    let added =
+        Added { circuits: circuits.to_vec(), contenders: [&Case::baselines(), cases].concat() };
+    ADDED.set(added).map_err(|_| anyhow!("the command can run only once in a process"))
 }
 
 /// The circuits that were added.
 pub(crate) fn added() -> &'static [CircuitKind] {
-    ADDED.get().map_or(&[], Vec::as_slice)
+    ADDED.get().map_or(&[], |added| &added.circuits)
+}
+
+/// The protocols that are no circuits, which only `bench` runs.
+pub(crate) fn contenders() -> &'static [Case] {
+    ADDED.get().map_or(&[], |added| &added.contenders)
 }
 
 /// The value of `--schedule`.

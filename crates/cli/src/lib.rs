@@ -25,6 +25,7 @@ mod planning;
 mod progress;
 mod reading;
 mod size;
+mod svg;
 mod terminal;
 #[cfg(unix)]
 mod ulimit;
@@ -34,6 +35,7 @@ use std::process::ExitCode;
 use anyhow::{Context, bail};
 use clap::{Parser, Subcommand};
 use upsu::circuit::CircuitKind;
+use upsu::measure::Case;
 
 /// Unbalanced private set union.
 ///
@@ -72,6 +74,7 @@ enum Command {
     Secret(commands::secret::Args),
     Params(commands::params::Args),
     Compare(commands::compare::Args),
+    Noise(commands::noise::Args),
     Leak(commands::leak::Args),
     Bench(commands::bench::Args),
 }
@@ -86,7 +89,13 @@ struct Usage(String);
 /// Call it once, at the end of `main`. It sets up the global thread pool, may watch for signals or end the
 /// process, and under `ulimit -v` starts the program anew.
 pub fn main_with(circuits: &[CircuitKind]) -> ExitCode {
-    let Err(error) = circuits::add(circuits).and_then(|()| run(&Cli::parse())) else {
+    main_with_cases(circuits, &[])
+}
+
+/// The same as [`main_with`], where `bench --cases` also takes these protocols by their names. They come
+/// from [`Case::of`], and need be no circuits.
+pub fn main_with_cases(circuits: &[CircuitKind], cases: &[Case]) -> ExitCode {
+    let Err(error) = circuits::add(circuits, cases).and_then(|()| run(&Cli::parse())) else {
         return ExitCode::SUCCESS;
     };
     terminal::tell(format_args!("error: {error:#}"));
@@ -126,6 +135,7 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
         Command::Secret(args) => commands::secret::run(args),
         Command::Params(args) => commands::params::run(args),
         Command::Compare(args) => commands::compare::run(args),
+        Command::Noise(args) => commands::noise::run(args),
         Command::Leak(args) => commands::leak::run(args),
         Command::Bench(args) => commands::bench::run(args),
     }

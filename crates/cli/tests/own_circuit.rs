@@ -1,9 +1,11 @@
-//! A program that adds a circuit has it in every command.
+//! A program that adds a circuit has it in every command, and one that adds a protocol has it in `bench`.
 //!
 //! With `AS_COMMAND` in its environment this is that program, and without it the test that runs it.
 
 #[path = "../examples/own_circuit.rs"]
 mod program;
+#[path = "../examples/own_protocol.rs"]
+mod program_with_protocol;
 
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -20,7 +22,8 @@ fn main() -> ExitCode {
     if env::var_os(AS_COMMAND).is_some() {
         // A program may well compute something first, which starts the threads.
         rayon::current_num_threads();
-        return program::main();
+        let has_protocol = env::args().any(|word| word.contains("in-the-clear"));
+        return if has_protocol { program_with_protocol::main() } else { program::main() };
     } else if has("--ignored") {
         // There is no ignored test to list or to run.
     } else if has("--list") {
@@ -67,6 +70,10 @@ fn an_added_circuit_is_in_every_command(folder: &Path) {
         .collect::<Vec<_>>();
     assert_eq!(names, ["circuit", "", "blocks", "blocks", ""]);
     assert!(read("receiver-time.svg").contains("upsu: blocks, paillier"));
+
+    ok("bench --out-dir . --cases in-the-clear --receiver-sizes 8 --sender-size 2");
+    assert!(read("receiver-time.svg").contains("upsu: in-the-clear, 16-byte items"));
+    assert!(read("measurements.md").contains("| in-the-clear | 8 | 2 |"));
 
     ok("secret secret");
     for step in [

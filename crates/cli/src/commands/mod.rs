@@ -4,6 +4,7 @@ pub(crate) mod bench;
 pub(crate) mod check;
 pub(crate) mod compare;
 pub(crate) mod leak;
+pub(crate) mod noise;
 pub(crate) mod params;
 pub(crate) mod run;
 pub(crate) mod secret;

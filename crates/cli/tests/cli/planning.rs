@@ -127,3 +127,31 @@ fn the_statistical_security_is_an_option_and_the_least_of_a_saved_plan() {
     let linear = format!("{} --receiver-bound 2^20 --protocol 2 --schedule linear", line(80));
     folder.expect(&linear, 1, &["--statistical-security", "cannot reach", "it reaches 7"]);
 }
+
+#[test]
+fn latency_counts_once_for_each_round() {
+    let sizes = "--receiver-size 8 --sender-size 2 --security toy --link 1000Gbit,10s";
+    let folder = Folder::new();
+    let text = folder.expect(&format!("params {sizes}"), 0, &[]);
+    assert!(text.contains("40 s on a link of 1000Gbit,10000ms"), "{text}");
+    assert!(folder.expect(&format!("compare {sizes}"), 0, &[]).ends_with("40 s  40 s\n"));
+    folder.expect(&format!("params {sizes},1"), 2, &["a latency such as 40ms"]);
+}
+
+#[test]
+fn noise_prints_each_level_and_flood_and_plots_them() {
+    let folder = Folder::new();
+    let sizes = "--receiver-size 16 --sender-size 4 --security toy --schedule paper";
+    let text = folder.expect(&format!("noise {sizes} --plot noise.svg"), 0, &[]);
+    assert!(["Reduce", "Map", "level 0", "before flood 1"].iter().all(|word| text.contains(word)));
+    assert!(folder.read("noise.svg").contains("Noise in Map"));
+
+    let report = folder.json(&format!("params {sizes} --lhe paillier --json --save plan"));
+    let trace = folder.json("noise --plan plan --security toy --json");
+    let top = &trace["reduce"]["levels"][0];
+    assert_eq!(top["level"], report["fhe"]["levels"]);
+    let bits =
+        ["measured_bits", "bound_bits", "modulus_bits"].map(|key| top[key].as_f64().unwrap());
+    assert!(bits.is_sorted() && trace.get("map").is_none(), "{trace}");
+    folder.expect("noise --plan plan --security toy --plot plan", 2, &["--plot"]);
+}

@@ -7,7 +7,8 @@ use upsu::{Config, LheKind, Schedule};
 
 use super::published;
 use super::records::Record;
-use super::svg::{Axis, Figure, Scale, Series, megabytes_position};
+use super::spread::Spread;
+use crate::svg::{Axis, Figure, Scale, Series, megabytes_position};
 
 /// One SVG file.
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -19,6 +20,7 @@ pub(super) enum Plot {
     Circuits,
     Batch,
     TimeAndBytes,
+    SenderSizes,
 }
 
 impl Plot {
@@ -51,13 +53,16 @@ impl Plot {
             Self::Depth => vec![depth(records)?],
             Self::Circuits => {
                 let is_papers = |r: &&Record| {
-                    matches!(r.schedule, Schedule::Paper | Schedule::Slots)
+                    matches!(r.schedule, Some(Schedule::Paper | Schedule::Slots))
                         && r.given_batch.is_none()
                 };
                 panels(SIZE_AXIS, records.iter().filter(is_papers).map(by_size))
             }
             Self::Batch => panels(Axis::Size("batch b"), records.iter().filter_map(by_batch)),
             Self::TimeAndBytes => vec![time_and_bytes(records)],
+            Self::SenderSizes => {
+                panels(Axis::Size("sender's set size m"), records.iter().map(by_sender_size))
+            }
         })
     }
 }
@@ -70,14 +75,28 @@ const SENDER: &str = "Sender's time";
 type Placed<'a> = (&'a Record, (String, String), usize);
 
 fn by_size(record: &Record) -> Placed<'_> {
-    let (name, source) = labels(record);
-    let batch = record.given_batch.map_or(String::new(), |batch| format!(", b = {batch}"));
-    (record, (name, source + &batch), record.receiver_size)
+    let fixed = format!("m = {}{}", record.sender_size, batch(record));
+    (record, labels(record, &fixed), record.receiver_size)
+}
+
+fn by_sender_size(record: &Record) -> Placed<'_> {
+    let fixed = format!("n = {}{}", record.receiver_size, batch(record));
+    (record, labels(record, &fixed), record.sender_size)
 }
 
 fn by_batch(record: &Record) -> Option<Placed<'_>> {
-    let (name, source) = labels(record);
-    Some((record, (name, format!("{source}, n = {}", record.receiver_size)), record.given_batch?))
+    let fixed = format!("m = {}, n = {}", record.sender_size, record.receiver_size);
+    Some((record, labels(record, &fixed), record.given_batch?))
+}
+
+fn batch(record: &Record) -> String {
+    record.given_batch.map_or(String::new(), |batch| format!(", b = {batch}"))
+}
+
+/// The name and the source of a record's line, along which these sizes are `fixed`.
+fn labels(record: &Record, fixed: &str) -> (String, String) {
+    let name = format!("upsu: {}, {}", record.subject(), record.conditions());
+    (name, format!("{}; {fixed}", record.platform()))
 }
 
 /// The depth, each party's time and the bytes of the same runs.
@@ -130,37 +149,11 @@ fn measured<'a>(
         line.entry(size.ilog2() as i32).or_default().push(value(record));
     }
     let series = lines.into_iter().map(|((name, source), line)| {
-        let points = line.into_iter().map(|(log, values)| (log, median(values))).collect();
+        let median = |(log, values)| Some((log, Spread::of(values)?.median));
+        let points = line.into_iter().filter_map(median).collect();
         Series { name, source, is_dashed: false, points }
     });
     series.collect()
-}
-
-fn labels(record: &Record) -> (String, String) {
-    let Record { protocol, schedule, lhe, max_item_bytes, machine, threads, backend, .. } = record;
-    let circuit = match &record.circuit {
-        Some(name) if *schedule == Schedule::Custom => name.to_string(),
-        _ => format!("Protocol {protocol}, {schedule}"),
-    };
-    let field =
-        record.given_field.as_ref().map_or(String::new(), |field| format!(", field {field}"));
-    let security = match record.security.bits() {
-        0 => record.security.to_string(),
-        bits => format!("{bits}-bit"),
-    };
-    let threads = upsu_sets::wording::counted(*threads as u64, "thread");
-    (
-        format!(
-            "upsu: {circuit}, {lhe}{field}, {max_item_bytes}-byte items, \
-             {security} security"
-        ),
-        format!("{machine}, {threads}, {backend}; m = {}", record.sender_size),
-    )
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
 /// The counted depth of every protocol at the measured sizes, for the first record's `m` and items.
@@ -191,13 +184,4 @@ fn depth(records: &[Record]) -> Result<Figure, upsu::Error> {
         scale: Scale::Linear,
         series: series.collect(),
     })
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_median_is_in_the_middle() {
-        assert_eq!(super::median(vec![9.0, 1.0, 2.0]), 2.0);
-        assert_eq!(super::median(vec![9.0, 1.0, 4.0, 2.0]), 3.0);
-    }
 }

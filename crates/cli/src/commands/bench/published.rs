@@ -3,7 +3,7 @@
 //! The paper draws its last points at n = 4191304, and its text calls that 2^22. APSU's two are
 //! not the paper's: `docs/performance.md` has their method.
 
-use super::svg::{Series, megabytes_position};
+use crate::svg::{Series, megabytes_position};
 
 const HELIB: &str = "Paper: Protocol 1 on HElib, 48-byte items, 115-bit security (97 at 2^22)";
 const MACHINE: &str = "Xeon Gold 6330, 56 threads; m = 1024; arXiv 2402.16393";

@@ -1,4 +1,4 @@
-//! Line plots against the logarithm of a size, with one legend below.
+//! Line plots, with one legend below.
 
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
@@ -25,25 +25,27 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(86, 180, 233),
 ];
 
-pub(super) struct Figure {
-    pub(super) title: String,
-    pub(super) axis: Axis,
-    pub(super) unit: &'static str,
-    pub(super) scale: Scale,
-    pub(super) series: Vec<Series>,
+pub(crate) struct Figure {
+    pub(crate) title: String,
+    pub(crate) axis: Axis,
+    pub(crate) unit: &'static str,
+    pub(crate) scale: Scale,
+    pub(crate) series: Vec<Series>,
 }
 
 /// What grows from left to right.
 #[derive(Clone, Copy)]
-pub(super) enum Axis {
+pub(crate) enum Axis {
     /// A named size. A point has its logarithm.
     Size(&'static str),
     /// All bytes of a union. A point has its [`megabytes_position`].
     Megabytes,
+    /// A named count. A point has it as it is.
+    Count(&'static str),
 }
 
 /// Where so many megabytes stand on their axis.
-pub(super) fn megabytes_position(megabytes: f64) -> i32 {
+pub(crate) fn megabytes_position(megabytes: f64) -> i32 {
     (STEPS_PER_DOUBLING * megabytes.log2()).round() as i32
 }
 
@@ -51,7 +53,7 @@ impl Axis {
     /// Its name, and the room beside the outer points.
     fn name_and_margin(self) -> (&'static str, i32) {
         match self {
-            Self::Size(name) => (name, 1),
+            Self::Size(name) | Self::Count(name) => (name, 1),
             Self::Megabytes => ("MB, keys included", STEPS_PER_DOUBLING as i32 / 2),
         }
     }
@@ -59,6 +61,8 @@ impl Axis {
     fn label(self, position: i32) -> String {
         match self {
             Self::Size(_) => power_of_two(position),
+            Self::Count(_) if position < 0 => String::new(),
+            Self::Count(_) => position.to_string(),
             Self::Megabytes => {
                 let megabytes = (f64::from(position) / STEPS_PER_DOUBLING).exp2();
                 ((100.0 * megabytes).round() / 100.0).to_string()
@@ -67,17 +71,17 @@ impl Axis {
     }
 }
 
-pub(super) enum Scale {
+pub(crate) enum Scale {
     Linear,
     Logarithmic,
 }
 
-pub(super) struct Series {
-    pub(super) name: String,
+pub(crate) struct Series {
+    pub(crate) name: String,
     /// Where the points come from.
-    pub(super) source: String,
-    pub(super) is_dashed: bool,
-    pub(super) points: Vec<(i32, f64)>,
+    pub(crate) source: String,
+    pub(crate) is_dashed: bool,
+    pub(crate) points: Vec<(i32, f64)>,
 }
 
 impl Figure {
@@ -91,7 +95,7 @@ impl Figure {
 }
 
 /// One figure, or several with the same series.
-pub(super) fn draw(figures: &[Figure]) -> anyhow::Result<String> {
+pub(crate) fn draw(figures: &[Figure]) -> anyhow::Result<String> {
     let (mut svg, rows) = (String::new(), figures.len().div_ceil(2));
     let plots_height = PLOT_HEIGHT.max(PANEL_HEIGHT * rows as u32);
     let height = plots_height + LEGEND_ROW as u32 * figures[0].series.len() as u32 + 16;

@@ -1,0 +1,92 @@
+//! Tables as Markdown and as LaTeX. Whatever a cell holds stays text.
+
+use upsu_sets::wording::printable;
+
+/// A first column of names, and the rest numbers.
+pub(super) struct Table {
+    pub(super) caption: String,
+    pub(super) header: Vec<String>,
+    pub(super) rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    /// The caption as a paragraph, and a pipe table.
+    pub(super) fn to_markdown(&self) -> String {
+        let line = |cells: &Vec<String>| {
+            let cells: Vec<_> = cells.iter().map(|cell| markdown_text(cell)).collect();
+            format!("| {} |\n", cells.join(" | "))
+        };
+        let (caption, header) = (markdown_text(&self.caption), line(&self.header));
+        let alignments = "--:|".repeat(self.header.len() - 1);
+        let rows: String = self.rows.iter().map(line).collect();
+        format!("{caption}\n\n{header}|---|{alignments}\n{rows}")
+    }
+
+    /// A float over both columns of a page. It needs no package.
+    pub(super) fn to_latex(&self) -> String {
+        let line = |cells: &Vec<String>| {
+            let cells: Vec<_> = cells.iter().map(|cell| latex_text(cell)).collect();
+            format!("{} \\\\", cells.join(" & "))
+        };
+        let mut lines = vec![
+            r"\begin{table*}".into(),
+            format!(r"\caption{{{}}}", latex_text(&self.caption)),
+            r"\centering\footnotesize".into(),
+            format!(r"\begin{{tabular}}{{l{}}}", "r".repeat(self.header.len() - 1)),
+            r"\hline".into(),
+            line(&self.header),
+            r"\hline".into(),
+        ];
+        lines.extend(self.rows.iter().map(line));
+        lines.extend([r"\hline", r"\end{tabular}", r"\end{table*}", ""].map(String::from));
+        lines.join("\n")
+    }
+}
+
+fn markdown_text(text: &str) -> String {
+    let escape = |c: char| if r"\|*_`<>[]&~$".contains(c) { format!(r"\{c}") } else { c.into() };
+    printable(text).chars().map(escape).collect()
+}
+
+fn latex_text(text: &str) -> String {
+    let escape = |c: char| match c {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!(r"\{c}"),
+        '\\' => r"\textbackslash{}".into(),
+        '^' => r"\textasciicircum{}".into(),
+        '~' => r"\textasciitilde{}".into(),
+        '<' => r"\textless{}".into(),
+        '>' => r"\textgreater{}".into(),
+        '|' => r"\textbar{}".into(),
+        // At the start of a row, these would belong to the `\\` before it.
+        '[' | '*' => format!("{{{c}}}"),
+        '–' => "--".into(),
+        _ => c.into(),
+    };
+    printable(text).chars().map(escape).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_cell_becomes_markup() {
+        let cells = |cells: [&str; 2]| cells.map(String::from).to_vec();
+        let table = Table {
+            caption: "<b>50%".into(),
+            header: cells(["Case", "s"]),
+            rows: vec![cells([r"[a|b] & \input{c}", "1 (0–2)"])],
+        };
+        let markdown = r"\<b\>50%
+
+| Case | s |
+|---|--:|
+| \[a\|b\] \& \\input{c} | 1 (0–2) |
+";
+        assert_eq!(table.to_markdown(), markdown);
+        let latex = table.to_latex();
+        assert!(latex.contains(r"\caption{\textless{}b\textgreater{}50\%}"), "{latex}");
+        let row = r"{[}a\textbar{}b] \& \textbackslash{}input\{c\} & 1 (0--2) \\";
+        assert!(latex.contains(r"{tabular}{lr}") && latex.contains(row), "{latex}");
+    }
+}
