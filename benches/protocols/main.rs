@@ -1,91 +1,96 @@
-//! Whole unions, as `n` grows and as `m` grows.
+//! All protocols side by side: their depth, products of ciphertexts, bytes and time, as `n` or `m` grows.
 //!
-//! A case is named `PROTOCOL-SCHEDULE-LHE/SECURITY/sweep-n|sweep-m/NxM`. Its time is both parties'
-//! from Encode to Union, with Prepare and without Setup. Every union is checked.
+//! A case is named `MEASURE/SECURITY/FIXED SIZE/PROTOCOL/OTHER SIZE`, such as
+//! `depth/128/m=16/2-paper-bgv/1024`. All up to the fixed size is one group, and so one of criterion's plots.
+//!
+//! | Measure | Is | For |
+//! |---|---|---|
+//! | `depth`, `products`, `bytes` | Counted, with no union run. Bytes include the keys | Each protocol that takes the sizes, unless its count is 0 |
+//! | `time` | All steps of both parties, with the keys | Each that is expected to take under [`SECONDS_FOR_A_UNION`] |
+//! | `receiver-setup`, ..., `union` | One step of those same unions, in the first sweep | Each of those that has the step |
 
-#[path = "../common.rs"]
-mod common;
+mod counts;
+mod samples;
+mod times;
 
-use std::cell::LazyCell;
-use std::time::Duration;
+use std::cell::OnceCell;
 
-use criterion::{BenchmarkId, Criterion, SamplingMode};
-use upsu::circuit::{Variant, variants};
-use upsu::{Config, LheKind, Plan, Protocol, Schedule, Security};
+use upsu::measure::{Case, Trial};
+use upsu::{Config, Security};
 
-/// Each sweep holds the other bound at its first value.
-struct Sizes {
-    security: Security,
-    n: [usize; 3],
-    m: [usize; 3],
+/// Criterion wants ten unions for a case. The variable `UPSU_BENCH_SECONDS` sets another limit.
+const SECONDS_FOR_A_UNION: f64 = 0.7;
+const ITEM_BYTES: usize = 16;
+
+/// The protocols. To add your own, push `Case::of::<Yours>()`, or `Variant::custom(..).into()` for a circuit.
+fn cases() -> Vec<Case> {
+    Case::all()
 }
 
-const FAST: Sizes =
-    Sizes { security: Security::Bits128, n: [1 << 10, 1 << 14, 1 << 18], m: [16, 128, 1024] };
-const BLOCKS: Sizes = Sizes { n: [1 << 8, 1 << 10, 1 << 12], ..FAST };
-/// Paillier has a ciphertext for each of the sender's items.
-const FEW: [usize; 3] = [8, 32, 128];
-/// With an FHE ciphertext for each element, a secure ring is too slow to sample.
-const UNPACKED: Sizes = Sizes { security: Security::Toy, n: [64, 256, 1024], m: [2, 8, 32] };
-/// The same holds in slots, which a toy ring has few of: the larger sizes take several turns.
-const IN_SLOTS: Sizes = Sizes { n: [256, 1024, 4096], m: [8, 32, 128], ..UNPACKED };
+/// One size is fixed, and the other grows.
+#[derive(Clone, Copy)]
+enum Sweep {
+    OfN { m: usize, n: &'static [usize] },
+    OfM { n: usize, m: &'static [usize] },
+}
 
-fn sizes(variant: Variant) -> Sizes {
-    let packed = match (variant.protocol, variant.schedule) {
-        (_, Schedule::Fast | Schedule::Linear) => FAST,
-        (Protocol::One, Schedule::Paper) => BLOCKS,
-        (_, Schedule::Slots) => return IN_SLOTS,
-        _ => return UNPACKED,
-    };
-    if variant.lhe == LheKind::Paillier { Sizes { m: FEW, ..packed } } else { packed }
+const SWEEPS: [(Security, Sweep); 4] = [
+    // So small that the paper's own three circuits and the baselines are quick enough to be timed.
+    (Security::Bits128, Sweep::OfN { m: 2, n: &[2, 8] }),
+    (Security::Bits128, Sweep::OfN { m: 16, n: &[1 << 6, 1 << 10, 1 << 14, 1 << 18] }),
+    (Security::Bits128, Sweep::OfM { n: 1 << 12, m: &[16, 128, 1024] }),
+    (Security::Toy, Sweep::OfN { m: 8, n: &[16, 64, 256] }),
+];
+
+/// The cases of one sweep.
+struct Group {
+    /// Such as `128/m=16`.
+    name: String,
+    points: Vec<Point>,
+}
+
+/// One protocol at one pair of sizes.
+struct Point {
+    case: Case,
+    /// The size that grows.
+    size: usize,
+    config: Config,
+    trial: OnceCell<Option<Trial>>,
+}
+
+impl Group {
+    fn new((security, sweep): (Security, Sweep)) -> Self {
+        let (fixed, sizes) = match sweep {
+            Sweep::OfN { m, n } => (format!("m={m}"), n),
+            Sweep::OfM { n, m } => (format!("n={n}"), m),
+        };
+        let point = |case: Case, size: usize| {
+            let mut config = match sweep {
+                Sweep::OfN { m, .. } => Config::for_sizes(size, m),
+                Sweep::OfM { n, .. } => Config::for_sizes(n, size),
+            };
+            (config.security, config.max_item_bytes) = (security, ITEM_BYTES);
+            Point { case, size, config, trial: OnceCell::new() }
+        };
+        let points =
+            cases().into_iter().flat_map(|case| sizes.iter().map(move |&size| point(case, size)));
+        Self { name: format!("{security}/{fixed}"), points: points.collect() }
+    }
+}
+
+impl Point {
+    /// `None` if the protocol cannot take the sizes.
+    fn trial(&self) -> Option<&Trial> {
+        let trial = || match self.case.at(&self.config, u64::MAX) {
+            Err(upsu::Error::TooLarge { .. }) => None,
+            trial => Some(trial.unwrap_or_else(|error| panic!("{}: {error}", self.case))),
+        };
+        self.trial.get_or_init(trial).as_ref()
+    }
 }
 
 fn main() {
-    common::run(&[sweeps]);
-}
-
-fn sweeps(c: &mut Criterion) {
-    for variant in variants() {
-        let Sizes { security, n, m } = sizes(variant);
-        let mut group = c.benchmark_group(format!("{variant}/{security}"));
-        group.sampling_mode(SamplingMode::Flat);
-        let sweeps = [n.map(|n| ("sweep-n", n, m[0])), m.map(|m| ("sweep-m", n[0], m))];
-        for (sweep, n, m) in sweeps.concat() {
-            let mut config = variant.configure(&Config::for_sizes(n, m));
-            (config.security, config.max_item_bytes) = (security, size_of::<Item>());
-            let union = LazyCell::new(|| Union::new(&config));
-            group.bench_function(BenchmarkId::new(sweep, format!("{n}x{m}")), |b| {
-                let union = LazyCell::force(&union);
-                b.iter_custom(|runs| (0..runs).map(|_| union.run()).sum());
-            });
-        }
-        group.finish();
-    }
-}
-
-type Item = [u8; 16];
-
-/// Two full sets. The first half of the sender's items are shared.
-struct Union {
-    plan: Plan,
-    receiver: Vec<Item>,
-    sender: Vec<Item>,
-}
-
-impl Union {
-    fn new(config: &Config) -> Self {
-        let (n, m) = (config.receiver_bound as u128, config.sender_bound as u128);
-        Self {
-            plan: Plan::new(config).unwrap(),
-            receiver: (0..n).map(u128::to_be_bytes).collect(),
-            sender: (n - m / 2..n + m / 2).map(u128::to_be_bytes).collect(),
-        }
-    }
-
-    fn run(&self) -> Duration {
-        let outcome = upsu::run(&self.plan, &self.receiver, &self.sender).unwrap();
-        assert_eq!(outcome.new_items, self.sender[self.sender.len() / 2..]);
-        let seconds = outcome.report.seconds.expect("a run is timed");
-        Duration::from_secs_f64(seconds.receiver() + seconds.sender())
-    }
+    let groups = SWEEPS.map(Group::new);
+    counts::run(&groups);
+    times::run(&groups);
 }
