@@ -7,7 +7,7 @@
 //! |---|---|---|
 //! | `depth`, `products`, `bytes` | Counted, with no union run. Bytes include the keys | Each protocol that takes the sizes, unless its count is 0 |
 //! | `time` | All steps of both parties, with the keys | Each that is expected to take under [`SECONDS_FOR_A_UNION`] |
-//! | `receiver-setup`, ..., `union` | One step of those same unions, in the first sweep | Each of those that has the step |
+//! | `receiver-setup`, ..., `union` | One step of those same unions | Each of those that has the step |
 
 mod counts;
 mod samples;
@@ -19,7 +19,7 @@ use upsu::measure::{Case, Trial};
 use upsu::{Config, Security};
 
 /// Criterion wants ten unions for a case. The variable `UPSU_BENCH_SECONDS` sets another limit.
-const SECONDS_FOR_A_UNION: f64 = 0.7;
+const SECONDS_FOR_A_UNION: f64 = 0.5;
 const ITEM_BYTES: usize = 16;
 
 /// The protocols. To add your own, push `Case::of::<Yours>()`, or `Variant::custom(..).into()` for a circuit.
@@ -35,7 +35,7 @@ enum Sweep {
 }
 
 const SWEEPS: [(Security, Sweep); 4] = [
-    // So small that the paper's own three circuits and the baselines are quick enough to be timed.
+    // So small that the paper's own three circuits and the baselines are all quick enough to be timed.
     (Security::Bits128, Sweep::OfN { m: 2, n: &[2, 8] }),
     (Security::Bits128, Sweep::OfN { m: 16, n: &[1 << 6, 1 << 10, 1 << 14, 1 << 18] }),
     (Security::Bits128, Sweep::OfM { n: 1 << 12, m: &[16, 128, 1024] }),

@@ -30,9 +30,9 @@ pub(crate) fn run(groups: &[Group]) {
         seconds.parse().expect("UPSU_BENCH_SECONDS must be a number")
     });
     let mut criterion = samples::criterion(WallTime);
-    for (index, Group { name, points }) in groups.iter().enumerate() {
+    for Group { name, points } in groups {
         let trials = points.iter().filter_map(|point| Some((point, point.trial()?)));
-        let quick = trials.filter(|(_, trial)| index == 0 || trial.forecast().seconds <= limit);
+        let quick = trials.filter(|(_, trial)| trial.forecast().seconds <= limit);
         let mut unions: Vec<_> =
             quick.map(|(point, trial)| Unions { point, trial, meters: Vec::new() }).collect();
 

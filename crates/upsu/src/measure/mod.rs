@@ -75,7 +75,8 @@ pub struct Forecast {
     pub ciphertext_products: u64,
     /// The length of all messages, keys included.
     pub bytes: u64,
-    /// Roughly both parties' time on this machine. A benchmark leaves out what would take too long.
+    /// Roughly both parties' time. A benchmark leaves out what would take too long, so it should be the same in
+    /// every run.
     pub seconds: f64,
     /// Roughly the memory that both parties need.
     pub memory_bytes: u64,

@@ -49,7 +49,7 @@ impl Trial {
                     depth: report.fhe.depth,
                     ciphertext_products: products * plan.instances() as u64,
                     bytes: report.bytes.total(),
-                    seconds: plan.expected_seconds().total(),
+                    seconds: plan.nominal_seconds().total(),
                     memory_bytes: report.memory_bytes,
                 }
             }

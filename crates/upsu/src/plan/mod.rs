@@ -75,7 +75,7 @@ impl Plan {
             |variant: &Config| Self::search(variant, registry::kind(variant).ok()?).ok()?;
         let plans: Vec<_> = variants.par_iter().filter_map(search).collect();
         let time = |plan: &Self| {
-            let work = estimate::nominal(&plan.design, plan.backend).total();
+            let work = plan.nominal_seconds().total();
             work + link.seconds_in_rounds(plan.design.bytes().total(), Self::ROUNDS_WITH_SETUP)
         };
         let fitting = plans.iter().filter(|plan| plan.memory.both <= memory_bytes);
@@ -249,6 +249,12 @@ impl Plan {
 
     fn candidate(&self) -> &Candidate {
         &self.design.candidate
+    }
+
+    /// The estimate for this back end and these threads, without timing this processor. So it is the same in
+    /// every run.
+    pub(crate) fn nominal_seconds(&self) -> Seconds {
+        estimate::nominal(&self.design, self.backend)
     }
 
     /// The operations of one run of Reduce.
