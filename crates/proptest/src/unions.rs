@@ -23,7 +23,7 @@ use upsu::{Config, Protocol, Schedule, Security};
 /// The most of the receiver's own items that are drawn byte by byte. Numbered items follow them.
 const DRAWN_ITEMS: usize = 8;
 
-/// The two parties' lists. Either may have an item twice.
+/// The two parties' lists. The sender's may have an item twice.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Sets {
@@ -56,22 +56,32 @@ pub fn item(max_bytes: usize) -> impl Strategy<Value = Vec<u8>> + Clone {
 pub fn sets(config: &Config) -> impl Strategy<Value = Sets> + use<> {
     let Config { receiver_bound: n, sender_bound: m, max_item_bytes, .. } = *config;
     // An item is shared if its own percentage is below that of the overlap.
-    let entry = (item(max_item_bytes), 0..100u8);
-    let entries =
-        prop_oneof![prop::collection::vec(entry.clone(), 0..=m), prop::collection::vec(entry, m),];
+    let entries = prop::collection::vec((item(max_item_bytes), 0..100u8), 0..=m);
     let overlap = prop_oneof![1 => Just(0), 3 => 1..100u8, 1 => Just(100)];
     let receivers_own = prop::collection::vec(item(max_item_bytes + 2), 0..=DRAWN_ITEMS);
-    let receiver_len = prop_oneof![0..=n, Just(n)];
+    let sizes = (prop_oneof![0..=n, Just(n)], any::<bool>());
 
-    (entries, overlap, receivers_own, receiver_len).prop_map(|(entries, overlap, own, len)| {
+    (entries, overlap, receivers_own, sizes).prop_map(move |(entries, overlap, own, sizes)| {
+        let (receiver_len, is_sender_full) = sizes;
         let shared = entries.iter().filter(|(_, percentage)| *percentage < overlap);
-        let numbered = (0u32..).map(|number| number.to_be_bytes().to_vec());
-        let receiver = shared.map(|(item, _)| item.clone()).chain(own).chain(numbered);
-        Sets {
-            receiver: receiver.take(len).collect(),
-            sender: entries.into_iter().map(|(item, _)| item).collect(),
+        let receiver = shared.map(|(item, _)| item.clone()).chain(own).chain(numbered(0));
+        let mut sender: Vec<_> = entries.iter().map(|(item, _)| item.clone()).collect();
+        if is_sender_full {
+            let fitting = numbered(n / 2).take_while(|item| item.len() <= max_item_bytes);
+            sender = first_distinct(sender.into_iter().chain(fitting), m);
         }
+        Sets { receiver: first_distinct(receiver, receiver_len), sender }
     })
+}
+
+/// The numbers from `first` on, each in as few bytes as it takes: 258 is `[1, 2]`.
+fn numbered(first: usize) -> impl Iterator<Item = Vec<u8>> {
+    (first..).map(|number| number.to_be_bytes().into_iter().skip_while(|&byte| byte == 0).collect())
+}
+
+fn first_distinct(items: impl Iterator<Item = Vec<u8>>, count: usize) -> Vec<Vec<u8>> {
+    let mut seen = BTreeSet::new();
+    items.filter(|item| seen.insert(item.clone())).take(count).collect()
 }
 
 /// A [toy](Security::Toy) configuration that is quick to run: any of our circuits and LHEs, with any bounds,
@@ -98,11 +108,32 @@ pub fn toy_union() -> impl Strategy<Value = (Config, Sets)> {
     toy_config().prop_flat_map(|config| (Just(config.clone()), sets(&config)))
 }
 
-/// Lower bounds for the circuits that have a ciphertext for each coefficient.
+/// Smaller sizes for the circuits that have a ciphertext for each coefficient.
 fn quick_bounds(variant: Variant, (n, m): (usize, usize)) -> (usize, usize) {
     match (variant.protocol, variant.schedule) {
         (Protocol::Two | Protocol::Three, Schedule::Paper) => (1 + n % 70, 1 + m % 12),
         (_, Schedule::Slots) => (1 + n % 200, m),
         _ => (n, m),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::strategy::ValueTree;
+    use proptest::test_runner::TestRunner;
+
+    use super::*;
+
+    #[test]
+    fn sets_are_often_full_and_overlap_in_every_way() {
+        let (strategy, mut runner) =
+            (sets(&Config::for_sizes(128, 32)), TestRunner::new(crate::seeded(1)));
+        let drawn: Vec<_> =
+            (0..64).map(|_| strategy.new_tree(&mut runner).unwrap().current()).collect();
+        let count = |holds: fn(&Sets) -> bool| drawn.iter().filter(|sets| holds(sets)).count();
+        assert!(count(|sets| BTreeSet::from_iter(&sets.receiver).len() == 128) > 16);
+        assert!(count(|sets| BTreeSet::from_iter(&sets.sender).len() == 32) > 16);
+        assert!(count(|sets| !sets.sender.is_empty() && sets.new_items().is_empty()) > 0);
+        assert!(count(|sets| (1..sets.sender.len() / 2).contains(&sets.new_items().len())) > 0);
     }
 }
