@@ -14,6 +14,7 @@ mod samples;
 mod times;
 
 use std::cell::OnceCell;
+use std::process::ExitCode;
 
 use upsu::measure::{Case, Trial};
 use upsu::{Config, Security};
@@ -89,8 +90,15 @@ impl Point {
     }
 }
 
-fn main() {
+fn main() -> ExitCode {
+    if let Some(option) = samples::refused_option() {
+        eprintln!(
+            "error: {option} does not apply here, as a sample is one union; use --sample-size"
+        );
+        return ExitCode::from(2);
+    }
     let groups = SWEEPS.map(Group::new);
     counts::run(&groups);
     times::run(&groups);
+    ExitCode::SUCCESS
 }

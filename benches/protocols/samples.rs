@@ -11,6 +11,12 @@ use criterion::{AxisScale, BenchmarkGroup, Criterion, PlotConfiguration, Samplin
 /// The fewest that criterion takes.
 pub(crate) const SAMPLES: usize = 10;
 
+/// The first of criterion's options on the command line that goes by the time of its own loop.
+pub(crate) fn refused_option() -> Option<&'static str> {
+    let is_given = |option: &&str| std::env::args().any(|word| word.starts_with(option));
+    ["--warm-up-time", "--measurement-time", "--profile-time", "--quick"].into_iter().find(is_given)
+}
+
 /// Criterion for this measurement. As no request takes any time, it needs next to none to warm up.
 pub(crate) fn criterion<M: Measurement>(measurement: M) -> Criterion<M> {
     Criterion::default()
