@@ -128,14 +128,15 @@ fn the_tables_have_medians_ranges_steps_and_the_link() {
         "| Case | n | m | Receiver, s | Sender, s | Setup, s | All on 8Mbit,500ms, s | MB |",
         "| Protocol 2, linear, bgv | 8 | 4 | 7.00 (6.00–16.0) | 0.300 | 0.700 | 13.0 (12.0–22.0) | 3.00 | 1.00 | 3 | 1 | 3 |",
         "| frikken | 8 | 4 | 6.00 | 2.00 | 1.00 | 12.0 | 2.00 | 0.500 | 2 | 0 | 1 |",
-        "| Protocol 2, linear, bgv | 8 | 4 | 0.300 | 1.00 | 3.00 (2.00–12.0) | 3.00 | 0.400 | 0.100 | 0.200 |",
+        "| Protocol 2, linear, bgv | 8 | 4 | 300 | 1000 | 3000 (2000–12000) | 3000 | 400 | 100 | 200 |",
         "| Protocol 2, linear, bgv | 8 | 4 | 0.400 | 0.700 | 0.600 | 0.500 | 0.800 |",
     ] {
         assert!(markdown.contains(row), "{row}\n{markdown}");
     }
     assert!(folder.read("measurements.tex").contains(r"& 7.00 (6.00--16.0) & 0.300 &"));
 
-    folder.write("measurements.md", WITH_STEPS);
-    folder.expect("bench --out-dir . --from measurements.md", 2, &["--from"]);
-    assert_eq!(folder.read("measurements.md"), WITH_STEPS);
+    folder.write("measurements.tex", "My own section");
+    folder.expect("bench --out-dir . --from stored.csv", 0, &["measurements.tex is left as it is"]);
+    assert_eq!(folder.read("measurements.tex"), "My own section");
+    assert!(folder.read("measurements.md").contains("All on 100Mbit, s"));
 }

@@ -20,6 +20,9 @@ use super::shared::{Entries, STEPS, Sizes, Work};
 use crate::measure::{Contender, Forecast, Meter, PartyStep};
 use crate::{Config, Error, SecretRng};
 
+/// Roughly, for one coefficient of `P_R` times one item.
+const SECONDS_FOR_A_CLEAR_PRODUCT: f64 = 0.3e-6;
+
 /// Frikken's protocol, in which the sender evaluates the receiver's encrypted polynomial.
 ///
 /// The receiver sends `n + 1` ciphertexts, and the sender takes `n m` powers whose exponents are items.
@@ -76,7 +79,10 @@ impl Contender for Frikken {
     fn forecast(&self) -> Forecast {
         let (n, m) = (self.0.receiver_bound, self.0.sender_bound as f64);
         let horner = n as f64 * self.0.share_of_a_power(self.0.item_bits());
-        self.0.forecast(Work { receiver_ciphertexts: n + 1, sender_powers: m * (horner + 1.0) })
+        let work = Work { receiver_ciphertexts: n + 1, sender_powers: m * (horner + 1.0) };
+        let mut forecast = self.0.forecast(work);
+        forecast.seconds += (n as f64).powi(2) / 2.0 * SECONDS_FOR_A_CLEAR_PRODUCT;
+        forecast
     }
 
     fn steps(&self) -> &[PartyStep] {

@@ -2,6 +2,40 @@
 
 use upsu_sets::wording::printable;
 
+/// A language in which the tables are written.
+#[derive(Clone, Copy)]
+pub(super) enum Markup {
+    Markdown,
+    Latex,
+}
+
+impl Markup {
+    pub(super) fn file(self) -> &'static str {
+        match self {
+            Self::Markdown => "measurements.md",
+            Self::Latex => "measurements.tex",
+        }
+    }
+
+    /// The comment by which a file is known to be ours.
+    pub(super) fn first_line(self) -> &'static str {
+        match self {
+            Self::Markdown => "<!-- Made by upsu bench, which replaces a file with this line. -->",
+            Self::Latex => "% Made by upsu bench, which replaces a file with this line.",
+        }
+    }
+
+    /// The whole file.
+    pub(super) fn document(self, tables: &[Table]) -> String {
+        let write = match self {
+            Self::Markdown => Table::to_markdown,
+            Self::Latex => Table::to_latex,
+        };
+        let tables: Vec<_> = tables.iter().map(write).collect();
+        format!("{}\n\n{}", self.first_line(), tables.join("\n"))
+    }
+}
+
 /// A first column of names, and the rest numbers.
 pub(super) struct Table {
     pub(super) caption: String,
@@ -11,7 +45,7 @@ pub(super) struct Table {
 
 impl Table {
     /// The caption as a paragraph, and a pipe table.
-    pub(super) fn to_markdown(&self) -> String {
+    fn to_markdown(&self) -> String {
         let line = |cells: &Vec<String>| {
             let cells: Vec<_> = cells.iter().map(|cell| markdown_text(cell)).collect();
             format!("| {} |\n", cells.join(" | "))
@@ -22,8 +56,8 @@ impl Table {
         format!("{caption}\n\n{header}|---|{alignments}\n{rows}")
     }
 
-    /// A float over both columns of a page. It needs no package.
-    pub(super) fn to_latex(&self) -> String {
+    /// A float over both columns of a page. It needs the package `graphicx`, to shrink if it is too wide.
+    fn to_latex(&self) -> String {
         let line = |cells: &Vec<String>| {
             let cells: Vec<_> = cells.iter().map(|cell| latex_text(cell)).collect();
             format!("{} \\\\", cells.join(" & "))
@@ -32,13 +66,14 @@ impl Table {
             r"\begin{table*}".into(),
             format!(r"\caption{{{}}}", latex_text(&self.caption)),
             r"\centering\footnotesize".into(),
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%".into(),
             format!(r"\begin{{tabular}}{{l{}}}", "r".repeat(self.header.len() - 1)),
             r"\hline".into(),
             line(&self.header),
             r"\hline".into(),
         ];
         lines.extend(self.rows.iter().map(line));
-        lines.extend([r"\hline", r"\end{tabular}", r"\end{table*}", ""].map(String::from));
+        lines.extend([r"\hline", r"\end{tabular}}", r"\end{table*}", ""].map(String::from));
         lines.join("\n")
     }
 }

@@ -10,23 +10,17 @@ mod sweep;
 mod tables;
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use upsu::Link;
 use upsu_sets::output::Access;
 
-use crate::terminal::tell;
+use crate::terminal::{tell, warn};
 use crate::{files, svg};
 use figures::Plot;
-use markup::Table;
+use markup::Markup;
 use sweep::Sweep;
-
-/// The files of the tables, and how a table is written in each.
-const TABLE_FILES: [(&str, Markup); 2] =
-    [("measurements.md", Table::to_markdown), ("measurements.tex", Table::to_latex)];
-
-type Markup = fn(&Table) -> String;
 
 /// Measure unions of growing size, check each, and write CSV, tables in Markdown and LaTeX, and SVG plots
 #[derive(clap::Args)]
@@ -73,8 +67,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let csv = args.sweep.csv.clone().unwrap_or_else(|| folder.join("measurements.csv"));
     let mut kept = vec![("--csv", &*csv)];
     kept.extend(args.from.iter().map(|path| ("--from", &**path)));
+    let markups = markups_for(folder);
     let plot_names = args.plots.iter().map(|plot| plot.file());
-    let names: Vec<_> = plot_names.chain(TABLE_FILES.map(|(name, _)| name.into())).collect();
+    let names: Vec<_> =
+        plot_names.chain(markups.iter().map(|markup| markup.file().into())).collect();
     let prepare =
         |name: &String| files::output("--out-dir", &folder.join(name), &kept, Access::Replace);
     let outputs = names.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
@@ -85,9 +81,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     ensure!(!records.is_empty(), "there are no measurements to plot");
     let tables = tables::tables(&records, args.link);
-    for (output, (_, markup)) in table_outputs.iter().zip(TABLE_FILES) {
-        let text = tables.iter().map(markup).collect::<Vec<_>>().join("\n");
-        output.write(|out| out.write_all(text.as_bytes()))?;
+    for (output, markup) in table_outputs.iter().zip(markups) {
+        output.write(|out| out.write_all(markup.document(&tables).as_bytes()))?;
     }
     for (output, plot) in plot_outputs.iter().zip(&args.plots) {
         let figures = plot.figures(&records)?;
@@ -101,4 +96,18 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     tell(format_args!("Wrote {} in {}", names.join(", "), folder.display()));
     Ok(())
+}
+
+/// The markups whose files may be written: those that are absent, or that this command has made.
+fn markups_for(folder: &Path) -> Vec<Markup> {
+    let may_write = |markup: &Markup| {
+        let path = folder.join(markup.file());
+        let is_ours = |text: Vec<u8>| text.starts_with(markup.first_line().as_bytes());
+        let is_free = !path.exists() || path.is_file() && fs::read(&path).is_ok_and(is_ours);
+        if !is_free {
+            warn(format_args!("{} is left as it is, since bench has not made it", path.display()));
+        }
+        is_free
+    };
+    [Markup::Markdown, Markup::Latex].into_iter().filter(may_write).collect()
 }

@@ -17,8 +17,8 @@ const VERSION: u32 = 1;
 
 /// One union. As in the paper, the two parties' times and `online_bytes` leave Setup out.
 ///
-/// A protocol that is no circuit has its name under `circuit`, and nothing from `protocol` to `lhe` or from
-/// `field` to `modulus_bits`. A file may lack any column from `given_batch` on.
+/// A protocol that is no circuit has its name under `circuit`, and leaves the columns of a plan empty:
+/// `protocol` to `lhe`, and `field` to `modulus_bits`. A file may lack any column from `given_batch` on.
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Record {
     format: String,

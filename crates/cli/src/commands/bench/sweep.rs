@@ -75,6 +75,10 @@ impl Sweep {
         let mut records = if path.exists() { records::read(path)? } else { Vec::new() };
         let points = self.points()?;
         points.iter().take(1).for_each(|point| planning::warn_if_toy(point.trial.config()));
+        let seconds: f64 = points.iter().map(|point| point.trial.forecast().seconds).sum();
+        if !points.is_empty() {
+            tell(format_args!("Expected time: {}", size::seconds(seconds * self.runs as f64)));
+        }
         let bar = progress::counter(points.len() * self.runs);
         let runs = points.iter().flat_map(|point| std::iter::repeat_n(point, self.runs));
         for Point { name, case, trial } in runs {
@@ -135,7 +139,7 @@ impl Sweep {
         name + &config.batch.map_or(String::new(), |batch| format!(", b = {batch}"))
     }
 
-    /// The case at these sizes, once for each batch if it has those.
+    /// The case at these sizes, once for each of `--batches` if its schedule is slots.
     fn configs(&self, case: Case, sizes: &Config) -> Vec<(Case, Config)> {
         let config = case.apply(sizes.clone());
         if config.schedule != Schedule::Slots || self.batches.is_empty() {

@@ -25,7 +25,11 @@ pub(super) fn tables(records: &[Record], link: Link) -> Vec<Table> {
         let spread = "A time is the median of the runs, with the least and the most in brackets";
         tables.extend([
             unions(format!("Whole unions: {setting}. {spread}."), &points, link),
-            table(format!("Seconds of each step: {setting}. {spread}."), &points, step_times()),
+            table(
+                format!("Milliseconds of each step: {setting}. {spread}."),
+                &points,
+                step_milliseconds(),
+            ),
             table(format!("MB that each step sends: {setting}."), &points, step_megabytes()),
         ]);
     }
@@ -49,8 +53,9 @@ fn unions(caption: String, points: &[Point<'_>], link: Link) -> Table {
     table
 }
 
-fn step_times() -> Vec<Column> {
-    steps_by_party().map(|step| column(heading(step), move |r| r.seconds_of(step))).collect()
+fn step_milliseconds() -> Vec<Column> {
+    let of = |step| column(heading(step), move |r| r.seconds_of(step).map(|seconds| 1e3 * seconds));
+    steps_by_party().map(of).collect()
 }
 
 fn step_megabytes() -> Vec<Column> {
