@@ -25,7 +25,8 @@ impl Backend {
         Self::SLOWEST_FIRST.into_iter().filter(|&backend| simd::is_available(backend)).collect()
     }
 
-    /// The same, after a word about the others. `upsu_proptest::backends` has another build's type.
+    /// The same, after a report of those that are missing. Unit tests cannot use `upsu_proptest::backends`,
+    /// as that links a second copy of this crate, whose `Backend` is another type.
     #[cfg(test)]
     pub(crate) fn to_test() -> Vec<Self> {
         upsu_proptest::report_missing_backends();

@@ -75,7 +75,7 @@ fn reduce<L: Lhe>(setting: &Setting<Bgv, L>, rng: &mut SecretRng) -> Result<Redu
 }
 
 /// Stands in for the way in which an [ending](crate::ending) splits a vector: only the number of pieces
-/// matters here. In a union it is one.
+/// matters here. A plain union has one piece.
 fn copies(plan: &Plan) -> impl FnMut(&Field, Poly, &mut SecretRng) -> Vec<Poly> {
     let pieces = plan.shape().masks;
     move |_, vector, _| vec![vector; pieces]

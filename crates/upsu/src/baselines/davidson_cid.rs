@@ -10,8 +10,8 @@
 //! y = (y e) / e, where e is not 0
 //! ```
 //!
-//! A new item is lost if all of its `k` places are taken by others. Here the filter has a row for each of
-//! the `k` hashes, and a row is so long that a place is taken with a chance of one half at most. So the
+//! A new item is lost if all of its `k` places are taken by the receiver's items. Here the filter
+//! has a row for each of the `k` hashes, and a row is so long that a place is taken with a chance of one half at most. So the
 //! chance of a wrong union is at most `m 2^-k`, with no approximation. For `n = 1024`, `m = 16` and
 //! `2^-40`, there are 44 rows of 1478 bits, and the receiver sends 65,032 ciphertexts.
 

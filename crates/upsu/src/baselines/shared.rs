@@ -12,7 +12,8 @@ use crate::plan::estimate::{PaillierWork, paillier_seconds};
 use crate::protocol::pad_and_shuffle;
 use crate::{Config, Error, SecretRng};
 
-/// The receiver's ciphertexts stand in memory so many times: as made, as sent, and twice while read.
+/// The receiver's ciphertexts stand in memory so many times: as made, as sent, and as the sender
+/// decodes and then checks them.
 const COPIES: u64 = 4;
 
 /// The sender has no keys, and no first message.

@@ -75,7 +75,7 @@ pub struct Forecast {
     pub ciphertext_products: u64,
     /// The length of all messages, keys included.
     pub bytes: u64,
-    /// Roughly both parties' time. A benchmark leaves out what would take too long, so it should be the same in
+    /// Roughly both parties' time. The criterion suite leaves out what would take too long, so it should be the same in
     /// every run.
     pub seconds: f64,
     /// Roughly the memory that both parties need.
