@@ -20,7 +20,7 @@ use upsu::measure::{Case, Trial};
 use upsu::{Config, Security};
 
 /// Criterion wants ten unions for a case. The variable `UPSU_BENCH_SECONDS` sets another limit.
-const SECONDS_FOR_A_UNION: f64 = 0.5;
+const SECONDS_FOR_A_UNION: f64 = 0.6;
 const ITEM_BYTES: usize = 16;
 
 /// The protocols. To add your own, push `Case::of::<Yours>()`, or `Variant::custom(..).into()` for a circuit.
