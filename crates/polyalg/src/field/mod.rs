@@ -32,13 +32,21 @@ use routes::PlanCache;
 ///
 /// A [`Poly`] does not record its field: one from another field gives nonsense or a panic.
 /// Clones share their transform tables.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Field {
     p: Modulus,
     degree: usize,
     /// The terms `(k, c)` of `θ^d = sum of c θ^k`.
     reduction: Arc<[(usize, u64)]>,
     plans: Arc<PlanCache>,
+}
+
+/// The tables of the transforms are left out, as they would bury the input of a test that fails.
+impl std::fmt::Debug for Field {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { p, degree, reduction, .. } = self;
+        write!(f, "Field {{ {}^{degree}, reduction: {reduction:?}, {} }}", p.value(), p.backend())
+    }
 }
 
 impl Field {
