@@ -20,6 +20,8 @@ struct Tables {
     slots: Slots,
     /// The special primes, then the ciphertext primes.
     basis: Basis,
+    /// The same primes, with all of the special modulus first.
+    switching_basis: Basis,
     /// The phase at each level is this times the plaintext.
     factors: Vec<u64>,
 }
@@ -35,6 +37,13 @@ impl Context {
         let ring = parameters.ring;
         let field = Field::with_backend(ring.characteristic(), ring.degree(), backend)?;
         let primes = [&parameters.special[..], &parameters.primes].concat();
+        let basis = Basis::new(ring.dimension(), &primes, backend)?;
+        let switching_basis = if parameters.key_level == parameters.depth() {
+            basis.clone()
+        } else {
+            let primes = [&parameters.switching_primes(), parameters.primes(parameters.key_level)];
+            Basis::new(ring.dimension(), &primes.concat(), backend)?
+        };
 
         // A product squares the factor, and the switch divides it by the primes that it drops.
         let (t, mut factors) = (field.characteristic(), vec![1; parameters.depth() + 1]);
@@ -46,7 +55,8 @@ impl Context {
         Ok(Self(Arc::new(Tables {
             digest: parameters.digest(),
             slots: Slots::new(ring, backend)?,
-            basis: Basis::new(ring.dimension(), &primes, backend)?,
+            basis,
+            switching_basis,
             parameters,
             field,
             factors,
@@ -112,10 +122,11 @@ impl Context {
         self.prefix(self.parameters().output)
     }
 
-    /// The special primes and those of the level.
+    /// The primes of the special modulus and those of the level, which the keys must serve.
     pub(crate) fn extended_basis(&self, level: usize) -> Basis {
         let parameters = self.parameters();
-        self.0.basis.select(0..parameters.special.len() + parameters.level_ends[level])
+        let count = parameters.switching_primes().len() + parameters.level_ends[level];
+        self.0.switching_basis.select(0..count)
     }
 
     fn prefix(&self, count: usize) -> Basis {

@@ -46,7 +46,7 @@ impl SecretKey {
         owner: Owner,
         coefficients: Zeroizing<Vec<i64>>,
     ) -> Self {
-        let basis = context.extended_basis(context.parameters().depth());
+        let basis = context.extended_basis(context.parameters().key_level);
         let s = Zeroizing::new(RnsPoly::from_signed(&basis, &coefficients));
         Self { context: context.clone(), owner, coefficients, s }
     }
@@ -72,7 +72,7 @@ impl SecretKey {
         let (context, parameters) = (&self.context, self.context.parameters());
         context.check_level(level)?;
         let exponents = context.ring().automorphisms(rotations);
-        if !exponents.is_empty() && parameters.special.is_empty() {
+        if !exponents.is_empty() && !parameters.can_switch_keys() {
             return Err(Error::Chain("rotations need special primes"));
         }
         let zero = self.encrypt_zero_from(seed, &context.basis(level), rng);
@@ -93,7 +93,7 @@ impl SecretKey {
         rng: &mut dyn CryptoRng,
     ) -> Result<(), Error> {
         self.owner.check(public.owner)?;
-        if self.context.parameters().special.is_empty() {
+        if !self.context.parameters().can_switch_keys() {
             return Err(Error::Chain("automorphisms need special primes"));
         }
         let reduced = exponents.iter().map(|&g| self.context.ring().check_exponent(g));

@@ -40,6 +40,11 @@ impl NoiseModel {
         self.t * self.tails.product * self.n * (variance * other).sqrt()
     }
 
+    /// A product by a polynomial that is drawn as a secret is.
+    pub(crate) fn times_secret(self, a: f64) -> f64 {
+        a * self.tails.polynomial * (self.n * self.secret_variance()).sqrt()
+    }
+
     /// The norm of any plaintext with `len` evenly spaced coefficients, which is at most
     /// `t / (2 sin(π / (2 len)))`.
     pub fn plaintext(self, len: usize) -> f64 {

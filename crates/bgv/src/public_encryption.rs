@@ -30,16 +30,17 @@ impl PublicKey {
         let (t, model, parameters) = (context.t(), context.noise(), context.parameters());
         let (basis, factor) = (context.basis(level), context.factor(level));
         let digit = &parameters.primes[..parameters.digit_ends[0].min(basis.plans().len())];
-        let ratio = (bits(&parameters.special) - bits(digit)).exp2();
+        let special = parameters.switching_primes();
+        let ratio = (bits(&special) - bits(digit)).exp2();
         let switched = model.switched(model.public_fresh(), ratio);
-        let Some(key) = self.relinearisation.as_ref().filter(|_| switched < model.public_fresh())
-        else {
+        let helps = level <= parameters.key_level && switched < model.public_fresh();
+        let Some(key) = self.relinearisation.as_ref().filter(|_| helps) else {
             let components = self.zero.encrypt(context, plaintext, factor, &basis, rng)?;
             return Ciphertext::new(context, self.owner, components, level, model.public_fresh());
         };
 
         // The switch multiplies the plaintext by D / P.
-        let [special, over] = [&parameters.special, digit].map(|q| t.product(q.iter().copied()));
+        let [special, over] = [&special, digit].map(|q| t.product(q.iter().copied()));
         let factor = t.mul(factor, t.mul(special, t.inverse(over)));
         let extended = context.extended_basis(level);
         let mut components = key.digits[0].encrypt(context, plaintext, factor, &extended, rng)?;

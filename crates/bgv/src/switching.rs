@@ -25,7 +25,7 @@ impl SwitchingKey {
         mut zero: impl FnMut() -> SeededZero,
     ) -> Self {
         let parameters = context.parameters();
-        let digits = parameters.digits(parameters.depth()).map(|digit| {
+        let digits = parameters.digits(parameters.key_level).map(|digit| {
             let mut key = zero();
             key.components[0].update(|plan, limb| {
                 let q = plan.modulus();
@@ -61,7 +61,7 @@ impl SwitchingKey {
         // One prime at a time, so that the digits are still in cache when they meet the key.
         let limbs = extended.par_plans().map(|plan| {
             let q = plan.modulus();
-            let own = parameters.primes.iter().position(|&prime| prime == q.value());
+            let own = parameters.primes(level).iter().position(|&prime| prime == q.value());
             let extend = |(digit, integers): (&Range<usize>, &MixedRadix)| {
                 (!own.is_some_and(|at| digit.contains(&at))).then(|| {
                     let mut limb = Words::zeros(extended.dimension());
@@ -97,7 +97,7 @@ pub(crate) fn limbs_of(components: &[RnsPoly]) -> impl Fn(usize, Modulus, &mut [
 }
 
 fn special_modulus(context: &Context, q: Modulus) -> u64 {
-    q.product(context.parameters().special.iter().copied())
+    q.product(context.parameters().switching_primes())
 }
 
 impl Context {

@@ -207,8 +207,8 @@ impl SwitchingKey {
 
     fn read(r: &mut Reader<'_>, context: &Context) -> Result<Self, Error> {
         let parameters = context.parameters();
-        let basis = context.extended_basis(parameters.depth());
-        let digits = parameters.digit_ends.iter().map(|_| SeededZero::read(r, &basis));
+        let basis = context.extended_basis(parameters.key_level);
+        let digits = parameters.digits(parameters.key_level).map(|_| SeededZero::read(r, &basis));
         Ok(Self { digits: digits.collect::<Result<_, _>>()? })
     }
 }

@@ -9,8 +9,11 @@ use crate::{Distribution, Error, Parameters, Ring, Security};
 impl Parameters {
     /// The encoding. It lists the primes, so it does not depend on how they were found.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let version = lowest_version(self.ring);
+        let version = self.lowest_version();
         let mut writer = Writer::new(Kind::Parameters, version);
+        if version >= Version::KeyLevel {
+            writer.small(self.key_level);
+        }
         if version >= Version::StatisticalSecurity {
             writer.small(self.ring.statistical_security() as usize);
         }
@@ -37,8 +40,9 @@ impl Parameters {
     /// Decodes, and validates at the given security.
     pub fn from_bytes(bytes: &[u8], security: Security) -> Result<Self, Error> {
         let (mut r, _) = Reader::new(bytes, &[Kind::Parameters])?;
+        let key_level = (r.version >= Version::KeyLevel).then(|| r.small()).transpose()?;
         let statistical_security = match r.version {
-            Version::StatisticalSecurity => r.small()? as u32,
+            Version::StatisticalSecurity | Version::KeyLevel => r.small()? as u32,
             _ => Ring::DEFAULT_STATISTICAL_SECURITY,
         };
         let (secret, error) = match r.version {
@@ -48,22 +52,46 @@ impl Parameters {
         let ring = Ring::new(r.size()?, r.word()?, r.small()?)?
             .with_distributions(secret, error)?
             .with_statistical_security(statistical_security)?;
-        if r.version != lowest_version(ring) {
-            return Err(Error::Malformed(match r.version {
-                Version::StatisticalSecurity => {
-                    "40 bits of statistical security take version 1 or 2"
-                }
-                _ => "the default distributions take version 1",
-            }));
-        }
         let (output, flood_security) = (r.small()?, r.small()? as u32);
         let mut words = || (0..r.small()?).map(|_| r.word()).collect::<Result<Vec<_>, _>>();
         let (special, primes) = (words()?, words()?);
         check_primality(special.iter().chain(&primes))?;
         let mut ends = || (0..r.small()?).map(|_| r.small()).collect::<Result<Vec<_>, _>>();
         let (level_ends, digit_ends) = (ends()?, ends()?);
-        r.finish(Self { ring, special, primes, output, level_ends, digit_ends, flood_security })?
-            .checked(security)
+        let (version, key_level) =
+            (r.version, key_level.unwrap_or(level_ends.len().saturating_sub(1)));
+        let parameters = Self {
+            ring,
+            special,
+            primes,
+            output,
+            level_ends,
+            digit_ends,
+            flood_security,
+            key_level,
+        };
+        if version != parameters.lowest_version() {
+            return Err(Error::Malformed(match version {
+                Version::KeyLevel => "keys for all levels take version 1, 2 or 3",
+                Version::StatisticalSecurity => {
+                    "40 bits of statistical security take version 1 or 2"
+                }
+                _ => "the default distributions take version 1",
+            }));
+        }
+        r.finish(parameters)?.checked(security)
+    }
+
+    fn lowest_version(&self) -> Version {
+        if self.key_level + 1 < self.level_ends.len() {
+            Version::KeyLevel
+        } else if self.ring.statistical_security() != Ring::DEFAULT_STATISTICAL_SECURITY {
+            Version::StatisticalSecurity
+        } else if self.ring.has_default_distributions() {
+            Version::First
+        } else {
+            Version::Distributions
+        }
     }
 
     /// The length of an encoded [`SecretKey::encrypt`](crate::SecretKey::encrypt) at the level.
@@ -88,7 +116,7 @@ impl Parameters {
     /// arguments.
     pub fn public_key_len(&self, level: usize, rotations: &[usize]) -> usize {
         let digit = self.seeded_len(&[&self.special[..], &self.primes].concat());
-        let key = self.digit_ends.len() * digit;
+        let key = self.digit_count(self.key_level) * digit;
         let automorphisms = self.ring.automorphisms(rotations).len() * (8 + key);
         self.fresh_len(level) + usize::from(self.can_relinearise()) * key + 8 + automorphisms
     }
@@ -100,16 +128,6 @@ impl Parameters {
     pub(crate) fn digest(&self) -> [u8; 8] {
         let hash = blake3::hash(&self.to_bytes());
         std::array::from_fn(|i| hash.as_bytes()[i])
-    }
-}
-
-fn lowest_version(ring: Ring) -> Version {
-    if ring.statistical_security() != Ring::DEFAULT_STATISTICAL_SECURITY {
-        Version::StatisticalSecurity
-    } else if ring.has_default_distributions() {
-        Version::First
-    } else {
-        Version::Distributions
     }
 }
 

@@ -29,6 +29,8 @@ pub(super) enum Version {
     Distributions = 2,
     /// Parameters with another statistical security than the default.
     StatisticalSecurity = 3,
+    /// Parameters whose keys serve the lower levels alone.
+    KeyLevel = 4,
 }
 
 /// The bytes of a polynomial: each residue takes as many bits as its prime has.
@@ -104,6 +106,7 @@ impl<'a> Reader<'a> {
             1 => Version::First,
             2 if has_second => Version::Distributions,
             3 if kind == Kind::Parameters as u8 => Version::StatisticalSecurity,
+            4 if kind == Kind::Parameters as u8 => Version::KeyLevel,
             _ => return Err(Error::Version(version)),
         };
         let kind = kinds.iter().find(|&&expected| expected as u8 == kind);

@@ -40,6 +40,9 @@ impl Evaluator {
     fn apply_steps(&self, a: &Ciphertext, steps: Vec<usize>) -> Result<Ciphertext, Error> {
         let (context, level, mut a) = (self.context(), a.level, a.clone());
         for g in steps {
+            if level > context.parameters().key_level {
+                return Err(Error::MissingKey("switch keys at this level"));
+            }
             let [c0, c1] = a.components.each_ref().map(|component| component.automorphism(g));
             let linear = limbs_of(std::slice::from_ref(&c0));
             let components = self.key.automorphisms[&g].switch(context, linear, &c1, level, level);

@@ -35,6 +35,11 @@ impl NoiseModel {
         a / ratio + self.rounding()
     }
 
+    /// The same for a product that is not yet relinearised, whose rounding has a term `t r2 s^2` too.
+    pub(crate) fn tensor_switched(self, a: f64, ratio: f64) -> f64 {
+        self.switched(a, ratio) + self.times_secret(self.rounding())
+    }
+
     /// One automorphism, with its key switch.
     pub fn automorphism(self, a: f64, key_switching: f64) -> f64 {
         self.switched(self.key_switched(a, key_switching), 1.0)

@@ -51,21 +51,32 @@ impl Evaluator {
         noise: f64,
     ) -> Result<Ciphertext, Error> {
         let (context, parameters) = (self.context(), self.context().parameters());
-        let components =
-            self.relinearisation_key(level)?.switch(context, linear, square, level, level - 1);
+        let (key, model, below) = (self.relinearisation_key(level)?, context.noise(), level - 1);
+        let (added, ratio) = (parameters.key_switching_noise(level), parameters.dropped(level));
         self.count(0, 0, 1);
-        let noise = context.noise().key_switched(noise, parameters.key_switching_noise(level));
-        self.ciphertext(
-            components,
-            level - 1,
-            context.noise().switched(noise, parameters.dropped(level)),
-        )
+        if level <= parameters.key_level {
+            let components = key.switch(context, linear, square, level, below);
+            let noise = model.switched(model.key_switched(noise, added), ratio);
+            return self.ciphertext(components, below, noise);
+        }
+        // The key does not reach this level, so all three components go down first.
+        let component =
+            |k| RnsPoly::from_fn(square.basis(), |plan, out| linear(k, plan.modulus(), out));
+        let tensor = [component(0), component(1), square.clone()].map(|component| {
+            component.divide_and_round(&context.basis(below), context.t().value())
+        });
+        let components = key.switch(context, limbs_of(&tensor), &tensor[2], below, below);
+        let noise = model.key_switched(model.tensor_switched(noise, ratio), added);
+        self.ciphertext(components, below, model.switched(noise, 1.0))
     }
 
     /// Fails unless a product at this level is possible.
     pub(super) fn relinearisation_key(&self, level: usize) -> Result<&SwitchingKey, Error> {
         if level == 0 {
             return Err(Error::NoLevelLeft);
+        }
+        if level > self.context().parameters().key_level + 1 {
+            return Err(Error::MissingKey("multiply ciphertexts at this level"));
         }
         self.key.relinearisation.as_ref().ok_or(Error::MissingKey("multiply ciphertexts"))
     }

@@ -48,6 +48,9 @@ impl<'a> Product<'a, 3> {
         let (evaluator, context, level) = (self.evaluator, self.evaluator.context(), self.level);
         let model = context.noise();
         let key = evaluator.relinearisation_key(level)?;
+        if level > context.parameters().key_level {
+            return Err(Error::MissingKey("switch keys at this level"));
+        }
         let components =
             key.switch(context, limbs_of(&self.components), &self.components[2], level, level);
         evaluator.count(0, 0, 1);

@@ -32,6 +32,8 @@ pub struct Parameters {
     /// Where each digit of key switching ends.
     pub(crate) digit_ends: Vec<usize>,
     pub(crate) flood_security: u32,
+    /// The highest level that switching keys serve.
+    pub(crate) key_level: usize,
 }
 
 impl Parameters {
@@ -51,6 +53,8 @@ impl Parameters {
             Some("a prime is repeated, too large, or not 1 modulo twice the ring dimension")
         } else if !partition(&self.level_ends) || !partition(&self.digit_ends) {
             Some("the levels or digits do not divide up the primes")
+        } else if self.key_level > self.depth() {
+            Some("the level of the keys is above the highest")
         } else if self.output > self.level_ends[0]
             || bits(&self.primes[..self.output]) < self.ring.noise().output_modulus().log2()
         {
@@ -64,7 +68,7 @@ impl Parameters {
                     "the flood's security must be from the ring's statistical security to 128 bits"
                 }
             })
-        } else if self.level_bits(0) > 1000.0 || bits(&self.special) > 1000.0 {
+        } else if self.level_bits(0) > 1000.0 || bits(&self.switching_primes()) > 1000.0 {
             Some("level 0 and the special modulus may have 1000 bits each")
         } else {
             None
@@ -117,6 +121,17 @@ impl Parameters {
         &self.special
     }
 
+    /// The highest level that switching keys serve, which by default is the highest of all.
+    ///
+    /// If it is lower, the primes above it join the special modulus, so the keys cost no further bits
+    /// of the security table. Take levels of 110, 35 and 40 bits and a key level of 1: the keys serve
+    /// 145 bits, and the top level's 40 are their special modulus.
+    ///
+    /// A product may start one level above it. That is then switched down first, and relinearised after.
+    pub fn key_level(&self) -> usize {
+        self.key_level
+    }
+
     /// The number of digits of a key switch at the level.
     pub fn digit_count(&self, level: usize) -> usize {
         self.digits(level).count()
@@ -124,8 +139,18 @@ impl Parameters {
 
     /// The noise that a key switch at the level adds, before rounding.
     pub fn key_switching_noise(&self, level: usize) -> f64 {
-        let ratio = |digit: Range<usize>| (bits(&self.primes[digit]) - bits(&self.special)).exp2();
-        self.ring.noise().key_switching(self.digits(level).map(ratio).sum())
+        self.ring.noise().key_switching(self.digits_over_special(level))
+    }
+
+    /// The sum of the moduli of the digits at the level, divided by the special modulus.
+    pub(crate) fn digits_over_special(&self, level: usize) -> f64 {
+        let special_bits = bits(&self.switching_primes());
+        self.digits(level).map(|digit| (bits(&self.primes[digit]) - special_bits).exp2()).sum()
+    }
+
+    /// The primes of the special modulus: the special primes, and those above the level of the keys.
+    pub(crate) fn switching_primes(&self) -> Vec<u64> {
+        [&self.special, &self.primes[self.level_ends[self.key_level]..]].concat()
     }
 
     /// The most noise that a flood hides.
@@ -148,15 +173,19 @@ impl Parameters {
         (self.level_bits(level) - self.level_bits(level - 1)).exp2()
     }
 
-    /// The primes of each digit that a ciphertext at the level has.
+    /// The primes of each digit of a key switch at the level, or at the level of the keys if that is lower.
     pub(crate) fn digits(&self, level: usize) -> impl Iterator<Item = Range<usize>> {
-        let count = self.primes(level).len();
+        let count = self.primes(level.min(self.key_level)).len();
         let starts = [0].into_iter().chain(self.digit_ends.iter().copied());
         starts.zip(&self.digit_ends).map(move |(a, &b)| a..b.min(count)).filter(|d| !d.is_empty())
     }
 
     pub(crate) fn can_relinearise(&self) -> bool {
-        self.depth() > 0 && !self.special.is_empty()
+        self.depth() > 0 && self.can_switch_keys()
+    }
+
+    pub(crate) fn can_switch_keys(&self) -> bool {
+        !self.switching_primes().is_empty()
     }
 }
 

@@ -21,6 +21,8 @@ pub struct Primes {
     /// A flood leaves a statistical distance of at most `2^-flood_security`. It is from the ring's
     /// [statistical security](Ring::statistical_security) to 128.
     pub flood_security: u32,
+    /// The [level of the keys](Parameters::key_level), if it is not the highest.
+    pub key_level: Option<usize>,
 }
 
 impl Parameters {
@@ -28,12 +30,14 @@ impl Parameters {
     pub fn to_primes(&self) -> Primes {
         let starts = [0].iter().chain(&self.level_ends);
         let levels = starts.zip(&self.level_ends).map(|(&a, &b)| self.primes[a..b].to_vec());
+        let digit_starts = [0].iter().chain(&self.digit_ends);
         Primes {
             levels: levels.collect(),
             output: self.output,
             special: self.special.clone(),
-            digits: self.digits(self.depth()).map(|digit| digit.len()).collect(),
+            digits: digit_starts.zip(&self.digit_ends).map(|(start, end)| end - start).collect(),
             flood_security: self.flood_security,
+            key_level: Some(self.key_level).filter(|&level| level < self.depth()),
         }
     }
 
@@ -47,7 +51,8 @@ impl Parameters {
         let level_ends = running_sums(chain.levels.iter().map(Vec::len));
         let digit_ends = running_sums(chain.digits.iter().copied());
         let (output, flood_security) = (chain.output, chain.flood_security);
-        Self { ring, special, primes, output, level_ends, digit_ends, flood_security }
+        let key_level = chain.key_level.unwrap_or(level_ends.len().saturating_sub(1));
+        Self { ring, special, primes, output, level_ends, digit_ends, flood_security, key_level }
             .checked(security)
     }
 }

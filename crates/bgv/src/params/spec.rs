@@ -23,7 +23,8 @@ pub struct Spec {
     pub base_bits: f64,
     /// What level 1, level 2 and so on each add to the modulus.
     pub level_bits: Vec<f64>,
-    /// The special modulus of key switching. With 0 there are no products and no rotations.
+    /// The special primes of key switching. With 0 there are no products and no rotations, unless the
+    /// keys have a [lower level](Self::key_level).
     pub special_bits: f64,
     /// An upper bound on a digit of key switching, though each has at least one prime. Larger
     /// digits are fewer, which is faster and makes smaller keys, but they add more noise.
@@ -35,6 +36,8 @@ pub struct Spec {
     pub max_transform: usize,
     /// The level at which a modulus that is too large for the ring is refused.
     pub security: Security,
+    /// The [level of the keys](Parameters::key_level), if it is not the highest.
+    pub key_level: Option<usize>,
 }
 
 impl Spec {
@@ -59,6 +62,7 @@ impl Spec {
             flood_security: ring.statistical_security(),
             max_transform: 0,
             security: Security::Bits128,
+            key_level: None,
         }
     }
 
@@ -94,8 +98,18 @@ impl Spec {
             }
         }
         let (ring, flood_security) = (self.ring, self.flood_security);
-        Parameters { ring, special, primes, output, level_ends, digit_ends, flood_security }
-            .checked(self.security)
+        let key_level = self.key_level.unwrap_or(self.level_bits.len());
+        Parameters {
+            ring,
+            special,
+            primes,
+            output,
+            level_ends,
+            digit_ends,
+            flood_security,
+            key_level,
+        }
+        .checked(self.security)
     }
 }
 

@@ -102,6 +102,18 @@ fn stored_parameters_of_another_statistical_security_open() {
     assert!(refusal(81).contains("from 20 to 80 bits"));
 }
 
+/// Format version 4: parameters for the same ring, with two levels above level 0 and keys for level 1.
+#[test]
+fn stored_parameters_with_keys_for_lower_levels_open() {
+    let mut bytes = include_bytes!("../fixtures/parameters.v4").to_vec();
+    let parameters = Parameters::from_bytes(&bytes, Security::Insecure).unwrap();
+    assert_eq!((parameters.depth(), parameters.key_level()), (2, 1));
+    assert_eq!(parameters.to_bytes(), bytes);
+    bytes[6] = 2;
+    let refusal = Parameters::from_bytes(&bytes, Security::Insecure).unwrap_err();
+    assert_eq!(refusal, Error::Malformed("keys for all levels take version 1, 2 or 3"));
+}
+
 /// Stored keys name their primes, so a program that calls `Spec::new` again must get the same.
 #[test]
 fn the_default_chains_are_those_of_the_first_release() {
@@ -154,7 +166,7 @@ fn faults_are_named() {
     assert_eq!(changed(3, 22, &[9]), Error::Level { level: 9, highest: 1 });
     assert!(matches!(changed(4, 23, &f64::NAN.to_le_bytes()), Error::NoiseOverflow { .. }));
     assert!(matches!(reencode(&context, 1, FIXTURES[2]), Err(Error::Malformed(_))));
-    assert_eq!(changed(0, 4, &[4]), Error::Version(4));
+    assert_eq!(changed(0, 4, &[5]), Error::Version(5));
     assert_eq!(changed(1, 4, &[3]), Error::Version(3));
     assert_eq!(
         changed(1, 4, &[2]),

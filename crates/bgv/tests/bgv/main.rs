@@ -6,6 +6,7 @@ mod compact;
 mod distributions;
 mod faults;
 mod formats;
+mod key_levels;
 mod parameters;
 mod polynomials;
 mod slots;
