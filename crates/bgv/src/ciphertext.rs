@@ -5,7 +5,7 @@ use std::sync::Arc;
 use upsu_ntt::{Modulus, RnsPoly};
 
 use crate::sample::Seed;
-use crate::{Context, Error, PublicKey};
+use crate::{Context, Error, Length, PublicKey};
 
 /// Names the parameters and the key of an object, to catch mix-ups. It is no secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,15 @@ pub(crate) struct SeededZero {
     pub(crate) components: [RnsPoly; 2],
 }
 
+/// Which integer an encryption takes for a residue modulo `t`.
+#[derive(Clone, Copy)]
+pub(crate) enum Lift {
+    /// The one that is nearest to zero.
+    Nearest,
+    /// A random one whose mean is zero.
+    Unbiased,
+}
+
 /// An encrypted [`Plaintext`](crate::Plaintext), with its level and a bound on its noise.
 ///
 /// Clones share the polynomials.
@@ -42,6 +51,7 @@ pub struct Ciphertext {
     pub(crate) components: Arc<[RnsPoly; 2]>,
     pub(crate) level: usize,
     pub(crate) noise: f64,
+    pub(crate) length: Length,
     /// What `c1` was expanded from, while the ciphertext is fresh from the secret key.
     pub(crate) seed: Option<Seed>,
 }
@@ -56,7 +66,33 @@ impl Ciphertext {
         noise: f64,
     ) -> Result<Self, Error> {
         context.check_noise(noise, level)?;
-        Ok(Self { owner, components: Arc::new(components), level, noise, seed: None })
+        let length = Length::at_most(noise);
+        Ok(Self { owner, components: Arc::new(components), level, noise, length, seed: None })
+    }
+
+    /// One that is fresh from the secret key, whose bounds are implied.
+    pub(crate) fn fresh(
+        context: &Context,
+        owner: Owner,
+        SeededZero { seed, components }: SeededZero,
+        level: usize,
+        lift: Lift,
+    ) -> Result<Self, Error> {
+        let model = context.noise();
+        let (noise, length) = match lift {
+            Lift::Nearest => (model.fresh(), Length::at_most(model.fresh())),
+            Lift::Unbiased => (model.unbiased(), model.by_variance().unbiased(level)),
+        };
+        Ok(Self {
+            seed: Some(seed),
+            length,
+            ..Self::new(context, owner, components, level, noise)?
+        })
+    }
+
+    /// For an operation that knows a better length than the canonical norm.
+    pub(crate) fn with_length(self, length: Length) -> Self {
+        Self { length, ..self }
     }
 
     /// The ciphertext `(c0, c1)` under the secret of `key`: the inverse of
@@ -105,6 +141,11 @@ impl Ciphertext {
     /// A bound on the canonical norm of its phase. It depends on the operations, not on the data.
     pub fn noise_bound(&self) -> f64 {
         self.noise
+    }
+
+    /// A bound on the [length](crate::VarianceModel) of its phase, which holds on average.
+    pub fn length_bound(&self) -> f64 {
+        self.length.bound()
     }
 }
 

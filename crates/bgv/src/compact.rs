@@ -32,10 +32,13 @@ const MAX_WIDTH: u32 = 63;
 /// smaller sum.
 const USUAL_MAX_WIDTH: u32 = 56;
 
-/// What the two roundings may add, of the 1/2 that decrypts. The flood takes 1/4. The remaining
-/// `2^-10` covers the noise under the flood, below `2^-20`, and the error of [`round`], which adds
-/// at most `2^-119 t (1 + sqrt(N) |s|) < 2^-40` because `t |s| < 2^MAX_WIDTH`.
-const ROOM: f64 = 0.25 - 1.0 / 1024.0;
+/// The most noise under a flood, as a share of the modulus. A flood by the canonical norm leaves less
+/// than `2^-20`.
+pub(crate) const NOISE_UNDER_FLOOD: f64 = 1.0 / 2048.0;
+/// What the two roundings may add, of the 1/2 that decrypts. The flood takes 1/4. The rest covers the
+/// noise under the flood, and as much again for the error of [`round`], which adds at most
+/// `2^-119 t (1 + sqrt(N) |s|) < 2^-40` because `t |s| < 2^MAX_WIDTH`.
+const ROOM: f64 = 0.25 - 2.0 * NOISE_UNDER_FLOOD;
 
 /// A [`Flooded`](crate::Flooded) ciphertext in fewer bytes, from
 /// [`Evaluator::flood_compact`](crate::Evaluator::flood_compact). It can only be decrypted.

@@ -25,6 +25,6 @@ impl PublicKey {
     /// Whether [`SecretKey::marked_public_key`] made it. Any other has the mark by a chance of `2^-64`.
     #[deprecated = "only `upsu` needs the mark"]
     pub fn is_marked(&self) -> bool {
-        self.zero.seed.starts_with(&self.owner.key)
+        self.zero.as_ref().is_some_and(|zero| zero.seed.starts_with(&self.owner.key))
     }
 }

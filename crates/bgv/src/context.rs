@@ -112,6 +112,14 @@ impl Context {
         self.t().inverse(self.t().product(self.parameters().primes[to..from].iter().copied()))
     }
 
+    /// What to multiply a ciphertext of `level` by, so that it has the factor of `to` after it is cut to
+    /// the primes of `from` and switched from there.
+    pub(crate) fn switch_constant(&self, level: usize, from: usize, to: usize) -> u64 {
+        let (t, ends) = (self.t(), &self.parameters().level_ends);
+        let switched = self.switch_factor(ends[from], ends[to]);
+        t.mul(self.factor(to), t.inverse(t.mul(self.factor(level), switched)))
+    }
+
     /// The primes of a ciphertext at the level.
     pub(crate) fn basis(&self, level: usize) -> Basis {
         self.prefix(self.parameters().level_ends[level])

@@ -7,7 +7,7 @@ use rand_chacha::rand_core::CryptoRng;
 use upsu_ntt::{Basis, MixedRadix, RnsPoly, Words};
 use zeroize::Zeroizing;
 
-use crate::ciphertext::{Owner, SeededZero};
+use crate::ciphertext::{Lift, Owner, SeededZero};
 use crate::sample::{self, Seed};
 use crate::switching::SwitchingKey;
 use crate::{Ciphertext, Context, Error, Flooded, Plaintext};
@@ -21,13 +21,14 @@ pub struct SecretKey {
     pub(crate) s: Zeroizing<RnsPoly>,
 }
 
-/// All that an [`Evaluator`](crate::Evaluator) needs: an encryption of zero, and switching keys.
+/// All that an [`Evaluator`](crate::Evaluator) needs: an encryption of zero, and switching keys. An
+/// [evaluation key](SecretKey::evaluation_key) has only the latter.
 #[derive(Clone, Debug)]
 pub struct PublicKey {
     pub(crate) context: Context,
     pub(crate) owner: Owner,
     pub(crate) level: usize,
-    pub(crate) zero: SeededZero,
+    pub(crate) zero: Option<SeededZero>,
     /// From `s^2`.
     pub(crate) relinearisation: Option<SwitchingKey>,
     /// From `s(X^g)`, by `g`.
@@ -69,19 +70,30 @@ impl SecretKey {
         rotations: &[usize],
         rng: &mut dyn CryptoRng,
     ) -> Result<PublicKey, Error> {
+        self.context.check_level(level)?;
+        let zero = self.encrypt_zero_from(seed, &self.context.basis(level), rng);
+        Ok(PublicKey { level, zero: Some(zero), ..self.evaluation_key(rotations, rng)? })
+    }
+
+    /// A [`public_key`](Self::public_key) without its encryption of zero, which has the size of a
+    /// ciphertext. It cannot encrypt, and it floods only after
+    /// [`adopt_zero`](crate::Evaluator::adopt_zero).
+    pub fn evaluation_key(
+        &self,
+        rotations: &[usize],
+        rng: &mut dyn CryptoRng,
+    ) -> Result<PublicKey, Error> {
         let (context, parameters) = (&self.context, self.context.parameters());
-        context.check_level(level)?;
         let exponents = context.ring().automorphisms(rotations);
         if !exponents.is_empty() && !parameters.can_switch_keys() {
             return Err(Error::Chain("rotations need special primes"));
         }
-        let zero = self.encrypt_zero_from(seed, &context.basis(level), rng);
         let square = || RnsPoly::sum_of_products(self.s.basis(), &[(&self.s, &self.s)]);
         let relinearisation = parameters.can_relinearise().then(|| self.key_from(square(), rng));
         let automorphisms = exponents.into_iter().map(|g| (g, self.automorphism_key(g, rng)));
         let (context, owner, automorphisms) =
             (context.clone(), self.owner, automorphisms.collect());
-        Ok(PublicKey { context, owner, level, zero, relinearisation, automorphisms })
+        Ok(PublicKey { context, owner, level: 0, zero: None, relinearisation, automorphisms })
     }
 
     /// Gives one of its public keys what [`Evaluator::automorphism`](crate::Evaluator::automorphism)
@@ -120,18 +132,36 @@ impl SecretKey {
         level: usize,
         rng: &mut dyn CryptoRng,
     ) -> Result<Ciphertext, Error> {
+        self.encrypt_lifted(plaintext, level, Lift::Nearest, rng)
+    }
+
+    /// The same, with a random choice of integers for the plaintext that gives the phase a mean of zero.
+    /// Its products then have much smaller [bounds by variance](crate::VarianceModel).
+    pub fn encrypt_unbiased(
+        &self,
+        plaintext: &Plaintext,
+        level: usize,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<Ciphertext, Error> {
+        self.encrypt_lifted(plaintext, level, Lift::Unbiased, rng)
+    }
+
+    fn encrypt_lifted(
+        &self,
+        plaintext: &Plaintext,
+        level: usize,
+        lift: Lift,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<Ciphertext, Error> {
         let context = &self.context;
         context.check_level(level)?;
-        let basis = context.basis(level);
-        let SeededZero { seed, mut components } = self.encrypt_zero(&basis, rng);
-        components[0].add(&Zeroizing::new(context.lift(
-            plaintext,
-            context.factor(level),
-            &basis,
-        )?));
-        let ciphertext =
-            Ciphertext::new(context, self.owner, components, level, context.noise().fresh())?;
-        Ok(Ciphertext { seed: Some(seed), ..ciphertext })
+        let (basis, factor) = (context.basis(level), context.factor(level));
+        let mut seeded = self.encrypt_zero(&basis, rng);
+        seeded.components[0].add(&Zeroizing::new(match lift {
+            Lift::Nearest => context.lift(plaintext, factor, &basis)?,
+            Lift::Unbiased => context.lift_unbiased(plaintext, factor, &basis, rng)?,
+        }));
+        Ciphertext::fresh(context, self.owner, seeded, level, lift)
     }
 
     /// Decrypts.

@@ -23,7 +23,8 @@
 //! | move them between slots | [`Evaluator::rotate`], [`rotate_signed`](Evaluator::rotate_signed), [`sum_slots`](Evaluator::sum_slots), [`automorphism`](Evaluator::automorphism) |
 //! | look inside | [`Ciphertext::polynomials`], [`Evaluator::tensor`], [`SecretKey::measure_noise`], [`Plaintext::reveal`], [`SecretKey::reveal`] |
 //! | build a ciphertext by hand | [`Ciphertext::from_polynomials`] |
-//! | send a result back | [`Evaluator::flood`], [`flood_compact`](Evaluator::flood_compact) |
+//! | send a result back | [`Evaluator::flood`], [`flood_compact`](Evaluator::flood_compact), [`flood_window`](Evaluator::flood_window) |
+//! | save bytes | [`Parameters::key_level`], [`Evaluator::adopt_zero`], [`sum_of_plain_products_at`](Evaluator::sum_of_plain_products_at), [`VarianceModel`] |
 //!
 //! ```
 //! use rand_chacha::{ChaCha20Rng, rand_core::SeedableRng};
@@ -65,6 +66,9 @@ mod switching;
 mod tails;
 #[cfg(test)]
 mod tests;
+mod variance;
+mod window;
+mod zero;
 
 pub use ciphertext::{Ciphertext, Flooded};
 pub use compact::Compact;
@@ -77,3 +81,5 @@ pub use noise::NoiseModel;
 pub use params::{Parameters, Primes, Security, Spec, max_modulus_bits};
 pub use plaintext::Plaintext;
 pub use ring::Ring;
+pub use variance::{Length, VarianceModel};
+pub use window::Windowed;

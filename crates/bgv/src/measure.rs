@@ -27,6 +27,11 @@ impl SecretKey {
     pub fn measure_noise(&self, ciphertext: &Ciphertext) -> Result<f64, Error> {
         Ok(canonical_norm(&self.phase(ciphertext)?))
     }
+
+    /// The Euclidean length of the phase. [`Ciphertext::length_bound`] bounds the root of its mean square.
+    pub fn measure_length(&self, ciphertext: &Ciphertext) -> Result<f64, Error> {
+        Ok(self.phase(ciphertext)?.into_iter().fold(0.0, f64::hypot))
+    }
 }
 
 /// The largest absolute value at a root of `X^N + 1`, by the complex negacyclic transform.

@@ -2,15 +2,16 @@
 
 use crate::Ring;
 use crate::tails::Tails;
+use crate::variance::LIFT_VARIANCE;
 
-const ROUNDING_VARIANCE: f64 = 1.0 / 12.0;
+pub(crate) const ROUNDING_VARIANCE: f64 = 1.0 / 12.0;
 
 #[doc = include_str!("noise.md")]
 #[derive(Clone, Copy, Debug)]
 pub struct NoiseModel {
     ring: Ring,
-    n: f64,
-    t: f64,
+    pub(crate) n: f64,
+    pub(crate) t: f64,
     tails: Tails,
 }
 
@@ -20,11 +21,11 @@ impl NoiseModel {
         Self { ring, n: ring.dimension() as f64, t: ring.characteristic() as f64, tails }
     }
 
-    fn secret_variance(self) -> f64 {
+    pub(crate) fn secret_variance(self) -> f64 {
         self.ring.secret().variance(self.ring.dimension())
     }
 
-    fn error_variance(self) -> f64 {
+    pub(crate) fn error_variance(self) -> f64 {
         self.ring.error().variance(self.ring.dimension())
     }
 
@@ -70,6 +71,12 @@ impl NoiseModel {
     /// An encryption under the secret key: `m + t e`.
     pub fn fresh(self) -> f64 {
         self.plaintext(self.ring.dimension()) + self.random(self.error_variance())
+    }
+
+    /// An [unbiased](crate::SecretKey::encrypt_unbiased) one, whose plaintext is a random term too. By
+    /// Hoeffding's lemma that term is subgaussian with a deviation of `t / 2`.
+    pub fn unbiased(self) -> f64 {
+        self.random(self.error_variance() + LIFT_VARIANCE)
     }
 
     /// An encryption under the public key, before any switch: `m + t (e0 + e u + e1 s)`.

@@ -142,6 +142,24 @@ impl Context {
         Ok(RnsPoly::from_signed(basis, &centred))
     }
 
+    /// The same with each of the `N` residues `r` as `r - t` by a chance of `r / t`, and otherwise as `r`.
+    pub(crate) fn lift_unbiased(
+        &self,
+        plaintext: &Plaintext,
+        factor: u64,
+        basis: &Basis,
+        rng: &mut dyn CryptoRng,
+    ) -> Result<RnsPoly, Error> {
+        self.check_plaintext(plaintext)?;
+        let (t, mut scaled) = (self.t(), plaintext.all_coefficients());
+        t.scale_slice(&mut scaled, factor, 0);
+        let mut coins = Zeroizing::new(Words::zeros(scaled.len()));
+        t.fill_uniform(&mut coins, rng);
+        let lift = |(&r, &coin): (&u64, &u64)| r as i64 - i64::from(coin < r) * t.value() as i64;
+        let lifted = Zeroizing::new(scaled.iter().zip(coins.iter()).map(lift).collect::<Vec<_>>());
+        Ok(RnsPoly::from_signed(basis, &lifted))
+    }
+
     pub(crate) fn check_values(&self, values: &Poly, capacity: usize) -> Result<(), Error> {
         let (t, degree) = (self.t().value(), self.ring().degree());
         let largest = |k| values.plane(k).iter().fold(0, |largest, &c| c.max(largest));

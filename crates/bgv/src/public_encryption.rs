@@ -13,7 +13,8 @@ use zeroize::Zeroizing;
 
 use crate::ciphertext::SeededZero;
 use crate::params::bits;
-use crate::{Ciphertext, Context, Error, Plaintext, PublicKey, sample};
+use crate::zero::rerandomised;
+use crate::{Ciphertext, Context, Error, Plaintext, PublicKey};
 
 impl PublicKey {
     /// Encrypts at the key's level.
@@ -27,6 +28,7 @@ impl PublicKey {
         rng: &mut dyn CryptoRng,
     ) -> Result<Ciphertext, Error> {
         let (context, level) = (&self.context, self.level);
+        let zero = self.zero.as_ref().ok_or(Error::MissingKey("encrypt"))?;
         let (t, model, parameters) = (context.t(), context.noise(), context.parameters());
         let (basis, factor) = (context.basis(level), context.factor(level));
         let digit = &parameters.primes[..parameters.digit_ends[0].min(basis.plans().len())];
@@ -35,7 +37,7 @@ impl PublicKey {
         let switched = model.switched(model.public_fresh(), ratio);
         let helps = level <= parameters.key_level && switched < model.public_fresh();
         let Some(key) = self.relinearisation.as_ref().filter(|_| helps) else {
-            let components = self.zero.encrypt(context, plaintext, factor, &basis, rng)?;
+            let components = zero.encrypt(context, plaintext, factor, &basis, rng)?;
             return Ciphertext::new(context, self.owner, components, level, model.public_fresh());
         };
 
@@ -56,23 +58,6 @@ impl PublicKey {
 }
 
 impl SeededZero {
-    /// A new encryption of zero from this one, `(b, a)`: it is `(b u + t e0, a u + t e1)`, where `u`
-    /// is drawn as a secret is.
-    pub(crate) fn rerandomised(
-        &self,
-        context: &Context,
-        basis: &Basis,
-        rng: &mut dyn CryptoRng,
-    ) -> [RnsPoly; 2] {
-        let ring = context.ring();
-        let u = Zeroizing::new(RnsPoly::from_signed(basis, &sample::secret(ring, rng)));
-        self.components.each_ref().map(|component| {
-            let mut masked = RnsPoly::sum_of_products(basis, &[(component, &u)]);
-            masked.add(&Zeroizing::new(sample::scaled_error(ring, basis, rng)));
-            masked
-        })
-    }
-
     /// An encryption of `factor * plaintext`.
     fn encrypt(
         &self,
@@ -82,7 +67,7 @@ impl SeededZero {
         basis: &Basis,
         rng: &mut dyn CryptoRng,
     ) -> Result<[RnsPoly; 2], Error> {
-        let mut components = self.rerandomised(context, basis, rng);
+        let mut components = rerandomised(context, &self.components, basis, rng);
         components[0].add(&Zeroizing::new(context.lift(plaintext, factor, basis)?));
         Ok(components)
     }

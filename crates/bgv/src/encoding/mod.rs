@@ -1,6 +1,7 @@
 //! Keys and ciphertexts as bytes.
 
 mod parameters;
+mod window;
 mod wire;
 
 use std::collections::BTreeMap;
@@ -9,7 +10,7 @@ use upsu_ntt::Basis;
 use wire::{Kind, Reader, Version, Writer};
 use zeroize::Zeroizing;
 
-use crate::ciphertext::SeededZero;
+use crate::ciphertext::{Lift, SeededZero};
 use crate::compact::Rounding;
 use crate::switching::SwitchingKey;
 use crate::{
@@ -61,9 +62,12 @@ fn secret_layout(context: &Context) -> (Version, i64, usize) {
 impl PublicKey {
     /// The encoding, with a seed in place of each uniform polynomial.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut writer = Writer::owned(Kind::PublicKey, self.owner);
-        writer.small(self.level);
-        self.zero.write(&mut writer);
+        let kind = if self.zero.is_some() { Kind::PublicKey } else { Kind::EvaluationKey };
+        let mut writer = Writer::owned(kind, self.owner);
+        if let Some(zero) = &self.zero {
+            writer.small(self.level);
+            zero.write(&mut writer);
+        }
         self.relinearisation.iter().for_each(|key| key.write(&mut writer));
         writer.word(self.automorphisms.len() as u64);
         for (&exponent, key) in &self.automorphisms {
@@ -75,9 +79,12 @@ impl PublicKey {
 
     /// Decodes a key of these parameters.
     pub fn from_bytes(context: &Context, bytes: &[u8]) -> Result<Self, Error> {
-        let (mut r, _) = Reader::new(bytes, &[Kind::PublicKey])?;
-        let (owner, level) = (r.owner(context)?, r.level(context)?);
-        let zero = SeededZero::read(&mut r, &context.basis(level))?;
+        let (mut r, kind) = Reader::new(bytes, &[Kind::PublicKey, Kind::EvaluationKey])?;
+        let (owner, mut level, mut zero) = (r.owner(context)?, 0, None);
+        if kind == Kind::PublicKey {
+            level = r.level(context)?;
+            zero = Some(SeededZero::read(&mut r, &context.basis(level))?);
+        }
         let relinearisation = context
             .parameters()
             .can_relinearise()
@@ -110,7 +117,11 @@ impl Ciphertext {
     /// The encoding. One that is fresh from the secret key has a seed for `c1` and no noise bound;
     /// any other stores its bound.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let kind = if self.seed.is_some() { Kind::FreshCiphertext } else { Kind::Ciphertext };
+        let kind = match self.seed {
+            None => Kind::Ciphertext,
+            Some(_) if self.length.is_unbiased() => Kind::UnbiasedCiphertext,
+            Some(_) => Kind::FreshCiphertext,
+        };
         let mut writer = Writer::owned(kind, self.owner);
         writer.small(self.level);
         if let Some(seed) = &self.seed {
@@ -125,20 +136,22 @@ impl Ciphertext {
 
     /// Decodes a ciphertext of these parameters. A stored noise bound is trusted.
     pub fn from_bytes(context: &Context, bytes: &[u8]) -> Result<Self, Error> {
-        let (mut r, kind) = Reader::new(bytes, &[Kind::Ciphertext, Kind::FreshCiphertext])?;
+        let kinds = [Kind::Ciphertext, Kind::FreshCiphertext, Kind::UnbiasedCiphertext];
+        let (mut r, kind) = Reader::new(bytes, &kinds)?;
         let (owner, level) = (r.owner(context)?, r.level(context)?);
         let basis = context.basis(level);
-        let (components, noise, seed) = if kind == Kind::FreshCiphertext {
-            let SeededZero { seed, components } = SeededZero::read(&mut r, &basis)?;
-            (components, context.noise().fresh(), Some(seed))
-        } else {
+        let ciphertext = if kind == Kind::Ciphertext {
             let (noise, c1) = (f64::from_bits(r.word()?), r.poly(&basis)?);
-            ([r.poly(&basis)?, c1], noise, None)
+            Self::new(context, owner, [r.poly(&basis)?, c1], level, noise)?
+        } else {
+            let lift = if kind == Kind::FreshCiphertext { Lift::Nearest } else { Lift::Unbiased };
+            Self::fresh(context, owner, SeededZero::read(&mut r, &basis)?, level, lift)?
         };
-        r.finish(Self { seed, ..Self::new(context, owner, components, level, noise)? })
+        r.finish(ciphertext)
     }
 
-    /// Decodes only what [`SecretKey::encrypt`] makes at the level, whose noise bound is implied.
+    /// Decodes only what [`SecretKey::encrypt`] or [`encrypt_unbiased`](SecretKey::encrypt_unbiased) makes
+    /// at the level, whose noise bound is implied.
     pub fn from_fresh_bytes(context: &Context, bytes: &[u8], level: usize) -> Result<Self, Error> {
         if bytes.len() != context.parameters().fresh_len(level) {
             return Err(Error::Malformed("its length is not that of a fresh ciphertext"));

@@ -115,10 +115,15 @@ impl Parameters {
     /// The length of an encoded [`SecretKey::public_key`](crate::SecretKey::public_key) with these
     /// arguments.
     pub fn public_key_len(&self, level: usize, rotations: &[usize]) -> usize {
+        self.evaluation_key_len(rotations) + self.fresh_len(level) - HEADER_LEN
+    }
+
+    /// The same for a [`SecretKey::evaluation_key`](crate::SecretKey::evaluation_key).
+    pub fn evaluation_key_len(&self, rotations: &[usize]) -> usize {
         let digit = self.seeded_len(&[&self.special[..], &self.primes].concat());
         let key = self.digit_count(self.key_level) * digit;
         let automorphisms = self.ring.automorphisms(rotations).len() * (8 + key);
-        self.fresh_len(level) + usize::from(self.can_relinearise()) * key + 8 + automorphisms
+        HEADER_LEN + usize::from(self.can_relinearise()) * key + 8 + automorphisms
     }
 
     fn seeded_len(&self, primes: &[u64]) -> usize {

@@ -19,6 +19,9 @@ pub(super) enum Kind {
     FreshCiphertext = 5,
     Flooded = 6,
     Compact = 7,
+    EvaluationKey = 8,
+    UnbiasedCiphertext = 9,
+    Windowed = 10,
 }
 
 /// An object has the lowest version that can hold it, so that older releases read all they can use.

@@ -11,7 +11,7 @@ mod scalars;
 mod steps;
 mod trace;
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use poly::EncryptedPoly;
 use rayon::prelude::*;
@@ -20,7 +20,8 @@ pub use trace::{NoiseReading, NoiseTrace};
 use upsu_ntt::RnsPoly;
 use zeroize::Zeroizing;
 
-use crate::{Ciphertext, Context, Error, Plaintext, PublicKey};
+use crate::zero::AdoptedZero;
+use crate::{Ciphertext, Context, Error, Length, Plaintext, PublicKey};
 
 /// The operations that an [`Evaluator`] has carried out. Each acts on all slots.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +43,8 @@ pub struct Counts {
 #[derive(Debug)]
 pub struct Evaluator {
     key: PublicKey,
+    /// What it floods with, if the key has no encryption of zero.
+    pub(crate) adopted: OnceLock<AdoptedZero>,
     counts: Mutex<Counts>,
     /// `None` unless it is [traced](Self::traced).
     kept: Option<Mutex<trace::Kept>>,
@@ -50,7 +53,7 @@ pub struct Evaluator {
 impl Evaluator {
     /// An evaluator that can do what the public key has keys for.
     pub fn new(key: PublicKey) -> Self {
-        Self { key, counts: Mutex::default(), kept: None }
+        Self { key, adopted: OnceLock::new(), counts: Mutex::default(), kept: None }
     }
 
     /// The public key.
@@ -95,7 +98,7 @@ impl Evaluator {
 
     /// `-a`.
     pub fn negate(&self, a: &Ciphertext) -> Result<Ciphertext, Error> {
-        self.scaled(a, -1, a.noise)
+        Ok(self.scaled(a, -1, a.noise)?.with_length(a.length))
     }
 
     /// `a + plaintext`.
@@ -104,7 +107,9 @@ impl Evaluator {
         let (context, mut components) = (self.context(), (*a.components).clone());
         let lifted = context.lift(plaintext, context.factor(a.level), &context.basis(a.level))?;
         components[0].add(&Zeroizing::new(lifted));
-        self.ciphertext(components, a.level, context.noise().sum(a.noise, plaintext.norm()))
+        let model = context.noise();
+        let sum = self.ciphertext(components, a.level, model.sum(a.noise, plaintext.norm()))?;
+        Ok(sum.with_length(model.by_variance().plus_plaintext(a.length)))
     }
 
     /// `a * scalar`, for an integer read modulo `t`. The noise bound does not depend on the scalar.
@@ -125,12 +130,50 @@ impl Evaluator {
         terms: &[Ciphertext],
         plaintexts: &[Plaintext],
     ) -> Result<Ciphertext, Error> {
+        self.scaled_plain_products(terms, plaintexts, 1)
+    }
+
+    /// The same, switched down to the given level by a switch that does not scale.
+    ///
+    /// [`switch_to`](Self::switch_to) first multiplies by a constant modulo `t`, which costs `log t` bits
+    /// of noise. Here that constant goes into the plaintexts, where it costs none.
+    pub fn sum_of_plain_products_at(
+        &self,
+        terms: &[Ciphertext],
+        plaintexts: &[Plaintext],
+        level: usize,
+    ) -> Result<Ciphertext, Error> {
+        let (context, from) = (self.context(), self.common_level(terms)?);
+        if level > from {
+            return Err(Error::Level { level, highest: from });
+        }
+        let constant = context.switch_constant(from, from, level);
+        let sum = self.scaled_plain_products(terms, plaintexts, constant)?;
+        if level == from {
+            return Ok(sum);
+        }
+        let (model, parameters) = (context.noise(), context.parameters());
+        let ratio = (parameters.level_bits(from) - parameters.level_bits(level)).exp2();
+        let components =
+            context.divide(Arc::unwrap_or_clone(sum.components), &context.basis(level));
+        let switched = self.ciphertext(components, level, model.switched(sum.noise, ratio))?;
+        Ok(switched.with_length(model.by_variance().switched(sum.length, ratio)))
+    }
+
+    /// The sum of `terms[i] * (constant * plaintexts[i])`.
+    fn scaled_plain_products(
+        &self,
+        terms: &[Ciphertext],
+        plaintexts: &[Plaintext],
+        constant: u64,
+    ) -> Result<Ciphertext, Error> {
         if terms.len() != plaintexts.len() {
             return Err(Error::Shape("each term needs one plaintext"));
         }
         let (context, level) = (self.context(), self.common_level(terms)?);
         let (terms, basis) = (self.switch_all(terms, level)?, context.basis(level));
-        let factors = plaintexts.par_iter().map(|plaintext| context.lift(plaintext, 1, &basis));
+        let factors =
+            plaintexts.par_iter().map(|plaintext| context.lift(plaintext, constant, &basis));
         let factors = Zeroizing::new(factors.collect::<Result<Vec<_>, _>>()?);
         let components = [0, 1].map(|k| {
             let pairs: Vec<_> =
@@ -139,8 +182,10 @@ impl Evaluator {
         });
         self.count(0, terms.len(), 0);
         let (model, pairs) = (context.noise(), terms.iter().zip(plaintexts));
-        let noise = pairs.map(|(term, p)| model.plain_product(term.noise, p.norm())).sum();
-        self.ciphertext(components, level, noise)
+        let noise = pairs.clone().map(|(term, p)| model.plain_product(term.noise, p.norm())).sum();
+        let lengths =
+            pairs.map(|(term, p)| model.by_variance().plain_product(term.length, p.norm()));
+        Ok(self.ciphertext(components, level, noise)?.with_length(lengths.sum::<Length>()))
     }
 
     /// Modulus switching down to the given level.
@@ -162,10 +207,7 @@ impl Evaluator {
             (level + 1..a.level).find(|&from| scaled / ratio(from) < model.rounding() / 16.0);
         let from = from.unwrap_or(a.level);
 
-        let switched =
-            context.switch_factor(parameters.level_ends[from], parameters.level_ends[level]);
-        let constant =
-            t.mul(context.factor(level), t.inverse(t.mul(context.factor(a.level), switched)));
+        let constant = context.switch_constant(a.level, from, level);
         let mut components =
             a.components.each_ref().map(|component| component.restrict(&context.basis(from)));
         components.iter_mut().for_each(|component| component.scale(t.center(constant)));
@@ -181,9 +223,11 @@ impl Evaluator {
     ) -> Result<Ciphertext, Error> {
         let level = self.common_level([a, b])?;
         let (a, b) = (self.switch_to(a, level)?, self.switch_to(b, level)?);
-        let mut components = std::sync::Arc::unwrap_or_clone(a.components);
+        let mut components = Arc::unwrap_or_clone(a.components);
         components.iter_mut().zip(b.components.iter()).for_each(|(a, b)| operation(a, b));
-        self.ciphertext(components, level, self.context().noise().sum(a.noise, b.noise))
+        let sum =
+            self.ciphertext(components, level, self.context().noise().sum(a.noise, b.noise))?;
+        Ok(sum.with_length(a.length + b.length))
     }
 
     fn scaled(&self, a: &Ciphertext, scalar: i64, noise: f64) -> Result<Ciphertext, Error> {

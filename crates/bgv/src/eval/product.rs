@@ -29,7 +29,12 @@ impl Evaluator {
         self.count(a.len(), 0, 0);
         let model = self.context().noise();
         let noise = a.iter().zip(&b).map(|(a, b)| model.tensor(a.noise, b.noise)).sum();
-        self.relinearise_with(linear, &square, level, noise)
+        let length = |(a, b): (&Ciphertext, &Ciphertext)| {
+            model.by_variance().tensor([a.length, b.length], [a.noise, b.noise])
+        };
+        let length = a.iter().zip(&b).map(length).sum();
+        let product = self.relinearise_with(linear, &square, level, noise)?;
+        Ok(product.with_length(self.context().parameters().relinearised_length(length, level)))
     }
 
     /// From the coefficients of `1`, `s` and `s^2` in a phase, to a ciphertext one level down.

@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use super::Evaluator;
 use crate::{Ciphertext, Error, SecretKey};
 
-/// The noise of one ciphertext. All sizes are logarithms to base 2, and a noise is a canonical norm.
+/// The noise of one ciphertext. All sizes are logarithms to base 2, and a noise is a canonical norm, or
+/// before the flood of a window a [length](crate::VarianceModel).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct NoiseReading {
@@ -31,7 +32,7 @@ pub struct NoiseTrace {
     pub levels: Vec<NoiseReading>,
     /// Each ciphertext that was flooded, at level 0 and just before its flood, in no fixed order.
     pub floods: Vec<NoiseReading>,
-    /// The most noise that a flood hides, as a logarithm.
+    /// The most noise that a flood hides, as a logarithm. Of floods with different windows, the least.
     pub flood_capacity_bits: f64,
 }
 
@@ -39,7 +40,14 @@ pub struct NoiseTrace {
 #[derive(Debug, Default)]
 pub(super) struct Kept {
     noisiest_by_level: BTreeMap<usize, Ciphertext>,
-    flooded: Vec<Ciphertext>,
+    flooded: Vec<(Ciphertext, Hidden)>,
+}
+
+/// By which measure of noise a flood was sized.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Hidden {
+    CanonicalNorm,
+    Length { capacity: f64 },
 }
 
 impl Evaluator {
@@ -54,22 +62,33 @@ impl Evaluator {
     /// lists are empty unless it is [`traced`](Self::traced).
     pub fn noise_trace(&self, key: &SecretKey) -> Result<NoiseTrace, Error> {
         let parameters = self.context().parameters();
-        let read = |a: &Ciphertext| {
+        let read = |a: &Ciphertext, measure: Hidden| {
+            let (bound, measured) = match measure {
+                Hidden::CanonicalNorm => (a.noise, key.measure_noise(a)?),
+                Hidden::Length { .. } => (a.length.bound(), key.measure_length(a)?),
+            };
             Ok(NoiseReading {
                 level: a.level,
                 modulus_bits: parameters.level_bits(a.level),
-                bound_bits: a.noise.max(1.0).log2(),
-                measured_bits: key.measure_noise(a)?.max(1.0).log2(),
+                bound_bits: bound.max(1.0).log2(),
+                measured_bits: measured.max(1.0).log2(),
             })
+        };
+        let capacity = |&(_, measure): &(Ciphertext, Hidden)| match measure {
+            Hidden::CanonicalNorm => parameters.flood_capacity(),
+            Hidden::Length { capacity } => capacity,
         };
         let (noisiest, flooded): (Vec<_>, Vec<_>) =
             self.kept().map_or_else(Default::default, |kept| {
                 (kept.noisiest_by_level.values().rev().cloned().collect(), kept.flooded.clone())
             });
+        let levels = noisiest.par_iter().map(|a| read(a, Hidden::CanonicalNorm));
+        let floods = flooded.par_iter().map(|(a, measure)| read(a, *measure));
+        let least = flooded.iter().map(capacity).reduce(f64::min);
         Ok(NoiseTrace {
-            levels: noisiest.par_iter().map(read).collect::<Result<_, Error>>()?,
-            floods: flooded.par_iter().map(read).collect::<Result<_, Error>>()?,
-            flood_capacity_bits: parameters.flood_capacity().max(1.0).log2(),
+            levels: levels.collect::<Result<_, Error>>()?,
+            floods: floods.collect::<Result<_, Error>>()?,
+            flood_capacity_bits: least.unwrap_or(parameters.flood_capacity()).max(1.0).log2(),
         })
     }
 
@@ -82,9 +101,9 @@ impl Evaluator {
     }
 
     /// Keeps a ciphertext that is about to be flooded.
-    pub(super) fn trace_flood(&self, a: &Ciphertext) {
+    pub(super) fn trace_flood(&self, a: &Ciphertext, measure: Hidden) {
         if let Some(mut kept) = self.kept() {
-            kept.flooded.push(a.clone());
+            kept.flooded.push((a.clone(), measure));
         }
     }
 

@@ -173,6 +173,11 @@ impl Parameters {
         (self.level_bits(level) - self.level_bits(level - 1)).exp2()
     }
 
+    /// What a switch from the level to level 0 divides by.
+    pub(crate) fn over_level_zero(&self, level: usize) -> f64 {
+        (self.level_bits(level) - self.level_bits(0)).exp2()
+    }
+
     /// The primes of each digit of a key switch at the level, or at the level of the keys if that is lower.
     pub(crate) fn digits(&self, level: usize) -> impl Iterator<Item = Range<usize>> {
         let count = self.primes(level.min(self.key_level)).len();

@@ -4,6 +4,7 @@
 //! tests notice. They state the distributions in their own figures, not in those of the samplers.
 
 mod sources;
+mod windows;
 
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::SeedableRng;
@@ -142,8 +143,11 @@ fn separated(component: RnsPoly) -> (Vec<f64>, Vec<f64>) {
 
 /// The key with a constant for both polynomials, under which an encryption shows all its draws.
 fn transparent(mut key: PublicKey) -> PublicKey {
-    let constant = RnsPoly::from_signed(key.zero.components[0].basis(), &[SEPARATION * T as i64]);
-    key.zero.components = [constant.clone(), constant];
+    let constant = RnsPoly::from_signed(
+        key.zero.as_ref().unwrap().components[0].basis(),
+        &[SEPARATION * T as i64],
+    );
+    key.zero.as_mut().unwrap().components = [constant.clone(), constant];
     key.relinearisation = None;
     key
 }
@@ -195,7 +199,12 @@ fn each_digit_of_each_public_key_draws_a_seed_and_an_error() {
     let second = secret.public_key(0, &[], &mut rng).unwrap();
     let names = ["the public key", "the next public key", "a marked key", "the next marked key"];
     for (name, key) in names.into_iter().zip([first, second, marked, next]) {
-        draws.sample(name, &secret, key.zero.seed, &key.zero.components);
+        draws.sample(
+            name,
+            &secret,
+            key.zero.as_ref().unwrap().seed,
+            &key.zero.as_ref().unwrap().components,
+        );
         let square = RnsPoly::sum_of_products(s.basis(), &[(s, s)]);
         let relinearisation = ("relinearisation".to_owned(), key.relinearisation.unwrap(), square);
         let rotations = (key.automorphisms.into_iter())
@@ -286,7 +295,7 @@ fn a_flood_is_fresh_and_wide_enough_for_all_that_it_accepts() {
 fn a_flood_is_fresh_in_every_bit() {
     let ((secret, mut public, mut rng), mut draws) = (keys(unswitched(), 7), Draws::default());
     // Under a key of zeros, c0 is the flood and one small error.
-    public.zero.components.iter_mut().for_each(|component| component.scale(0));
+    public.zero.as_mut().unwrap().components.iter_mut().for_each(|component| component.scale(0));
     let (evaluator, context) = (Evaluator::new(public), &secret.context);
     let nothing = evaluator.trivial(&zero(context), 0).unwrap();
     let (width, word) = (
@@ -353,7 +362,11 @@ fn keys_and_ciphertexts_draw_from_the_distributions_of_their_ring() {
     let (secret, public, mut rng) = keys(Parameters { ring, ..parameters() }, 10);
     let mut draws = Draws::default();
     draws.centred("the secret key", secret.coefficients.iter().map(|&c| c as f64).collect(), 0.25);
-    draws.centred("the error of the public key", error_of(&secret, &public.zero.components), 400.0);
+    draws.centred(
+        "the error of the public key",
+        error_of(&secret, &public.zero.as_ref().unwrap().components),
+        400.0,
+    );
     let encrypted = transparent(public).encrypt(&zero(&secret.context), &mut rng).unwrap();
     let (mask, error) = separated(encrypted.components[1].clone());
     draws.centred("the mask of a public-key encryption", mask, 0.25);
@@ -388,7 +401,7 @@ fn no_position_of_a_draw_is_constant_and_errors_are_as_wide_as_the_table_assumes
     let public = varies_everywhere("a public-key error", || encrypt().1);
     assert!(fresh.min(public) > 3.19 * 3.19, "errors are narrower than the security table's");
     varies_everywhere("a public key's seed", || {
-        bits(secret.public_key(0, &[], rng).unwrap().zero.seed)
+        bits(secret.public_key(0, &[], rng).unwrap().zero.as_ref().unwrap().seed)
     });
     let scale = f64::from(context.parameters().flood_width() - 4).exp2();
     varies_everywhere("the top of a flood", || {

@@ -90,7 +90,7 @@ fn no_key_follows_from_what_is_public_or_from_a_short_seed() {
         for (digit, primes) in zeros.iter_mut().zip(parameters.digits(1)) {
             digit.components[0].sub(&message(parameters, &parameters.primes[primes], &square));
         }
-        zeros.push(key.zero);
+        zeros.extend(key.zero);
         let errors = zeros.iter().map(|zero| error_of(&secret, &zero.components));
         (zeros.iter().flat_map(|zero| zero.seed).collect(), errors.collect())
     });

@@ -10,6 +10,8 @@ mod key_levels;
 mod parameters;
 mod polynomials;
 mod slots;
+mod variance;
+mod windows;
 
 use proptest::prelude::*;
 use rand_chacha::ChaCha20Rng;
