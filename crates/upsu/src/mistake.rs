@@ -19,6 +19,8 @@ pub(crate) enum Mistake {
     Raised { from: usize, to: usize },
     #[error("`{operation}` needs {needed} as the outline's `vector_layout`, which is {found:?}")]
     Layout { operation: &'static str, needed: &'static str, found: VectorLayout },
+    #[error("a circuit with a `reply_window` {0}")]
+    NotFrugal(&'static str),
 }
 
 impl Mistake {

@@ -31,7 +31,7 @@ use crate::circuit::{Batch, EncryptedVector, Masks, ReplyShape, Steps};
 use crate::ending::{Decrypted, Split};
 use crate::mistake::Mistake;
 use crate::parallel::{each_with_rng, in_parallel};
-use crate::scheme::{Fhe, Lhe};
+use crate::scheme::{Evaluator, Fhe, Lhe};
 use crate::{Error, Plan, SecretRng};
 
 /// What both parties have agreed on: the plaintext field, the two schemes and the circuit.
@@ -137,20 +137,25 @@ impl<F: Fhe, L: Lhe> Setting<F, L> {
         let inputs = encoded.inputs.iter().zip(&plan.outline().input_stages);
         let inputs = in_parallel(inputs, |(sent, &stage)| fhe.read(sent, stage))?;
 
-        // F(e), where e = P_R(y). Protocol 2 has the remainder F(R) instead. The *blind* is extra
-        // randomness for our own circuits, and is empty in the paper's.
-        let blind = field.random(plan.outline().blind_len, rng);
-        let e = debug_span!("evaluate").in_scope(|| circuit.reduce(pk_f, p_r, inputs, blind));
-        let e = e.map_err(Into::into)?;
+        // A frugal plan has no pk_F to flood with, and takes a ciphertext of Encode in its place.
+        inputs.first().map_or(Ok(()), |fresh| pk_f.adopt_zero(fresh)).map_err(Into::into)?;
 
-        // k is uniform.
-        // * It covers every slot, and not only m of them: the others would decrypt to P_R(0).
+        // k is uniform. The *blind* is extra randomness for our own circuits, and is empty in the paper's.
+        // * k covers every slot, and not only m of them: the others would decrypt to P_R(0).
+        let blind = field.random(plan.outline().blind_len, rng);
         let shape = ReplyShape { ciphertexts: plan.replies(), capacity: plan.capacity() };
-        Mistake::check_len("the number of ciphertexts from `reduce`", e.len(), shape.ciphertexts)
-            .map_err(|mistake| mistake.in_step("Reduce"))?;
         let masks = circuit.masks(field, shape, rng);
         plan.outline().check_masks(&masks, shape)?;
         let Masks { on_reply, under_lhe: k } = masks;
+
+        // F(e), where e = P_R(y). Protocol 2 has the remainder F(R) instead. Its reciprocal schedule adds k
+        // to P_R beforehand.
+        let e = debug_span!("evaluate").in_scope(|| {
+            circuit.reduce(pk_f, &circuit.mask_prepared(field, p_r, &k, rng), inputs, blind)
+        });
+        let e = e.map_err(Into::into)?;
+        Mistake::check_len("the number of ciphertexts from `reduce`", e.len(), shape.ciphertexts)
+            .map_err(|mistake| mistake.in_step("Reduce"))?;
 
         // F(h) = flood(F(e) + k). The flood encrypts afresh, so k is added in the clear, and the
         // paper's F(k) is not needed.

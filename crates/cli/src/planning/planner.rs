@@ -58,9 +58,9 @@ pub(crate) struct Planning {
     #[arg(help_heading = HEADING, long, value_name = "1|2|3|auto", default_value = "1")]
     protocol: Wanted,
 
-    /// The tuned circuit, the paper's, Protocol 2's without products, or the paper's in slots
-    /// [default: fast]
-    #[arg(help_heading = HEADING, long, value_name = "fast|paper|linear|slots")]
+    /// The tuned circuit, the paper's, Protocol 2's without products, the paper's in slots, or Protocol 2's
+    /// with the fewest bytes [default: fast]
+    #[arg(help_heading = HEADING, long, value_name = "fast|paper|linear|slots|reciprocal")]
     schedule: Option<Circuit>,
 
     /// The linearly homomorphic scheme

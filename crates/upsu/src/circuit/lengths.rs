@@ -1,10 +1,12 @@
 //! Whether a circuit's steps return the lengths that its plan has fixed. The planner checks that once in
 //! the clear, and the parties in each run.
 
+use upsu_bgv::Ring;
 use upsu_polyalg::{Poly, Sequence};
 
 use super::{Masks, Outline, ReplyShape};
 use crate::Error;
+use crate::evaluator::Packing;
 use crate::mistake::Mistake;
 
 impl Outline {
@@ -17,6 +19,21 @@ impl Outline {
         Mistake::check_len(what, plaintexts.len(), stages)
             .and_then(|()| plaintexts.iter().try_for_each(fits))
             .map_err(|mistake| mistake.in_step("Encode"))
+    }
+
+    /// For the outline's own [`reply_window`](Self::reply_window).
+    pub(crate) fn check_window(&self, ring: Ring, packing: Packing) -> Result<(), Error> {
+        let Some(window) = &self.reply_window else { return Ok(()) };
+        let rule = if packing != Packing::Coefficients {
+            "needs a field that is packed into coefficients"
+        } else if window.is_empty() || window.end > packing.capacity(ring) {
+            "needs that window to lie within a plaintext"
+        } else if self.input_stages.first() != Some(&0) {
+            "needs its first input at stage 0"
+        } else {
+            return Ok(());
+        };
+        Err(Mistake::NotFrugal(rule).in_step("Reduce"))
     }
 
     /// For what [`Steps::prepare`](super::Steps::prepare) returns.

@@ -9,7 +9,7 @@
 //! | Folder of `src/circuit` | Circuits |
 //! |---|---|
 //! | `paper` | The paper's three protocols, each in one file that starts with its figure |
-//! | `fast`, `linear`, `slots` | Our own schedules of them |
+//! | `fast`, `linear`, `slots`, and the file `reciprocal.rs` | Our own schedules of them |
 //! | [`parts`] | What they share |
 //!
 //! Ours use only what is public, so any of them can be copied out and changed. Give
@@ -23,6 +23,7 @@ mod lengths;
 mod linear;
 mod paper;
 pub mod parts;
+mod reciprocal;
 pub(crate) mod registry;
 pub(crate) mod sizing;
 mod slots;

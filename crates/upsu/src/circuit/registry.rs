@@ -5,14 +5,14 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::kind::{AnyCircuit, steps_as};
-use super::{CircuitKind, Sizing, Steps, fast, linear, paper, slots};
+use super::{CircuitKind, Sizing, Steps, fast, linear, paper, reciprocal, slots};
 use crate::counting::Counting;
 use crate::evaluator::Evaluator;
 use crate::{Config, Error, LheKind, Plan, Protocol, Schedule, compat};
 
 fn rows<E: Evaluator>() -> Vec<Row<E>> {
     use Protocol::{One, Three, Two};
-    use Schedule::{Fast, Linear, Paper, Slots};
+    use Schedule::{Fast, Linear, Paper, Reciprocal, Slots};
     vec![
         Row::of::<fast::PatersonStockmeyer>(One, Fast),
         Row::of::<paper::ProtocolOne>(One, Paper),
@@ -22,6 +22,7 @@ fn rows<E: Evaluator>() -> Vec<Row<E>> {
         Row::of::<linear::LinearRemainder>(Two, Linear),
         Row::of::<slots::TwoInSlots>(Two, Slots),
         Row::of::<slots::ThreeInSlots>(Three, Slots),
+        Row::of::<reciprocal::Reciprocal>(Two, Reciprocal),
     ]
 }
 

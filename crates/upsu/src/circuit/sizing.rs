@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::fmt::Debug;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -145,6 +145,14 @@ pub struct Outline {
     /// Whether both parties round what they have flooded to the fewest bits, as
     /// [`Compact`](upsu_bgv::Compact) ciphertexts. That needs a characteristic below about `2^49`.
     pub compact: bool,
+    /// The coefficients of each reply that the sender needs, if BGV is to send only
+    /// [these](upsu_bgv::Windowed). Another FHE may send all, so mask the others too.
+    ///
+    /// It makes the whole plan *frugal*. No public key is sent, floods are sized
+    /// [by variance](upsu_bgv::VarianceModel), and Map's [windows](VectorLayout::Windows) travel in the same
+    /// way. The first input must then be at stage 0. The circuit may not rotate, and may multiply
+    /// ciphertexts only on the way to its last stage.
+    pub reply_window: Option<Range<usize>>,
     /// Union's work if it is more than a division, for the estimate of its time. The unit is one
     /// pass of a transform over one word.
     pub union_passes: f64,
@@ -165,6 +173,7 @@ impl Outline {
             elements_per_reply: batch_len,
             vector_layout: VectorLayout::Packed,
             compact: false,
+            reply_window: None,
             union_passes: 0.0,
             union_elements: 0,
         }

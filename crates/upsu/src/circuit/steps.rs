@@ -1,5 +1,6 @@
 //! The mathematics of a circuit, and the values that its steps take and return.
 
+use std::borrow::Cow;
 use std::panic::RefUnwindSafe;
 
 use upsu_polyalg::{Field, Poly};
@@ -34,6 +35,18 @@ pub trait Steps<E: Evaluator>: Send + Sync + RefUnwindSafe {
 
     /// Reduce: draws the masks. With the blind, they must make all of the reply uniform.
     fn masks(&self, field: &Field, reply: ReplyShape, rng: &mut SecretRng) -> Masks;
+
+    /// Reduce, in the clear: what [`reduce`](Self::reduce) gets for `prepared`, in a circuit that puts its
+    /// masks on `P_R` itself. `mask` is the one that goes [under the LHE](Masks::under_lhe).
+    fn mask_prepared<'a>(
+        &self,
+        _field: &Field,
+        prepared: &'a Poly,
+        _mask: &Poly,
+        _rng: &mut SecretRng,
+    ) -> Cow<'a, Poly> {
+        Cow::Borrowed(prepared)
+    }
 
     /// Map, in the clear: from the decrypted ciphertexts of the reply to one vector, the paper's `h`
     /// or `H`.

@@ -21,7 +21,7 @@ const PREPARE_PER_COORDINATE: f64 = 28.0;
 const PAILLIER_OUTPUT: f64 = 5e6;
 /// A wait that nobody minds.
 const UNNOTICED: f64 = 5e8;
-/// Setup can be sent ahead, so its bytes count for this much.
+/// Setup can be sent ahead, so its bytes count for this much. In a frugal plan they count in full.
 const SETUP_WEIGHT: f64 = 1.0 / 8.0;
 
 /// Lower is better. One percent of bytes weighs as much as two percent of time.
@@ -36,7 +36,8 @@ pub(crate) fn of(design: &Design) -> f64 {
     let masks = candidate.shape.masks as f64;
     let instance = nanoseconds(&design.fhe) + masks * map + masks * union;
     let time = prepare + candidate.instances() as f64 * instance;
-    (time + UNNOTICED) * (bytes.online() as f64 + SETUP_WEIGHT * bytes.setup as f64).powi(2)
+    let setup_weight = if design.fhe.is_frugal() { 1.0 } else { SETUP_WEIGHT };
+    (time + UNNOTICED) * (bytes.online() as f64 + setup_weight * bytes.setup as f64).powi(2)
 }
 
 /// One run of the work that a chain fits.

@@ -36,6 +36,9 @@ pub enum Schedule {
     Linear = 4,
     /// The paper's algorithms of Protocols 2 and 3, on many small batches side by side in the slots.
     Slots = 5,
+    /// Protocol 2 with one product of ciphertexts, and the fewest bytes. Its traffic grows with the cube
+    /// root of `n`. A sender that cheats can read linear forms in `P_R`'s coefficients.
+    Reciprocal = 6,
 }
 
 impl Schedule {
@@ -173,13 +176,14 @@ macro_rules! choice {
 choice!(Protocol, "protocol 1, 2 or 3", [(Self::One, "1"), (Self::Two, "2"), (Self::Three, "3")]);
 choice!(
     Schedule,
-    "the schedule fast, paper, linear or slots",
+    "the schedule fast, paper, linear, slots or reciprocal",
     [
         (Self::Fast, "fast"),
         (Self::Paper, "paper"),
         (Self::Custom, "custom"),
         (Self::Linear, "linear"),
-        (Self::Slots, "slots")
+        (Self::Slots, "slots"),
+        (Self::Reciprocal, "reciprocal")
     ]
 );
 choice!(LheKind, "the LHE bgv or paillier", [(Self::Bgv, "bgv"), (Self::Paillier, "paillier")]);

@@ -2,14 +2,15 @@
 
 use upsu_bgv::{Parameters, Spec};
 
-use super::record::{Record, ratio_to_settle};
+use super::frugal::level_bits;
+use super::record::{Record, Stage, ratio_to_settle};
 use crate::{Error, Security};
 
 /// Sizes are rounded up to this fraction of a bit, so that the last digit of a logarithm cannot
 /// change a prime.
 const STEPS_PER_BIT: f64 = 64.0;
 /// How far two platforms may differ in a size, in bits.
-const TOLERANCE: f64 = 1e-9;
+pub(super) const TOLERANCE: f64 = 1e-9;
 const MAX_SPECIAL_PRIMES: usize = 5;
 
 /// Why a chain of primes does not fit a record. It reads on from "the FHE's".
@@ -33,9 +34,11 @@ pub(crate) enum ChainFault {
     NoRootsOfUnity { prime: u64, order: u64 },
     #[error("special primes are too small for the digits of key switching")]
     SmallSpecialPrimes,
+    #[error("keys must serve all levels")]
+    LowKeys,
 }
 
-fn round_up(bits: f64) -> f64 {
+pub(super) fn round_up(bits: f64) -> f64 {
     (STEPS_PER_BIT * bits + 0.01).ceil() / STEPS_PER_BIT
 }
 
@@ -51,31 +54,27 @@ impl Record {
     pub(crate) fn fit_runs(&self, runs: usize, security: Security) -> Result<Parameters, Error> {
         let mut spec = Spec::new(self.ring, 0);
         spec.level_bits = self.level_bits().map(|bits| round_up(bits.max(1.0))).collect();
+        spec.flood_security = self.flood_security(runs);
+        (spec.special_bits, spec.max_transform) = (0.0, self.longest_transform);
+        spec.security = security.of_bgv();
+        if let Some(coefficients) = self.window {
+            return self.fit_frugal(&spec, coefficients, security);
+        }
+
         // No product follows the last switch, so it need not clear all noise: one prime will do.
         let mut output_noise = self.output_noise;
         if let Some(last) = spec.level_bits.first_mut().filter(|last| **last > Spec::PRIME_BITS) {
             output_noise *= (*last - Spec::PRIME_BITS).exp2();
             *last = Spec::PRIME_BITS;
         }
-        spec.flood_security = self.flood_security(runs);
         spec.base_bits =
             round_up(self.ring.noise().bits_to_flood(output_noise, spec.flood_security));
-        (spec.special_bits, spec.max_transform) = (0.0, self.longest_transform);
-        spec.security = security.of_bgv();
-
-        // Finding primes is slow, so look at the sizes first.
-        let (dimension, bits) =
-            (self.ring.dimension(), spec.base_bits + spec.level_bits.iter().sum::<f64>());
-        let limit = security.max_modulus_bits(dimension);
-        if bits > limit {
-            return Err(Error::Unfit(format!(
-                "it needs a modulus of {bits:.0} bits, and ring dimension {dimension} allows {limit}"
-            )));
-        }
-        let bare = spec.validate()?;
+        let bare = validated(&spec, security)?;
         if self.counts.key_switches == 0 {
             return Ok(bare);
         }
+        let dimension = self.ring.dimension();
+        let limit = security.max_modulus_bits(dimension);
         with_key_switching(spec, &bare, limit, self.key_switching_noise).ok_or_else(|| {
             Error::Unfit(format!("ring dimension {dimension} has no room for key switching"))
         })
@@ -87,43 +86,44 @@ impl Record {
         if levels != needed {
             return Err(ChainFault::Length { levels, needed });
         }
-        let bits = |level| parameters.primes(level).iter().map(|&q| (q as f64).log2()).sum::<f64>();
         let mut output_noise = self.output_noise;
         for (needed, level) in self.level_bits().zip(1..) {
-            let given = bits(level) - bits(level - 1);
+            let given = level_bits(parameters, level) - level_bits(parameters, level - 1);
             if level == 1 {
                 output_noise *= (needed - given).max(0.0).exp2();
             } else if given + TOLERANCE < needed {
                 return Err(ChainFault::SmallLevel { level, bits: given, needed });
             }
         }
-        self.check_flood(parameters, output_noise, runs)?;
+        let (bits, needed) = (parameters.to_primes().flood_security, self.flood_security(runs));
+        if bits < needed {
+            return Err(ChainFault::WeakFlood { bits, floods: self.outputs * runs, needed });
+        }
         let order = self.longest_transform.next_power_of_two() as u64;
         if let Some(&prime) = parameters.primes(levels).iter().find(|&q| (q - 1) % order != 0) {
             return Err(ChainFault::NoRootsOfUnity { prime, order });
+        }
+        match self.window {
+            Some(coefficients) => self.check_frugal(parameters, coefficients),
+            None => self.check_flood_and_keys(parameters, output_noise),
+        }
+    }
+
+    /// For a chain that is not frugal, and outputs with so much noise.
+    fn check_flood_and_keys(&self, parameters: &Parameters, noise: f64) -> Result<(), ChainFault> {
+        let [noise, capacity] = [noise, parameters.flood_capacity().max(1.0)].map(f64::log2);
+        if noise > capacity + TOLERANCE {
+            return Err(ChainFault::NarrowFlood { hidden_log2: capacity, noise_log2: noise });
+        }
+        let levels = parameters.depth();
+        if parameters.key_level() < levels {
+            return Err(ChainFault::LowKeys);
         }
         let excess = (parameters.key_switching_noise(levels) / self.key_switching_noise).log2();
         if self.counts.key_switches > 0
             && (parameters.special_primes().is_empty() || excess > TOLERANCE)
         {
             return Err(ChainFault::SmallSpecialPrimes);
-        }
-        Ok(())
-    }
-
-    fn check_flood(
-        &self,
-        parameters: &Parameters,
-        noise: f64,
-        runs: usize,
-    ) -> Result<(), ChainFault> {
-        let (given, needed) = (parameters.to_primes().flood_security, self.flood_security(runs));
-        if given < needed {
-            return Err(ChainFault::WeakFlood { bits: given, floods: self.outputs * runs, needed });
-        }
-        let [noise, capacity] = [noise, parameters.flood_capacity().max(1.0)].map(f64::log2);
-        if noise > capacity + TOLERANCE {
-            return Err(ChainFault::NarrowFlood { hidden_log2: capacity, noise_log2: noise });
         }
         Ok(())
     }
@@ -140,19 +140,37 @@ impl Record {
             .iter()
             .map(|stage| stage.key_switches * per_key_switch + stage.switches * ROUNDING_TERMS);
         let terms = switches.sum::<u64>() + self.inputs as u64 + FLOOD_TERMS * self.outputs as u64;
-        self.ring.noise().failure_log2(terms as f64)
+        // A frugal chain also rounds its adopted zero, multiplies that by each flood's `u`, and may round `s^2`.
+        let frugal_terms =
+            ROUNDING_TERMS + self.outputs as u64 + self.counts.key_switches * (ROUNDING_TERMS + 1);
+        self.ring.noise().failure_log2((terms + self.window.map_or(0, |_| frugal_terms)) as f64)
     }
 
     /// The bits that settle the noise at level 1, at level 2, and so on.
-    fn level_bits(&self) -> impl Iterator<Item = f64> {
-        let switched = self.stages.iter().rev().skip(1);
-        switched.map(|stage| ratio_to_settle(self.ring.noise(), stage.noise).log2())
+    pub(super) fn level_bits(&self) -> impl Iterator<Item = f64> {
+        let (model, switched) = (self.ring.noise(), self.stages.iter().rev().skip(1));
+        let by_variance = move |stage: &Stage| stage.length / model.by_variance().rounding();
+        switched
+            .map(move |stage| ratio_to_settle(model, stage.noise).max(by_variance(stage)).log2())
     }
 
     /// The bits for each flood, so that all of a party's together keep the ring's statistical security.
     fn flood_security(&self, runs: usize) -> u32 {
         self.ring.statistical_security() + (self.outputs * runs).next_power_of_two().ilog2()
     }
+}
+
+/// Finding primes is slow, so it looks at the sizes first.
+pub(super) fn validated(spec: &Spec, security: Security) -> Result<Parameters, Error> {
+    let bits = spec.base_bits + spec.level_bits.iter().sum::<f64>() + spec.special_bits;
+    let dimension = spec.ring.dimension();
+    let limit = security.max_modulus_bits(dimension);
+    if bits > limit {
+        return Err(Error::Unfit(format!(
+            "it needs a modulus of {bits:.0} bits, and ring dimension {dimension} allows {limit}"
+        )));
+    }
+    Ok(spec.validate()?)
 }
 
 /// Adds the special modulus and the digits that make key switching cheapest.

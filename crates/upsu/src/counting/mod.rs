@@ -25,6 +25,7 @@
 //! ```
 
 pub(crate) mod chain;
+mod frugal;
 mod operands;
 mod operations;
 mod record;
@@ -37,7 +38,7 @@ pub(crate) use operations::CountedInSlots;
 pub use record::Record;
 pub use tally::Tally;
 use tally::{Allocation, deepest, depth};
-use upsu_bgv::{NoiseModel, Ring};
+use upsu_bgv::{Length, NoiseModel, Ring};
 
 use crate::mistake::Mistake;
 
@@ -49,6 +50,8 @@ pub struct Counting {
     model: NoiseModel,
     /// What a key switch is allowed to add.
     key_switching_noise: f64,
+    /// Whether inputs are unbiased, and levels are fitted to the noise by variance where it is known.
+    is_frugal: bool,
     /// The bytes of a ciphertext at each stage. If empty, memory is not followed.
     sizes: Vec<u64>,
     live: Arc<AtomicU64>,
@@ -74,6 +77,7 @@ impl Counting {
             ring,
             model: ring.noise(),
             key_switching_noise,
+            is_frugal: false,
             sizes: Vec::new(),
             live: Arc::default(),
             deepest_stage: AtomicUsize::new(0),
@@ -91,30 +95,48 @@ impl Counting {
         Self { sizes, ..self }
     }
 
+    /// For a [frugal] chain, if only a window of so many elements of each output is sent.
+    pub(crate) fn with_window(self, elements: Option<usize>) -> Self {
+        self.record().window = elements.map(|elements| elements * self.ring.degree());
+        Self { is_frugal: elements.is_some(), ..self }
+    }
+
     /// A ciphertext that the key's owner encrypts at the given stage, 0 being the top.
     pub fn input(&self, stage: usize) -> Tally {
         let mut record = self.record();
         record.inputs += 1;
         record.stage(stage);
         drop(record);
-        self.make(1, stage, 0, self.model.fresh())
+        if !self.is_frugal {
+            return self.make(1, stage, 0, self.model.fresh());
+        }
+        // The levels are not numbered yet, and only their order matters.
+        let length = self.model.by_variance().unbiased(usize::MAX - stage);
+        Tally { length, ..self.make(1, stage, 0, self.model.unbiased()) }
     }
 
     /// `a` plus any plaintext, such as a mask, or a plaintext minus `a`.
     pub fn add_plain(&self, a: &Tally) -> Tally {
         let noise = self.model.sum(a.noise, self.model.plaintext(self.ring.dimension()));
-        self.make(1, a.stage, a.depth, noise)
+        let length = self.model.by_variance().plus_plaintext(a.length);
+        Tally { length, ..self.make(1, a.stage, a.depth, noise) }
     }
 
     /// Brings the outputs to the last stage, to be flooded, and returns what was done.
     pub fn finish(self, outputs: &[Tally]) -> Record {
         // A value that is not used has spent its levels all the same.
         let stage = deepest(outputs).max(self.deepest_stage.load(Relaxed));
-        let output_noise = outputs.iter().map(|a| self.lowered(a, stage).noise).fold(0.0, f64::max);
+        let (mut noise, mut length) = (0.0, 0.0);
+        for output in outputs.iter().map(|a| self.lowered(a, stage)) {
+            (noise, length) = (output.noise.max(noise), output.length.bound().max(length));
+        }
         let mut record = self.record();
         record.stage(stage);
         (record.depth, record.outputs) = (depth(outputs), outputs.len());
-        record.output_noise = output_noise;
+        (record.output_noise, record.output_length) = (noise, length);
+        if let Err(mistake) = record.check_frugal_keys() {
+            record.mistake.get_or_insert(mistake);
+        }
         record.clone()
     }
 
@@ -137,7 +159,7 @@ impl Counting {
             record.peak_bytes = record.peak_bytes.max(self.live.fetch_add(bytes, Relaxed) + bytes);
             Arc::new(Allocation { bytes, live: self.live.clone() })
         });
-        Tally { len, stage, depth, noise, _memory: memory }
+        Tally { len, stage, depth, noise, length: Length::at_most(noise), _memory: memory }
     }
 
     /// The noise after any switch that the chain is fitted to.
@@ -151,6 +173,26 @@ impl Counting {
         record.stage(from).noise = record.stage(from).noise.max(noise);
         drop(record);
         self.make(len, to, depth, self.settled())
+    }
+
+    /// The same for one ciphertext whose `length` is known too. A frugal chain settles only that.
+    fn switched_by_variance(
+        &self,
+        from: usize,
+        to: usize,
+        depth: usize,
+        noise: f64,
+        length: Length,
+    ) -> Tally {
+        if !self.is_frugal {
+            return self.switched(1, from, to, depth, noise);
+        }
+        let mut record = self.record();
+        record.stage(from).length = record.stage(from).length.max(length.bound());
+        drop(record);
+        let ratio = length.bound() / self.model.by_variance().rounding();
+        let length = self.model.by_variance().switched(length, ratio);
+        Tally { length, ..self.make(1, to, depth, self.model.switched(noise, ratio)) }
     }
 
     fn lowered(&self, a: &Tally, stage: usize) -> Tally {
@@ -176,6 +218,13 @@ impl Counting {
         depth: usize,
         noise: f64,
     ) -> Tally {
+        let _tensors = self.count_products(products, len, stage);
+        let noise = self.model.key_switched(noise, self.key_switching_noise);
+        self.switched(len, stage, stage + 1, depth + 1, noise)
+    }
+
+    /// Returns the tensors, whose memory counts while they are held.
+    fn count_products(&self, products: usize, len: usize, stage: usize) -> Tally {
         let mut record = self.record();
         record.counts.ciphertext_products += products as u64;
         record.counts.key_switches += len as u64;
@@ -183,9 +232,7 @@ impl Counting {
         record.stage(stage).key_switches += len as u64;
         drop(record);
         // A tensor has three components, so it is half as large again as a ciphertext.
-        let _tensors = self.make(len + len / 2, stage, 0, 0.0);
-        let noise = self.model.key_switched(noise, self.key_switching_noise);
-        self.switched(len, stage, stage + 1, depth + 1, noise)
+        self.make(len + len / 2, stage, 0, 0.0)
     }
 
     fn count_plain(&self, products: usize, plaintexts: usize, stage: usize) {

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::ops::Range;
 
-use upsu_bgv::Counts;
+use upsu_bgv::{Counts, Length};
 use upsu_polyalg::{PolyModule, PolyRing, ProductShape, Sequence};
 
 use super::record::ratio_to_settle;
@@ -41,12 +41,8 @@ impl PolyModule for Counting {
     fn add_polys(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
         let stage = a.stage.max(b.stage);
         let (a, b) = (self.lowered(a, stage), self.lowered(b, stage));
-        Ok(self.make(
-            a.len.max(b.len),
-            stage,
-            a.depth.max(b.depth),
-            self.model.sum(a.noise, b.noise),
-        ))
+        let noise = self.model.sum(a.noise, b.noise);
+        Ok(self.make(a.len.max(b.len), stage, a.depth.max(b.depth), noise))
     }
 
     fn sub_polys(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
@@ -93,16 +89,27 @@ impl Evaluator for Counting {
     }
 
     fn add(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
-        self.add_polys(a, b)
+        let stage = a.stage.max(b.stage);
+        let (a, b) = (self.lowered(a, stage), self.lowered(b, stage));
+        Ok(Tally { length: a.length + b.length, ..self.add_polys(&a, &b)? })
     }
 
     fn sum_of_products(&self, a: &[Tally], b: &[Tally]) -> Result<Tally, Infallible> {
         self.note(operands::of_sum_of_products(a, b));
         let stage = deepest(a).max(deepest(b));
-        let noise = a.iter().zip(b).map(|(a, b)| {
-            self.model.tensor(self.lowered(a, stage).noise, self.lowered(b, stage).noise)
-        });
-        Ok(self.relinearised(a.len(), 1, stage, depth(a).max(depth(b)), noise.sum()))
+        let depth = depth(a).max(depth(b));
+        let tensor = |(a, b)| {
+            let (a, b) = (self.lowered(a, stage), self.lowered(b, stage));
+            let length = self.model.by_variance().tensor([a.length, b.length], [a.noise, b.noise]);
+            (self.model.tensor(a.noise, b.noise), length)
+        };
+        let (noise, length) = sum_of_both(a.iter().zip(b).map(tensor));
+        if !self.is_frugal {
+            return Ok(self.relinearised(a.len(), 1, stage, depth, noise));
+        }
+        // A frugal chain makes room for its key switch when it is fitted.
+        let _tensors = self.count_products(a.len(), 1, stage);
+        Ok(self.switched_by_variance(stage, stage + 1, depth + 1, noise, length))
     }
 
     fn sum_of_plain_products(
@@ -118,12 +125,31 @@ impl Evaluator for Counting {
             Packing::Coefficients => self.model.plaintext(self.ring.dimension()),
         };
         self.count_plain(terms.len(), terms.len(), stage);
-        Ok(self.make(
-            1,
-            stage,
-            depth(terms) + 1,
-            self.model.plain_product(self.total_noise(terms, stage), norm),
-        ))
+        let term = |a| {
+            let a = self.lowered(a, stage);
+            (a.noise, self.model.by_variance().plain_product(a.length, norm))
+        };
+        let (noise, length) = sum_of_both(terms.iter().map(term));
+        Ok(Tally {
+            length,
+            ..self.make(1, stage, depth(terms) + 1, self.model.plain_product(noise, norm))
+        })
+    }
+
+    fn sum_of_plain_products_at(
+        &self,
+        terms: &[Tally],
+        factors: &[Tally],
+        packing: Packing,
+        stage: usize,
+    ) -> Result<Tally, Infallible> {
+        let sum = self.sum_of_plain_products(terms, factors, packing)?;
+        self.note(operands::of_lower(&sum, stage));
+        if stage <= sum.stage {
+            return Ok(sum);
+        }
+        self.record().stage(sum.stage).switches += 1;
+        Ok(self.switched_by_variance(sum.stage, stage, sum.depth, sum.noise, sum.length))
     }
 
     fn linear_combinations(
@@ -210,6 +236,11 @@ impl Evaluator for Counting {
     ) -> Result<Vec<U>, Infallible> {
         items.into_iter().map(work).collect()
     }
+}
+
+/// The noise of a sum, by the canonical norm and by variance.
+fn sum_of_both(terms: impl Iterator<Item = (f64, Length)>) -> (f64, Length) {
+    terms.reduce(|sum, term| (sum.0 + term.0, sum.1 + term.1)).unwrap_or_default()
 }
 
 /// The rows of so many scalars. After a mistake a ragged row counts too, and there is always one, so that

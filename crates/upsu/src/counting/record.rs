@@ -12,6 +12,8 @@ use crate::mistake::Mistake;
 pub(crate) struct Stage {
     /// The most noise that a switch from here has to clear.
     pub(crate) noise: f64,
+    /// The same for the switches that go by variance.
+    pub(crate) length: f64,
     pub(crate) key_switches: u64,
     /// Modulus switches that are not part of a key switch.
     pub(crate) switches: u64,
@@ -37,6 +39,10 @@ pub struct Record {
     pub outputs: usize,
     /// A bound on the noise of each output, if every switch clears the noise before it.
     pub output_noise: f64,
+    /// The same by variance.
+    pub(super) output_length: f64,
+    /// If the chain is to be [frugal](super::frugal), the most coefficients of an output that are sent.
+    pub(crate) window: Option<usize>,
     pub(crate) ring: Ring,
     /// From the top to the last stage, at which the outputs are flooded.
     pub(crate) stages: Vec<Stage>,
@@ -60,6 +66,8 @@ impl Record {
             inputs: 0,
             outputs: 0,
             output_noise: 0.0,
+            output_length: 0.0,
+            window: None,
             ring,
             stages: vec![Stage::default()],
             key_switching_noise,

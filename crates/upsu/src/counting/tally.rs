@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use upsu_bgv::Length;
 use upsu_polyalg::Sequence;
 
 /// A ciphertext, an encrypted polynomial or a clear one, without its contents.
@@ -13,6 +14,7 @@ pub struct Tally {
     pub(super) stage: usize,
     pub(super) depth: usize,
     pub(super) noise: f64,
+    pub(super) length: Length,
     pub(super) _memory: Option<Arc<Allocation>>,
 }
 

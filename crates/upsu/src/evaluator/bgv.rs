@@ -57,6 +57,21 @@ impl Evaluator for upsu_bgv::Evaluator {
         self.sum_of_plain_products(terms, &plaintexts)
     }
 
+    fn sum_of_plain_products_at(
+        &self,
+        terms: &[Ciphertext],
+        factors: &[Poly],
+        packing: Packing,
+        stage: usize,
+    ) -> Result<Ciphertext, Self::Error> {
+        let plaintexts = self.each(factors, |factor| encode(self.context(), factor, packing))?;
+        self.sum_of_plain_products_at(terms, &plaintexts, level(self.context(), stage)?)
+    }
+
+    fn adopt_zero(&self, fresh: &Ciphertext) -> Result<(), Self::Error> {
+        self.adopt_zero(fresh)
+    }
+
     fn linear_combinations(
         &self,
         terms: &[Ciphertext],

@@ -116,6 +116,23 @@ pub trait Evaluator: PolyRing<Error: Send> + Send {
         self.sum_of_products(std::slice::from_ref(a), std::slice::from_ref(b))
     }
 
+    /// [`sum_of_plain_products`](Self::sum_of_plain_products), brought to the given stage. BGV saves `log t`
+    /// bits of noise by doing both at once.
+    fn sum_of_plain_products_at(
+        &self,
+        terms: &[Self::Ciphertext],
+        factors: &[Self::Clear],
+        packing: Packing,
+        stage: usize,
+    ) -> Result<Self::Ciphertext, Self::Error> {
+        self.lower(&self.sum_of_plain_products(terms, factors, packing)?, stage)
+    }
+
+    /// Offers the first ciphertext of Encode, in case the scheme needs it in place of a public key.
+    fn adopt_zero(&self, _fresh: &Self::Ciphertext) -> Result<(), Self::Error> {
+        Ok(())
+    }
+
     /// The `wanted` slice of `a * b`, where `a[i]` has coefficient `i` of a clear polynomial for each
     /// slot, [repeated](Packing::Repeated). It spends no level. By default it is schoolbook.
     fn mul_in_slots(

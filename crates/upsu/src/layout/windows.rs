@@ -10,7 +10,7 @@
 //! ```
 //!
 //! A `*` is a sum with terms missing or mixed, and what passes the end wraps onto the first ones.
-//! They would tell which items are shared, so each gets a uniform mask.
+//! They would tell which items are shared, so each gets a uniform mask. A frugal plan does not send them.
 
 use std::ops::Range;
 
@@ -75,6 +75,13 @@ impl WindowLayout {
 
     pub(super) fn outputs(self) -> usize {
         self.starts().last().map_or(0, |start| start.output + 1)
+    }
+
+    /// For each output, the windows that it holds.
+    pub(crate) fn windows_by_output(self) -> impl Iterator<Item = Vec<Range<usize>>> {
+        let windows =
+            move |output| self.starts_in(output).map(|start| self.window(start)).collect();
+        (0..self.outputs()).map(windows)
     }
 
     /// The plaintext by which the vector is multiplied for one output.

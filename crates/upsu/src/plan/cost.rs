@@ -26,7 +26,13 @@ impl PerOperation {
         let mut total = Self::default();
         for (i, stage) in chain.record.stages.iter().enumerate() {
             let primes = parameters.primes(chain.level(i)).len() as f64;
-            let extended = primes + parameters.special_primes().len() as f64;
+            // The levels above the keys' are part of their special modulus.
+            let count = |level| parameters.primes(level).len();
+            let (served, key_level) =
+                (chain.level(i).min(parameters.key_level()), parameters.key_level());
+            let special =
+                parameters.special_primes().len() + count(chain.level(0)) - count(key_level);
+            let extended = (count(served) + special) as f64;
             let digits = parameters.digit_count(chain.level(i)) as f64;
             // A key switch transforms its input, each digit, and the two components of its result.
             let transforms = stage.key_switches as f64 * (primes + (digits + 2.0) * extended)

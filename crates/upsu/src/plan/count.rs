@@ -7,11 +7,13 @@ use crate::circuit::encrypted_vector::{PlannedVector, VectorUnderLhe};
 use crate::circuit::{Batch, EncryptedVector, Steps};
 use crate::counting::{CountedInSlots, Counting, Record, Tally};
 use crate::layout::{Layout, SlotLayout};
+use crate::scheme::Form;
 use crate::{Error, compat};
 
 /// One run of Reduce, with its masks.
 pub(super) fn reduce(e: Counting, candidate: &Candidate) -> Record {
     let (circuit, outline): (&dyn Steps<Counting>, _) = (&*candidate.circuit, &candidate.outline);
+    let e = e.with_window(candidate.reply_form().window_len());
     let inputs = outline.input_stages.iter().map(|&stage| e.input(stage)).collect();
     let [prepared, blind] = [outline.prepared_len, outline.blind_len].map(Tally::clear);
     let Ok(replies) = circuit.reduce(&e, &prepared, inputs, blind);
@@ -23,6 +25,7 @@ pub(super) fn reduce(e: Counting, candidate: &Candidate) -> Record {
 pub(super) fn map(e: Counting, candidate: &Candidate, layout: Layout) -> Result<Record, Error> {
     let circuit: &dyn Steps<Counting> = &*candidate.circuit;
     let field = &Field::new(candidate.items.field.characteristic, candidate.items.field.degree)?;
+    let e = e.with_window(candidate.map_forms(layout).iter().filter_map(Form::window_len).max());
     let ciphertexts = (0..layout.ciphertexts()).map(|_| e.input(0)).collect();
     let mut vector = CountedVector { e: &e, layout, ciphertexts };
     let (empty, columns) = (field.zeros(0), vec![field.zeros(0); layout.column_lens().len()]);

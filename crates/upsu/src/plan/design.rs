@@ -13,6 +13,7 @@ use crate::counting::Record;
 use crate::ending::{Requires, Shape};
 use crate::items::{ItemCodec, Salt};
 use crate::layout::{Layout, SlotLayout, WindowLayout};
+use crate::scheme::Form;
 use crate::wire::envelope::{self, Digest};
 use crate::{Bytes, Config, Error, RingSize, compat};
 
@@ -21,20 +22,37 @@ use crate::{Bytes, Config, Error, RingSize, compat};
 pub(crate) struct Chain {
     pub(crate) parameters: Parameters,
     pub(crate) record: Record,
-    /// The bytes of one flooded output.
-    pub(crate) output_len: usize,
+    /// The form of each output with its bytes, or one for all.
+    forms: Vec<(Form, usize)>,
 }
 
 impl Chain {
-    /// Fails if the outputs cannot be made as compact as the outline says.
+    /// Fails if the parameters do not have one of the forms.
     pub(crate) fn new(
         parameters: Parameters,
         record: Record,
-        outline: &Outline,
+        forms: Vec<Form>,
     ) -> Result<Self, upsu_bgv::Error> {
-        let output_len =
-            if outline.compact { parameters.compact_len()? } else { parameters.flooded_len() };
-        Ok(Self { parameters, record, output_len })
+        let forms = forms.into_iter().map(|form| form.len(&parameters).map(|len| (form, len)));
+        Ok(Self { forms: forms.collect::<Result<_, _>>()?, parameters, record })
+    }
+
+    /// The form of each output in turn, with its bytes.
+    pub(crate) fn outputs(&self) -> impl Iterator<Item = &(Form, usize)> {
+        self.forms.iter().cycle().take(self.record.outputs)
+    }
+
+    /// Whether it is as [`Outline::reply_window`] describes.
+    pub(crate) fn is_frugal(&self) -> bool {
+        self.record.window.is_some()
+    }
+
+    /// The bytes of the key for these rotations.
+    pub(crate) fn key_len(&self, rotations: &[usize]) -> usize {
+        match self.is_frugal() {
+            true => self.parameters.evaluation_key_len(rotations),
+            false => self.parameters.public_key_len(0, rotations),
+        }
     }
 
     pub(crate) fn size(&self) -> RingSize {
@@ -144,6 +162,28 @@ impl Candidate {
         PlannedVector { layout, len: Some(batch_len), columns: self.shape.columns }
     }
 
+    /// The form of each ciphertext of the reply.
+    pub(crate) fn reply_form(&self) -> Form {
+        match &self.outline.reply_window {
+            Some(window) => Form::Windowed(vec![window.clone()]),
+            None => self.whole_form(),
+        }
+    }
+
+    /// The form of each of Map's outputs, or one for all.
+    pub(crate) fn map_forms(&self, layout: Layout) -> Vec<Form> {
+        match (layout, &self.outline.reply_window) {
+            (Layout::Windows(layout), Some(_)) => {
+                layout.windows_by_output().map(Form::Windowed).collect()
+            }
+            _ => vec![self.whole_form()],
+        }
+    }
+
+    fn whole_form(&self) -> Form {
+        if self.outline.compact { Form::Compact } else { Form::Flooded }
+    }
+
     /// The elements of one of the FHE's plaintexts in this ring.
     pub(crate) fn capacity(&self, ring: Ring) -> usize {
         self.needs.packing().capacity(ring)
@@ -201,7 +241,7 @@ impl Design {
         let Candidate { items, outline, shape, .. } = &self.candidate;
         let (fhe, [key, masks, products]) = (&self.fhe.parameters, self.lhe_lens());
         let inputs = outline.input_stages.iter().map(|&stage| fhe.fresh_len(self.fhe.level(stage)));
-        let replies = std::iter::repeat_n(self.fhe.output_len, self.fhe.record.outputs);
+        let replies = self.fhe.outputs().map(|&(_, len)| len);
         let masks = std::iter::repeat_n(masks, shape.masks);
         let products = std::iter::repeat_n(products, items.points_each() * shape.masks);
         let attached = outline.batch_len * shape.attached_bytes;
@@ -216,7 +256,7 @@ impl Design {
 
     /// The length of the sender's public key, with the keys for the rotations of Reduce.
     pub(crate) fn fhe_key_len(&self) -> usize {
-        self.fhe.parameters.public_key_len(0, &self.fhe.record.rotations())
+        self.fhe.key_len(&self.fhe.record.rotations())
     }
 
     /// The lengths of the LHE's public key, of one vector of masks, and of its products.
@@ -224,9 +264,9 @@ impl Design {
         let (inputs, outputs) = (self.layout.ciphertexts(), self.layout.outputs());
         match &self.lhe {
             LheDesign::Bgv(chain) => {
-                let p = &chain.parameters;
-                let key = p.public_key_len(0, &self.layout.rotations());
-                [key, inputs * p.fresh_len(chain.level(0)), outputs * chain.output_len]
+                let masks = inputs * chain.parameters.fresh_len(chain.level(0));
+                let products = chain.outputs().map(|(_, len)| len).sum();
+                [chain.key_len(&self.layout.rotations()), masks, products]
             }
             &LheDesign::Paillier { modulus_bits } => {
                 let list = |count| PublicKey::ciphertexts_encoded_len(modulus_bits, count);

@@ -158,8 +158,10 @@ pub(super) fn check(
     }
     let (FieldSize { characteristic: t, degree }, most_bits) = (field, compact_bits(config));
     if needs.fields == Fields::Quadratic && (degree != 2 || t % 4 != 3 || t >> most_bits != 0) {
-        let reason =
-            format!("the linear schedule needs P^2 for a prime P = 3 mod 4 below 2^{most_bits}");
+        let reason = format!(
+            "the {} schedule needs P^2 for a prime P = 3 mod 4 below 2^{most_bits}",
+            kind.name()
+        );
         return Err(refusal(reason));
     }
     let items = items_in(config, needs, field).ok_or_else(|| {

@@ -15,6 +15,7 @@ use crate::counting::chain::ChainFault;
 use crate::counting::{Counting, Record};
 use crate::items::ItemCodec;
 use crate::layout::Layout;
+use crate::scheme::Form;
 use crate::{Config, Error, FieldSize, LheKind};
 
 const FORMAT: &str = "upsu-plan";
@@ -63,6 +64,9 @@ struct SavedChain {
     special_primes: Vec<u64>,
     digits: Vec<usize>,
     flood_security: u32,
+    /// Absent if the keys serve all levels.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    key_level: Option<usize>,
 }
 
 /// Why a saved plan is refused. `scheme` is "FHE" or "LHE".
@@ -171,8 +175,18 @@ impl File {
         let circuit = (kind.load)(&self.circuit.sizes, &self.config, ring)?;
         let candidate = Candidate::new(&self.config, kind, items, circuit);
         candidate.check_ending().map_err(Fault::MapOrEnding)?;
+        candidate
+            .outline
+            .check_window(ring, candidate.needs.packing())
+            .map_err(Fault::MapOrEnding)?;
         let record = count::reduce(Counting::new(ring), &candidate);
-        let fhe = self.fhe.check("FHE", &candidate, record, candidate.instances())?;
+        let fhe = self.fhe.check(
+            "FHE",
+            &candidate,
+            record,
+            candidate.instances(),
+            vec![candidate.reply_form()],
+        )?;
         let (layout, lhe) = self.lhe(&candidate)?;
         let design = Design { candidate, fhe, layout, lhe };
         let (log2, most) = (design.failure_log2(), self.config.max_failure_log2());
@@ -196,14 +210,20 @@ impl File {
         let layout = candidate.layout_in(ring).ok_or(Fault::SmallRing)?;
         let record =
             count::map(Counting::linear(ring), candidate, layout).map_err(Fault::MapOrEnding)?;
-        let chain = saved.check("LHE", candidate, record, candidate.lhe_runs())?;
+        let chain = saved.check(
+            "LHE",
+            candidate,
+            record,
+            candidate.lhe_runs(),
+            candidate.map_forms(layout),
+        )?;
         Ok((layout, LheDesign::Bgv(Box::new(chain))))
     }
 }
 
 impl SavedChain {
     fn of(chain: &Chain) -> Self {
-        let Primes { levels, output, special, digits, flood_security, .. } =
+        let Primes { levels, output, special, digits, flood_security, key_level, .. } =
             chain.parameters.to_primes();
         let ring_dimension = chain.parameters.ring().dimension();
         Self {
@@ -213,6 +233,7 @@ impl SavedChain {
             special_primes: special,
             digits,
             flood_security,
+            key_level,
         }
     }
 
@@ -223,16 +244,17 @@ impl SavedChain {
         candidate: &Candidate,
         record: Record,
         runs: usize,
+        forms: Vec<Form>,
     ) -> Result<Chain, Fault> {
         let in_scheme = |error| Fault::Bgv { scheme, error };
         let mut primes = Primes::default();
         (primes.levels, primes.output) = (self.levels.clone(), self.output_primes);
         (primes.special, primes.digits) = (self.special_primes.clone(), self.digits.clone());
-        primes.flood_security = self.flood_security;
+        (primes.flood_security, primes.key_level) = (self.flood_security, self.key_level);
         let parameters =
             Parameters::from_primes(record.ring, &primes, candidate.config.security.of_bgv())
                 .map_err(in_scheme)?;
         record.check(&parameters, runs).map_err(|fault| Fault::Chain { scheme, fault })?;
-        Chain::new(parameters, record, &candidate.outline).map_err(in_scheme)
+        Chain::new(parameters, record, forms).map_err(in_scheme)
     }
 }

@@ -92,7 +92,7 @@ fn keys(chain: &Chain) -> u64 {
     let (parameters, top) = (&chain.parameters, chain.level(0));
     let digit = ciphertext(chain, parameters.primes(top).len() + parameters.special_primes().len());
     let own_keys = chain.record.rotation_keys() as u64 + u64::from(parameters.depth() > 0);
-    let switching =
-        if parameters.special_primes().is_empty() { 0 } else { own_keys.max(USUAL_KEYS) };
+    let has_keys = !parameters.special_primes().is_empty() || parameters.key_level() < top;
+    let switching = if has_keys { own_keys.max(USUAL_KEYS) } else { 0 };
     digit * (switching * parameters.digit_count(top) as u64 + WORKING_CIPHERTEXTS)
 }

@@ -33,6 +33,7 @@ use crate::ending::{Ending, Shape};
 use crate::evaluator::Packing;
 use crate::items::ItemCodec;
 use crate::layout::Layout;
+use crate::scheme::Form;
 use crate::wire::envelope::Digest;
 use crate::{Config, Error, FieldSize, Link, Report, Schedule, Seconds};
 
@@ -277,9 +278,14 @@ impl Plan {
         self.searched
     }
 
-    /// The bytes of one of Map's outputs, if the LHE is BGV.
-    pub(crate) fn lhe_output_len(&self) -> Option<usize> {
-        self.design.lhe.chain().map(|chain| chain.output_len)
+    /// The FHE's parameters with the work that they fit.
+    pub(crate) fn fhe_chain(&self) -> &Chain {
+        &self.design.fhe
+    }
+
+    /// The same for the LHE, if it is BGV.
+    pub(crate) fn lhe_chain(&self) -> Option<&Chain> {
+        self.design.lhe.chain()
     }
 
     pub(crate) fn paillier_bits(&self) -> Option<usize> {
@@ -309,6 +315,11 @@ impl Plan {
     /// The elements of one of those plaintexts.
     pub(crate) fn capacity(&self) -> usize {
         self.candidate().capacity(self.fhe().ring())
+    }
+
+    /// The form of each ciphertext of the reply.
+    pub(crate) fn reply_form(&self) -> Form {
+        self.candidate().reply_form()
     }
 
     /// What the ending sends.

@@ -40,6 +40,7 @@ fn rehearse(candidate: &Candidate, ring: Ring) -> Result<(), Error> {
     let field = &Field::new(ring.characteristic(), ring.degree())?;
     let (capacity, rng) = (candidate.capacity(ring), &mut SecretRng::insecure_from_seed(0));
 
+    outline.check_window(ring, candidate.needs.packing())?;
     let points = field.random(outline.batch_len, rng);
     outline.check_encoded(&circuit.encode(field, &points), capacity)?;
 

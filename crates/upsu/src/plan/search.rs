@@ -7,7 +7,7 @@ use upsu_bgv::Ring;
 
 use super::design::{Candidate, Chain, Design, LheDesign};
 use super::{count, fields};
-use crate::circuit::{CircuitKind, VectorLayout};
+use crate::circuit::{CircuitKind, Outline, VectorLayout};
 use crate::compat::score;
 use crate::counting::Counting;
 use crate::layout::Layout;
@@ -53,12 +53,14 @@ fn best_in(config: &Config, kind: CircuitKind, ring: Ring) -> Option<Design> {
     let mut lhe_of_batch = HashMap::new();
     lowest(candidates(config, kind, ring).into_iter().filter_map(|candidate| {
         candidate.check_ending().ok()?;
+        candidate.outline.check_window(ring, candidate.needs.packing()).ok()?;
         let record = count::reduce(Counting::new(ring), &candidate);
         let parameters = record.fit_runs(candidate.instances(), config.security).ok()?;
-        let key = (candidate.outline.batch_len, candidate.outline.vector_layout);
+        let Outline { batch_len, vector_layout, .. } = candidate.outline;
+        let key = (batch_len, vector_layout, record.window.is_some());
         let (layout, lhe) =
             lhe_of_batch.entry(key).or_insert_with(|| lhe_for(&candidate)).clone()?;
-        let fhe = Chain::new(parameters, record, &candidate.outline).ok()?;
+        let fhe = Chain::new(parameters, record, vec![candidate.reply_form()]).ok()?;
         let design = Design { candidate, fhe, layout, lhe };
         (design.failure_log2() < config.max_failure_log2()).then_some(design)
     }))
@@ -75,7 +77,7 @@ fn lhe_for(candidate: &Candidate) -> Option<(Layout, LheDesign)> {
         let layout = candidate.layout_in(ring)?;
         let record = count::map(Counting::linear(ring), candidate, layout).ok()?;
         let parameters = record.fit_runs(candidate.lhe_runs(), config.security).ok()?;
-        let chain = Chain::new(parameters, record, &candidate.outline).ok()?;
+        let chain = Chain::new(parameters, record, candidate.map_forms(layout)).ok()?;
         Some((layout, LheDesign::Bgv(Box::new(chain))))
     })
 }

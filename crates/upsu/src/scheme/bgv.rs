@@ -1,12 +1,13 @@
 //! BGV as the FHE.
 
-use upsu_bgv::{Ciphertext, Compact, Context, Flooded, Parameters, PublicKey, SecretKey};
+use upsu_bgv::{Ciphertext, Context, PublicKey, SecretKey};
 use upsu_polyalg::Poly;
 use zeroize::Zeroizing;
 
-use super::{Fhe, Packing};
+use super::{Fhe, Form, Packing};
 use crate::compat::mark::{self, MaskRule};
 use crate::evaluator::bgv::{encode, level};
+use crate::plan::design::Chain;
 use crate::{Error, Plan, SecretRng};
 
 /// How much of a plaintext the mask of a reply covers. The slots may fill only a subring, and a sender
@@ -26,41 +27,37 @@ pub struct Bgv {
     context: Context,
     rotations: Vec<usize>,
     mask_rule: MaskRule,
-    /// Whether flooded ciphertexts are rounded.
-    compact: bool,
+    /// The form of each ciphertext of a reply.
+    form: Form,
+    /// Whether encryption is unbiased, and a fresh ciphertext stands in for the public key.
+    is_frugal: bool,
+    key_len: usize,
 }
 
 impl Bgv {
     /// The scheme that the plan calls for.
     pub fn new(plan: &Plan) -> Result<Self, Error> {
-        Self::with_rotations(plan, plan.fhe(), plan.rotations())
+        Self::on_chain(plan, plan.fhe_chain(), plan.rotations())
     }
 
-    pub(super) fn with_rotations(
+    pub(super) fn on_chain(
         plan: &Plan,
-        parameters: &Parameters,
+        chain: &Chain,
         rotations: Vec<usize>,
     ) -> Result<Self, Error> {
-        let (context, compact) = (Context::new(parameters.clone())?, plan.outline().compact);
-        Ok(Self { context, rotations, mask_rule: MaskRule::of(plan), compact })
+        Ok(Self {
+            context: Context::new(chain.parameters.clone())?,
+            mask_rule: MaskRule::of(plan),
+            form: plan.reply_form(),
+            is_frugal: chain.is_frugal(),
+            key_len: chain.key_len(&rotations),
+            rotations,
+        })
     }
 
     /// The parameters and their tables.
     pub fn context(&self) -> &Context {
         &self.context
-    }
-
-    /// A ciphertext as it is sent to the owner of its key.
-    pub(super) fn flood(
-        &self,
-        evaluator: &upsu_bgv::Evaluator,
-        a: &Ciphertext,
-        rng: &mut SecretRng,
-    ) -> Result<Vec<u8>, Error> {
-        Ok(match self.compact {
-            true => evaluator.flood_compact(a, rng)?.to_bytes(),
-            false => evaluator.flood(a, rng)?.to_bytes(),
-        })
     }
 }
 
@@ -70,7 +67,10 @@ impl Fhe for Bgv {
 
     fn generate_keys(&self, rng: &mut SecretRng) -> Result<(SecretKey, Vec<u8>), Error> {
         let secret = SecretKey::generate(&self.context, rng);
-        let public = mark::public_key(&secret, &self.rotations, rng)?;
+        let public = match self.is_frugal {
+            true => secret.evaluation_key(&self.rotations, rng)?,
+            false => mark::public_key(&secret, &self.rotations, rng)?,
+        };
         Ok((secret, public.to_bytes()))
     }
 
@@ -83,7 +83,7 @@ impl Fhe for Bgv {
     }
 
     fn read_public_key(&self, bytes: &[u8]) -> Result<Self::Evaluator, Error> {
-        if bytes.len() != self.context.parameters().public_key_len(0, &self.rotations) {
+        if bytes.len() != self.key_len {
             return Err(Error::Message("the public key has the wrong length"));
         }
         Ok(upsu_bgv::Evaluator::new(PublicKey::from_bytes(&self.context, bytes)?))
@@ -97,8 +97,13 @@ impl Fhe for Bgv {
         stage: usize,
         rng: &mut SecretRng,
     ) -> Result<Vec<u8>, Error> {
-        let plaintext = encode(&self.context, values, packing)?;
-        Ok(key.encrypt(&plaintext, level(&self.context, stage)?, rng)?.to_bytes())
+        let (plaintext, level) =
+            (encode(&self.context, values, packing)?, level(&self.context, stage)?);
+        let ciphertext = match self.is_frugal {
+            true => key.encrypt_unbiased(&plaintext, level, rng)?,
+            false => key.encrypt(&plaintext, level, rng)?,
+        };
+        Ok(ciphertext.to_bytes())
     }
 
     fn read(&self, bytes: &[u8], stage: usize) -> Result<Ciphertext, Error> {
@@ -119,17 +124,10 @@ impl Fhe for Bgv {
             }
             _ => encode(&self.context, mask, packing)?,
         };
-        self.flood(evaluator, &evaluator.add_plain(a, &mask)?, rng)
+        self.form.flood(evaluator, &evaluator.add_plain(a, &mask)?, rng)
     }
 
     fn decrypt(&self, key: &SecretKey, bytes: &[u8], packing: Packing) -> Result<Poly, Error> {
-        let plaintext = match self.compact {
-            true => key.decrypt_compact(&Compact::from_bytes(&self.context, bytes)?)?,
-            false => key.decrypt_flooded(&Flooded::from_bytes(&self.context, bytes)?)?,
-        };
-        Ok(match packing {
-            Packing::Slots | Packing::Repeated => self.context.decode_projected(&plaintext)?,
-            Packing::Coefficients => self.context.decode_coefficients(&plaintext)?,
-        })
+        self.form.decrypt(&self.context, key, bytes, packing)
     }
 }

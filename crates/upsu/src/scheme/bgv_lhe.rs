@@ -1,13 +1,12 @@
 //! BGV as the LHE, on a short chain of its own.
 
-use std::slice::Chunks;
 use std::sync::LazyLock;
 
 use upsu_bgv::{Ciphertext, Context, Evaluator, SecretKey};
 use upsu_polyalg::{Field, Points, Poly, Sequence};
 use zeroize::Zeroizing;
 
-use super::{Bgv, Fhe, Lhe};
+use super::{Bgv, Fhe, Form, Lhe};
 use crate::circuit::parts::in_slots::{ClearInSlots, InSlots, SlotPoly};
 use crate::evaluator::bgv::encode;
 use crate::layout::{Layout, SlotLayout};
@@ -19,18 +18,18 @@ use crate::{Error, Plan, SecretRng};
 pub struct BgvLhe {
     bgv: Bgv,
     layout: Layout,
-    /// The bytes of one of Map's outputs.
-    output_len: usize,
+    /// The form and the bytes of each of Map's outputs.
+    outputs: Vec<(Form, usize)>,
 }
 
 impl BgvLhe {
     /// The scheme that the plan calls for. The plan must be for [`LheKind::Bgv`](crate::LheKind::Bgv).
     pub fn new(plan: &Plan) -> Result<Self, Error> {
-        let (parameters, output_len) = (plan.lhe().zip(plan.lhe_output_len()))
-            .ok_or(Error::Unsupported("the plan is not for BGV as the LHE"))?;
+        let chain =
+            plan.lhe_chain().ok_or(Error::Unsupported("the plan is not for BGV as the LHE"))?;
         let layout = plan.layout();
-        let bgv = Bgv::with_rotations(plan, parameters, layout.rotations())?;
-        Ok(Self { bgv, layout, output_len })
+        let bgv = Bgv::on_chain(plan, chain, layout.rotations())?;
+        Ok(Self { bgv, layout, outputs: chain.outputs().cloned().collect() })
     }
 
     /// The parameters and their tables.
@@ -39,11 +38,11 @@ impl BgvLhe {
     }
 }
 
-/// Cuts bytes into `count` pieces of `len` each.
-fn pieces(bytes: &[u8], count: usize, len: usize) -> Result<Chunks<'_, u8>, Error> {
-    let whole = bytes.len() == count * len;
-    whole
-        .then(|| bytes.chunks(len))
+/// Cuts bytes into pieces of these lengths.
+fn pieces(mut bytes: &[u8], lens: impl Iterator<Item = usize>) -> Result<Vec<&[u8]>, Error> {
+    let pieces: Option<_> = lens.map(|len| bytes.split_off(..len)).collect();
+    pieces
+        .filter(|_| bytes.is_empty())
         .ok_or(Error::Message("the LHE's ciphertexts have the wrong length"))
 }
 
@@ -99,10 +98,16 @@ impl Lhe for BgvLhe {
         Ok(each_with_rng(0..self.layout.ciphertexts(), rng, encrypt)?.concat())
     }
 
-    fn read(&self, _: &Evaluator, bytes: &[u8]) -> Result<Vec<Ciphertext>, Error> {
+    fn read(&self, key: &Evaluator, bytes: &[u8]) -> Result<Vec<Ciphertext>, Error> {
         let parameters = self.context().parameters();
-        let len = parameters.fresh_len(parameters.depth());
-        in_parallel(pieces(bytes, self.layout.ciphertexts(), len)?, |bytes| self.bgv.read(bytes, 0))
+        let lens = std::iter::repeat_n(
+            parameters.fresh_len(parameters.depth()),
+            self.layout.ciphertexts(),
+        );
+        let vector = in_parallel(pieces(bytes, lens)?, |bytes| self.bgv.read(bytes, 0))?;
+        // A frugal plan has no public key to flood with.
+        vector.first().map_or(Ok(()), |fresh| key.adopt_zero(fresh))?;
+        Ok(vector)
     }
 
     fn evaluate(
@@ -188,18 +193,27 @@ impl Lhe for BgvLhe {
         rng: &mut SecretRng,
     ) -> Result<Vec<u8>, Error> {
         let (context, layout) = (self.context(), self.layout);
+        if products.len() != self.outputs.len() {
+            return Err(Error::Unsupported("Map has another number of products than was planned"));
+        }
         let send = |(output, mut a): (usize, Ciphertext), rng: &mut _| {
-            if let Some(mask) = layout.mask(context.field(), output, rng) {
+            // What lies outside the windows is masked, unless it stays behind.
+            let (form, _) = &self.outputs[output];
+            if form.window_len().is_none()
+                && let Some(mask) = layout.mask(context.field(), output, rng)
+            {
                 a = key.add_plain(&a, &encode(context, &mask, layout.packing())?)?;
             }
-            self.bgv.flood(key, &a, rng)
+            form.flood(key, &a, rng)
         };
         Ok(each_with_rng(products.into_iter().enumerate(), rng, send)?.concat())
     }
 
     fn decrypt(&self, key: &SecretKey, bytes: &[u8]) -> Result<Vec<Poly>, Error> {
-        let outputs = pieces(bytes, self.layout.outputs(), self.output_len)?;
-        let outputs = in_parallel(outputs, |a| self.bgv.decrypt(key, a, self.layout.packing()))?;
+        let sent = pieces(bytes, self.outputs.iter().map(|&(_, len)| len))?;
+        let outputs = in_parallel(self.outputs.iter().zip(sent), |((form, _), sent)| {
+            form.decrypt(self.context(), key, sent, self.layout.packing())
+        })?;
         Ok(self.layout.columns(&self.context().field().concat(&outputs)))
     }
 }

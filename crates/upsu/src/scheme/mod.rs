@@ -8,6 +8,7 @@
 mod any_lhe;
 mod bgv;
 mod bgv_lhe;
+mod form;
 mod paillier;
 mod paillier_poly;
 
@@ -15,6 +16,7 @@ pub use any_lhe::AnyLhe;
 pub use bgv::Bgv;
 pub(crate) use bgv::MaskCover;
 pub use bgv_lhe::BgvLhe;
+pub(crate) use form::Form;
 pub use paillier::Paillier;
 pub use paillier_poly::evaluate_under_paillier;
 use upsu_polyalg::Poly;
@@ -75,7 +77,8 @@ pub trait Fhe: Send + Sync {
         rng: &mut SecretRng,
     ) -> Result<Vec<u8>, Error>;
 
-    /// All slots or coefficients of what [`mask_and_flood`](Self::mask_and_flood) made.
+    /// All slots or coefficients of what [`mask_and_flood`](Self::mask_and_flood) made. Those outside a
+    /// [`reply_window`](crate::circuit::Outline::reply_window) may be zero.
     fn decrypt(&self, key: &Self::SecretKey, bytes: &[u8], packing: Packing)
     -> Result<Poly, Error>;
 }
@@ -168,7 +171,7 @@ pub trait Lhe: Send + Sync {
 
     /// For each of [`Plan::columns`](crate::Plan::columns) series `σ`, the sums of
     /// `vector[k] σ[j + k]`: for `j < 2m` from the first, and for `j < m` from the others, where `m` is
-    /// the batch. Only the linear schedule needs it, and [`decrypt`](Self::decrypt) must then be exact.
+    /// the batch. Only power sums need it, and [`decrypt`](Self::decrypt) must then be exact.
     fn correlate(
         &self,
         _: &Self::PublicKey,

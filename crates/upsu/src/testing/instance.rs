@@ -101,6 +101,7 @@ impl<'a, F: Fhe, L: Lhe> Instance<'a, F, L> {
         let encoded = self.encode(&self.y)?;
         let inputs = encoded.inputs.iter().zip(&plan.outline().input_stages);
         let inputs = in_parallel(inputs, |(sent, &stage)| fhe.read(sent, stage))?;
+        inputs.first().map_or(Ok(()), |fresh| self.pk_f.adopt_zero(fresh)).map_err(Into::into)?;
         let blind = field.zeros(plan.outline().blind_len);
         let e = circuit.reduce(&self.pk_f, &self.p_r, inputs, blind).map_err(Into::into)?;
 
@@ -116,14 +117,30 @@ impl<'a, F: Fhe, L: Lhe> Instance<'a, F, L> {
 
     pub(super) fn check_masks(&self) -> Result<(), Failure> {
         let Setting { plan, field, fhe, .. } = self.setting;
-        let dimension = plan.replies() * plan.capacity() * field.degree();
-        require(dimension <= MAX_COORDINATES, Failure::TooLarge(dimension))?;
         let encoded = self.encode(&self.y)?;
+        let decrypted = |run| {
+            in_parallel(&self.reduce(&encoded, run)?.masked, |sent| {
+                fhe.decrypt(&self.sk_f, sent, plan.packing())
+            })
+        };
+        // A scheme that sends only a window has zeros for the rest.
+        let all = 0..plan.capacity();
+        let window = plan.outline().reply_window.clone().unwrap_or(all.clone());
+        let is_windowed = |plaintexts: &[Poly]| {
+            let mut outside = all.clone().filter(|i| !window.contains(i));
+            outside.all(|i| plaintexts.iter().all(|plaintext| plaintext.is_zero_at(i)))
+        };
+        let only_windows = window != all && is_windowed(&decrypted(0)?);
+        let sent = if only_windows { &window } else { &all };
+
+        let dimension = plan.replies() * sent.len() * field.degree();
+        require(dimension <= MAX_COORDINATES, Failure::TooLarge(dimension))?;
         let seen_by_sender = |run| {
-            let decrypt = |sent: &_| fhe.decrypt(&self.sk_f, sent, plan.packing());
-            let plaintexts =
-                in_parallel(&self.reduce(&encoded, run)?.masked, |sent| decrypt(&**sent))?;
-            Ok::<_, Error>(coordinates(&plaintexts))
+            let plaintexts = decrypted(run)?;
+            require(!only_windows || is_windowed(&plaintexts), Failure::Masks)?;
+            let seen: Vec<_> =
+                plaintexts.iter().map(|plaintext| plaintext.slice(sent.clone())).collect();
+            Ok::<_, Failure>(coordinates(&seen))
         };
         let rows = in_parallel(0..dimension + SPARE_RUNS, seen_by_sender)?;
         require(is_uniform(rows, field.characteristic()), Failure::Masks)

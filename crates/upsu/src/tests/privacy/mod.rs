@@ -217,7 +217,7 @@ impl Transcript {
             context.decode_coefficients(&plaintext.unwrap()).unwrap()
         };
         let products = self.batches().into_iter().flat_map(|(products, _)| products);
-        let ciphertext_len = self.plan.lhe_output_len().unwrap();
+        let ciphertext_len = context.parameters().compact_len().unwrap();
         products.flat_map(|bytes| bytes.chunks(ciphertext_len)).map(decrypt).collect()
     }
 

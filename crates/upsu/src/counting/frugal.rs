@@ -1,0 +1,159 @@
+//! The chain of primes for outputs of which only a window is sent.
+//!
+//! Such a chain is *frugal*: it goes by [variance](upsu_bgv::VarianceModel), its floods take their zero
+//! from the first input, and its key serves only the last product. As only the ratio of modulus to noise
+//! matters at the end, the last level may be as small as one likes, if level 0 makes up for it. It is
+//! chosen to leave several times the noise that switching and flooding add, which then costs no bits.
+
+use upsu_bgv::{Length, Parameters, Spec, VarianceModel};
+
+use super::chain::{ChainFault, TOLERANCE, round_up, validated};
+use super::record::Record;
+use crate::mistake::Mistake;
+use crate::{Error, Security};
+
+/// The roundings with the flood's own zero, and the key switch, may each take this share of a flood.
+const SHARE: f64 = 1.0 / 8.0;
+/// A window decrypts if its canonical norm is so many bits below the modulus, with one to spare.
+const DECRYPTION_BITS: f64 = 12.0;
+
+/// How the last product is relinearised.
+#[derive(Clone, Copy, PartialEq)]
+enum Key {
+    /// There is no product.
+    None,
+    /// After its switch to level 0. All other levels are the special modulus, and one digit will do.
+    OneDigit,
+    /// At level 1, in as many digits as it takes. Special primes of so many bits join the levels above.
+    Digits { special_bits: f64 },
+}
+
+impl Record {
+    /// The smallest chain whose floods hide so many `coefficients` of each output. `spec` has the levels
+    /// that settle all noise.
+    pub(super) fn fit_frugal(
+        &self,
+        spec: &Spec,
+        coefficients: usize,
+        security: Security,
+    ) -> Result<Parameters, Error> {
+        let fit = |key| {
+            let parameters = validated(&self.frugal_spec(spec, coefficients, key), security)?;
+            let fault = |fault| Error::Unfit(format!("its {fault}"));
+            self.check_frugal(&parameters, coefficients).map_err(fault)?;
+            Ok(parameters)
+        };
+        if self.counts.key_switches == 0 {
+            return fit(Key::None);
+        }
+        fit(Key::OneDigit)
+            .or_else(|_: Error| fit(Key::Digits { special_bits: 0.0 }))
+            .or_else(|_| fit(Key::Digits { special_bits: Spec::PRIME_BITS }))
+    }
+
+    fn frugal_spec(&self, settled: &Spec, coefficients: usize, key: Key) -> Spec {
+        let (model, mut spec) = (self.variance(), settled.clone());
+        let flood = |length| model.bits_to_flood(length, coefficients, settled.flood_security);
+        let Some((last_bits, upper_bits)) = spec.level_bits.split_first_mut() else {
+            spec.base_bits =
+                round_up(flood(self.output_length + model.adopted_flood_overhead(1.0)).0);
+            return spec;
+        };
+        let (gain, upper_bits) = (self.gain_after_last_switch(), upper_bits.iter().sum::<f64>());
+
+        // What the last level divides, and what is added after it.
+        let divided = gain * self.length_before_last_switch()
+            + model.adopted_flood_overhead(upper_bits.exp2());
+        let roundings =
+            model.rounding() + if key == Key::OneDigit { model.tensor_rounding() } else { 0.0 };
+        let added = gain * roundings + model.adopted_flood_overhead(f64::INFINITY);
+
+        let (base_bits, hidden) = flood(added / SHARE);
+        let for_key = if key == Key::None { 0.0 } else { SHARE * hidden };
+        *last_bits = round_up((divided / (hidden - added - for_key)).log2().max(1.0));
+        spec.base_bits = round_up(base_bits);
+
+        // By how many bits the digits together may exceed the special modulus at level 0. Primes come out
+        // a little larger than asked for.
+        let excess = (for_key / gain / model.key_switching(1.0)).log2() - 0.1;
+        match key {
+            Key::None => {}
+            Key::OneDigit => {
+                spec.special_bits =
+                    round_up(spec.base_bits - excess - *last_bits - upper_bits).max(0.0);
+                (spec.key_level, spec.digit_bits) = (Some(0), f64::INFINITY);
+            }
+            Key::Digits { special_bits } => {
+                // Each of two digits takes half.
+                spec.digit_bits = special_bits + upper_bits + *last_bits + excess - 1.0;
+                (spec.key_level, spec.special_bits) = (Some(1), special_bits);
+            }
+        }
+        spec
+    }
+
+    /// Whether the floods of these parameters hide the outputs, which then decrypt.
+    pub(super) fn check_frugal(
+        &self,
+        parameters: &Parameters,
+        coefficients: usize,
+    ) -> Result<(), ChainFault> {
+        let has_key =
+            !parameters.special_primes().is_empty() || parameters.key_level() < parameters.depth();
+        if self.counts.key_switches > 0 && !has_key {
+            return Err(ChainFault::SmallSpecialPrimes);
+        }
+        let (mut length, mut norm) = (self.output_length, self.output_noise);
+        if self.levels() > 0 {
+            let (model, before) =
+                (self.variance(), Length::at_most(self.length_before_last_switch()));
+            let ratio = (level_bits(parameters, 1) - level_bits(parameters, 0)).exp2();
+            let after = match self.counts.key_switches {
+                0 => model.switched(before, ratio),
+                _ => parameters.relinearised_length(before, 1),
+            };
+            length = length.max(self.gain_after_last_switch() * after.bound());
+            norm *= (before.bound() / model.rounding() / ratio).max(1.0);
+        }
+        let [noise_log2, hidden_log2] =
+            [length, parameters.window_flood_capacity(coefficients).max(1.0)].map(f64::log2);
+        if noise_log2 > hidden_log2 + TOLERANCE {
+            return Err(ChainFault::NarrowFlood { hidden_log2, noise_log2 });
+        }
+        let (bits, needed) = (level_bits(parameters, 0), norm.log2() + DECRYPTION_BITS);
+        if bits < needed { Err(ChainFault::SmallLevel { level: 0, bits, needed }) } else { Ok(()) }
+    }
+
+    /// A frugal chain has one key, for the step to its last stage.
+    pub(super) fn check_frugal_keys(&self) -> Result<(), Mistake> {
+        let in_last_step = self.stages.iter().rev().nth(1).map_or(0, |stage| stage.key_switches);
+        if self.window.is_some()
+            && (self.rotation_keys() > 0 || self.counts.key_switches > in_last_step)
+        {
+            return Err(Mistake::NotFrugal(
+                "may not rotate, and may multiply ciphertexts only on the way to its last stage",
+            ));
+        }
+        Ok(())
+    }
+
+    fn variance(&self) -> VarianceModel {
+        self.ring.noise().by_variance()
+    }
+
+    /// The length that a level 1 which settles all noise would bring down to one rounding.
+    fn length_before_last_switch(&self) -> f64 {
+        self.variance().rounding() * self.level_bits().next().unwrap_or(0.0).exp2()
+    }
+
+    /// By how much the work at level 0 multiplies what the last switch leaves, at most. The count assumed
+    /// that it leaves two roundings.
+    fn gain_after_last_switch(&self) -> f64 {
+        self.output_length / (2.0 * self.variance().rounding())
+    }
+}
+
+/// The bits of the modulus at a level.
+pub(super) fn level_bits(parameters: &Parameters, level: usize) -> f64 {
+    parameters.primes(level).iter().map(|&q| (q as f64).log2()).sum()
+}
