@@ -1,6 +1,6 @@
 //! How long a union will take, said before the wait.
 
-use upsu::{Link, Plan};
+use upsu::{Config, Link, Plan};
 use upsu_net::{ROUNDS_OVER_TCP, hold_time, memory_limit};
 
 use super::options::HEADING;
@@ -14,10 +14,22 @@ const NOTICED_SECONDS: f64 = 3.0;
 /// How Map reaches the receiver.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Delivery {
-    /// In one process or by a file, so that nobody waits for an answer.
+    /// In one process.
     Direct,
+    /// By a file, so that nobody waits for an answer.
+    ByFile,
     /// To a server, which holds its acknowledgement back.
     ToServer,
+}
+
+impl Delivery {
+    /// The plan of `--protocol auto`. A sender in another process may be of an earlier release.
+    pub(crate) fn auto(self, config: &Config, link: Link) -> Result<Plan, upsu::Error> {
+        match self {
+            Self::Direct => Plan::auto(config, link, memory_limit()),
+            Self::ByFile | Self::ToServer => upsu::compat::auto(config, link, memory_limit()),
+        }
+    }
 }
 
 /// The option for the link.
@@ -64,7 +76,7 @@ impl Pace {
     pub(crate) fn advise(&self, plan: &Plan, delivery: Delivery) {
         let total = |plan: &Plan| self.wait(plan, delivery);
         if total(plan) > NOTICED_SECONDS
-            && let Ok(best) = Plan::auto(plan.config(), self.link, memory_limit())
+            && let Ok(best) = delivery.auto(plan.config(), self.link)
             && WORTHWHILE_RATIO * total(&best) <= total(plan)
         {
             let (config, time) = (best.config(), size::seconds(total(&best)));
@@ -79,7 +91,7 @@ impl Pace {
     fn wait(&self, plan: &Plan, delivery: Delivery) -> f64 {
         let [work, traffic] = self.seconds(plan, delivery);
         match delivery {
-            Delivery::Direct => work + traffic,
+            Delivery::Direct | Delivery::ByFile => work + traffic,
             Delivery::ToServer => {
                 // Union runs during the hold.
                 work - plan.expected_seconds().union + traffic + hold_time(plan).as_secs_f64()
@@ -90,7 +102,7 @@ impl Pace {
     /// The parties' work, and the link's.
     fn seconds(&self, plan: &Plan, delivery: Delivery) -> [f64; 2] {
         let rounds = match delivery {
-            Delivery::Direct => Plan::ROUNDS_WITH_SETUP,
+            Delivery::Direct | Delivery::ByFile => Plan::ROUNDS_WITH_SETUP,
             Delivery::ToServer => ROUNDS_OVER_TCP,
         };
         let traffic = self.link.seconds_in_rounds(plan.report().bytes.total(), rounds);

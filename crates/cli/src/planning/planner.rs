@@ -10,7 +10,7 @@ use upsu::{Config, Error, LheKind, MemoryShortage, Plan, Protocol, Schedule};
 use upsu_net::{Limits, memory_limit};
 
 use super::options::{HEADING, Parameters};
-use super::{Pace, explain, warn_if_toy};
+use super::{Delivery, Pace, explain, warn_if_toy};
 use crate::circuits::{self, Choices, Circuit};
 use crate::{Usage, labels};
 
@@ -54,7 +54,7 @@ impl FromStr for Wanted {
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct Planning {
-    /// 1: F.BSMEv; 2: mod_F with L.MEv; 3: F.MEv; auto: the fastest for the sizes and the link
+    /// 1: F.BSMEv; 2: mod_F with L.MEv; 3: F.MEv; auto: the best for the sizes and the link
     #[arg(help_heading = HEADING, long, value_name = "1|2|3|auto", default_value = "1")]
     protocol: Wanted,
 
@@ -84,6 +84,7 @@ pub(crate) struct Planner<'a> {
     /// Those of the options, with any room that has been made for labels.
     parameters: Parameters,
     saved: Option<Plan>,
+    delivery: Delivery,
 }
 
 impl Planning {
@@ -102,12 +103,17 @@ impl Planning {
         let load =
             |path| self.load(path).with_context(|| format!("--plan {}", Path::display(path)));
         let saved = self.plan.as_deref().map(load).transpose()?;
-        Ok(Planner { options: self, parameters: self.parameters.clone(), saved })
+        Ok(Planner {
+            options: self,
+            parameters: self.parameters.clone(),
+            saved,
+            delivery: Delivery::Direct,
+        })
     }
 
-    /// The same for a receiver that stores items alone.
-    pub(crate) fn open_without_labels(&self) -> anyhow::Result<Planner<'_>> {
-        let planner = self.open()?;
+    /// The same for a receiver whose sender is another process. It stores items alone.
+    pub(crate) fn open_apart(&self, delivery: Delivery) -> anyhow::Result<Planner<'_>> {
+        let planner = Planner { delivery, ..self.open()? };
         let has_payloads = planner.saved().is_some_and(|saved| saved.max_payload_bytes.is_some());
         if has_payloads || self.parameters.max_label_bytes.is_some() {
             return Err(
@@ -192,7 +198,7 @@ impl Planner<'_> {
         warn_if_toy(&config);
         config.lhe = lhe;
         let plan = match protocol {
-            Wanted::Auto => Plan::auto(&config, pace.link, memory_limit()),
+            Wanted::Auto => self.delivery.auto(&config, pace.link),
             Wanted::Named(protocol) => {
                 let circuit = schedule.unwrap_or(Circuit::Ours(Schedule::Fast));
                 let choices = Choices { protocol, circuit, lhe };

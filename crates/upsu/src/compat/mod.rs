@@ -20,7 +20,7 @@ pub(crate) mod names;
 pub(crate) mod plans;
 pub(crate) mod score;
 
-use crate::{Config, Plan, Schedule, Security};
+use crate::{Config, Error, Link, Plan, Schedule, Security, plan};
 
 /// Whether a party of every release makes this very plan from its configuration alone. If not, the
 /// other party needs the plan [as JSON](Plan::to_json).
@@ -30,9 +30,17 @@ pub fn follows_from_config(plan: &Plan) -> bool {
     first_release_has_options(plan.config()) && (plan.is_from_search() || search_finds_it())
 }
 
+/// [`Plan::auto`] among the schedules that the senders of the second release can run.
+pub fn auto(config: &Config, link: Link, memory_bytes: u64) -> Result<Plan, Error> {
+    plan::auto::choose(config, link, memory_bytes, second_release_has_schedule)
+}
+
 /// What to tell a server's operator, if the senders of some release cannot use the plan.
 pub fn who_is_left_out(plan: &Plan) -> Option<&'static str> {
-    let notice = "Senders of the first release cannot take part with these parameters";
+    let notice = match second_release_has_schedule(plan.config().schedule) {
+        true => "Senders of the first release cannot take part with these parameters",
+        false => "Senders of the first two releases cannot take part with these parameters",
+    };
     (!follows_from_config(plan)).then_some(notice)
 }
 
@@ -44,6 +52,11 @@ pub(crate) fn place_in_lists(schedule: Schedule) -> u8 {
 
 fn first_release_has_schedule(schedule: Schedule) -> bool {
     matches!(schedule, Schedule::Fast | Schedule::Paper)
+}
+
+fn second_release_has_schedule(schedule: Schedule) -> bool {
+    use Schedule::{Custom, Linear, Slots};
+    first_release_has_schedule(schedule) || matches!(schedule, Linear | Slots | Custom)
 }
 
 fn first_release_has_options(config: &Config) -> bool {

@@ -11,7 +11,7 @@ use upsu_ntt::{Backend, Modulus, NttPlan, Wrap, primes_below};
 
 use super::cost::PerOperation;
 use super::design::{Chain, Design, LheDesign};
-use crate::Seconds;
+use crate::{Config, Seconds};
 
 /// Nanoseconds on one core.
 #[derive(Clone, Copy)]
@@ -126,8 +126,7 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
     let words = candidate.config.receiver_bound
         * candidate.items.points_each()
         * candidate.items.field.degree;
-    let height = (candidate.outline.expanded_roots.max(2) as f64).log2();
-    let prepare = clear_pass * PREPARE_PASSES * words as f64 * height * height;
+    let prepare = clear_pass * prepare_passes(words, candidate.outline.expanded_roots);
 
     let [runs, lhe_runs] = [candidate.instances(), candidate.lhe_runs()].map(|runs| runs as f64);
     let [keygen, masks, map, union] = lhe(design, rates);
@@ -141,6 +140,19 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
         map: seconds(reply + mapped + lhe_runs * map),
         union: seconds(mapped + lhe_runs * (union + solve)),
     }
+}
+
+/// For points of so many words in all, if one polynomial has so many of them as its roots.
+fn prepare_passes(words: usize, roots: usize) -> f64 {
+    PREPARE_PASSES * words as f64 * (roots.max(2) as f64).log2().powi(2)
+}
+
+/// The nominal time of so many of BGV's passes, of making and reading so many bytes, and of a Prepare
+/// with two words for each point.
+pub(super) fn least(config: &Config, backend: Backend, passes: f64, bytes: f64) -> f64 {
+    let (rates, n) = (Rates::of(backend), config.receiver_bound);
+    let prepare = rates.clear_pass * prepare_passes(2 * n, n);
+    on_all_threads(rates.bgv.pass * passes + 2.0 * rates.byte * bytes + prepare) / 1e9
 }
 
 /// The LHE's work beyond its bytes: in Setup, and in one run of Reduce, of Map and of Union.

@@ -3,8 +3,9 @@
 //! `fields` lists the fields, and the circuit its own candidates. `count` runs each on the counting
 //! back end, which fits primes to its noise, and `search` keeps the one with the best score. That
 //! choice depends on the configuration alone, never on the machine. Only [`Plan::auto`], which picks
-//! among the schedules, goes by the `estimate` of their times.
+//! among the schedules, goes by the `estimate` of their times, and skips those whose `floor` is too high.
 
+pub(crate) mod auto;
 mod compare;
 pub(crate) mod cost;
 mod count;
@@ -12,6 +13,7 @@ pub(crate) mod design;
 pub(crate) mod estimate;
 mod fields;
 mod file;
+mod floor;
 mod memory;
 mod refusal;
 mod rehearsal;
@@ -22,13 +24,12 @@ use std::sync::Arc;
 pub use compare::{Comparison, Operations, compare, compare_with};
 use design::{Candidate, Chain, Design, LheDesign};
 use memory::Memory;
-use rayon::prelude::*;
 use upsu_bgv::{Counts, Parameters};
 use upsu_ntt::Backend;
 
 use crate::circuit::encrypted_vector::PlannedVector;
 use crate::circuit::kind::AnyCircuit;
-use crate::circuit::{CircuitKind, Outline, registry, variants};
+use crate::circuit::{CircuitKind, Outline, registry};
 use crate::ending::{Ending, Shape};
 use crate::evaluator::Packing;
 use crate::items::ItemCodec;
@@ -63,31 +64,18 @@ impl Plan {
         Self::or_refusal(config, registry::kind(config)?, bytes)
     }
 
-    /// The protocol and schedule with the least modelled time for both parties and the link together,
-    /// of those that fit so many bytes of memory. All other options are the configuration's.
+    /// The best protocol and schedule, of those that fit so many bytes of memory. All other options are
+    /// the configuration's.
+    ///
+    /// It models the time of both parties and the link together. Of the plans within a tenth of the
+    /// fastest, it takes the one with the fewest bytes.
     ///
     /// The choice goes by this machine's back end and threads, so the other party needs the plan
-    /// [as JSON](Self::to_json). It is often Protocol 2, whose [linear](Schedule::Linear) and fast
-    /// schedules show the receiver's set to a sender that cheats.
+    /// [as JSON](Self::to_json). If that party may be of an earlier release, call
+    /// [`compat::auto`](crate::compat::auto). The choice is often Protocol 2, whose schedules
+    /// [`Reciprocal`](Schedule::Reciprocal), linear and fast show the receiver's set to a sender that cheats.
     pub fn auto(config: &Config, link: Link, memory_bytes: u64) -> Result<Self, Error> {
-        let under_its_lhe = variants().into_iter().filter(|variant| variant.lhe == config.lhe);
-        let variants: Vec<_> = under_its_lhe.map(|variant| variant.configure(config)).collect();
-        let search =
-            |variant: &Config| Self::search(variant, registry::kind(variant).ok()?).ok()?;
-        let plans: Vec<_> = variants.par_iter().filter_map(search).collect();
-        let time = |plan: &Self| {
-            let work = plan.nominal_seconds().total();
-            work + link.seconds_in_rounds(plan.design.bytes().total(), Self::ROUNDS_WITH_SETUP)
-        };
-        let fitting = plans.iter().filter(|plan| plan.memory.both <= memory_bytes);
-        if let Some(fastest) = fitting.min_by(|a, b| time(a).total_cmp(&time(b))) {
-            return Ok(fastest.clone());
-        }
-        match plans.iter().min_by_key(|plan| plan.memory.both) {
-            Some(leanest) => Err(refusal::of_auto(&variants, leanest, memory_bytes)),
-            // No schedule has a plan, and the default's refusal says why.
-            None => Self::within_memory(&variants[0], memory_bytes),
-        }
+        auto::choose(config, link, memory_bytes, |_| true)
     }
 
     /// [`new`](Self::new) for a circuit of your own. The plan's schedule becomes

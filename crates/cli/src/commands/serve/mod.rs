@@ -93,7 +93,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     options.observer = network::with_progress(log::hear);
 
     let keyring = Keyring::open(&args.secret, &options.observer).context("--secret")?;
-    let planner = args.planning.open_without_labels()?;
+    let planner = args.planning.open_apart(Delivery::ToServer)?;
     let (out, reports) = outputs(args, &keyring)?;
     let latest_report = reports.as_ref().and_then(Reports::latest).cloned();
     let is_stdout_taken = latest_report.as_ref().is_some_and(Output::is_stdout);

@@ -83,12 +83,12 @@ pub(super) struct UnionArgs {
 }
 
 pub(super) fn setup(args: &SetupArgs) -> anyhow::Result<()> {
-    let planner = args.planning.open_without_labels()?;
+    let planner = args.planning.open_apart(Delivery::ByFile)?;
     let choose_plan = |set: &Set| {
         let sender = planner.sender_bound().unwrap_or(DEFAULT_SENDER_BOUND);
         planner
             .plan(set.items().len(), sender)
-            .inspect(|plan| args.planning.pace.announce(plan, Delivery::Direct))
+            .inspect(|plan| args.planning.pace.announce(plan, Delivery::ByFile))
     };
     let mut party = args.files.party();
     party.plan_file = args.planning.file().map(|(_, file)| file.to_owned());

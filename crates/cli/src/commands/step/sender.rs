@@ -49,7 +49,7 @@ pub(super) fn encode(args: &EncodeArgs) -> anyhow::Result<()> {
     let (mut party, pace) = (args.files.party(), args.pace);
     party.observer = network::with_progress(move |event| match event {
         Event::Read(set) => set.notes_beside_approval().into_iter().for_each(tell),
-        Event::Agreed(plan) => pace.announce(plan, Delivery::Direct),
+        Event::Agreed(plan) => pace.announce(plan, Delivery::ByFile),
         other => network::show(other),
     });
     let (reading, limits) = (args.reading.options(), args.limits.get());
