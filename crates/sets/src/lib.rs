@@ -19,8 +19,8 @@
 //! `upsu` command does: `--column` is [`ReadOptions::column`].
 //!
 //! In the source, `input` turns a file into lines, and its `form` finds the items in them. The `sink`
-//! has the `rule` give each its one spelling, and `collect` sorts. Whatever is skipped is counted in the
-//! `report`, and whatever is guessed raises a `doubt`.
+//! has the `rule` give each its one spelling, and `collect` sorts them into a `packed` set. Whatever is
+//! skipped is counted in the `report`, and whatever is guessed raises a `doubt`.
 
 mod collect;
 mod doubt;
@@ -33,6 +33,7 @@ mod labels;
 mod limits;
 mod options;
 pub mod output;
+mod packed;
 mod problem;
 mod read;
 mod report;
@@ -50,6 +51,8 @@ pub use error::{Error, ErrorKind};
 pub use hints::covered;
 pub use limits::MAX_ITEM_BYTES;
 pub use options::{Column, Delimiter, Encoding, Format, Header, ReadOptions};
+pub use packed::PackedSet;
+pub use packed::item::PackedItem;
 pub use report::Longest;
 pub use rule::ItemRule;
 pub use saved::{load_saved, read_saved, write};

@@ -6,6 +6,7 @@ use super::form;
 use super::input::gzip;
 use super::input::lines::Lines;
 use super::options::ReadOptions;
+use super::packed::PackedSet;
 use super::problem::ReadError;
 use super::report::Report;
 use super::sink::Sink;
@@ -14,7 +15,7 @@ use super::sink::Sink;
 pub(crate) fn read(
     input: impl Read,
     options: &ReadOptions,
-) -> Result<(Vec<Vec<u8>>, Report), ReadError> {
+) -> Result<(PackedSet, Report), ReadError> {
     let (mut lines, report) = open(input, options)?;
     let mut sink = Sink::new(options, report);
     form::read(sink.report.format, &mut lines, options, &mut sink)?;

@@ -54,7 +54,7 @@ fn take_up(mut file: impl Read + Seek) -> Result<Vec<Vec<u8>>, ReadError> {
     let (items, report) = read(file, &ReadOptions::default())?;
     let sign = match report.stops().next() {
         Some(doubt) => format!("line {} is {}", doubt.line, doubt.text),
-        None if report.is_plain() => return Ok(items),
+        None if report.is_plain() => return Ok(items.into_vecs()),
         None => format!("its format is {}", report.form()),
     };
     Err(ReadError::NotSaved { sign })

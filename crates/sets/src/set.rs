@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use crate::error::Cause;
 use crate::report::{Longest, Report};
-use crate::{Error, ReadOptions, read, saved};
+use crate::{Error, PackedSet, ReadOptions, read, saved};
 
 /// Distinct items, each in its one spelling, sorted by bytes.
 pub struct Set {
@@ -14,7 +15,9 @@ pub struct Set {
     name: String,
     path: Option<PathBuf>,
     options: ReadOptions,
-    items: Vec<Vec<u8>>,
+    items: PackedSet,
+    /// The same items, once [`items`](Self::items) has been called.
+    unpacked: OnceLock<Vec<Vec<u8>>>,
     report: Report,
 }
 
@@ -35,7 +38,12 @@ impl Set {
     pub fn read(name: &str, input: impl Read, options: &ReadOptions) -> Result<Self, Error> {
         let (items, report) =
             read::read(input, options).map_err(|cause| Error::reading(name, cause))?;
-        Ok(Self { name: name.to_owned(), path: None, options: options.clone(), items, report })
+        Ok(Self::new(name, options, items, report))
+    }
+
+    fn new(name: &str, options: &ReadOptions, items: PackedSet, report: Report) -> Self {
+        let (name, options) = (name.to_owned(), options.clone());
+        Self { name, path: None, options, items, unpacked: OnceLock::new(), report }
     }
 
     /// [`load`](Self::load) for a server's set whose file takes the union too. What senders added may
@@ -43,22 +51,33 @@ impl Set {
     pub fn load_in_place(path: &Path, options: &ReadOptions) -> Result<Self, Error> {
         check_replaceable(path, options).and_then(|()| Self::load(path, options)).or_else(|error| {
             let stored = File::open(path).ok().and_then(|file| saved::as_written(file).ok()?);
-            let (mut stored, mut items) = (stored.ok_or(error)?, Vec::new());
+            let (mut stored, mut items) = (stored.ok_or(error)?, PackedSet::default());
             options.items.respell(&mut stored);
-            merge(&mut items, stored);
+            items.merge(stored);
             let (name, report) = (path.display().to_string(), Report::of_stored_union());
-            Ok(Self { name, path: Some(path.to_owned()), options: options.clone(), items, report })
+            Ok(Self { path: Some(path.to_owned()), ..Self::new(&name, options, items, report) })
         })
     }
 
-    /// The items.
-    pub fn items(&self) -> &[Vec<u8>] {
+    /// The items, as the set holds them.
+    pub fn packed(&self) -> &PackedSet {
         &self.items
     }
 
     /// The same, to keep.
-    pub fn into_items(self) -> Vec<Vec<u8>> {
+    pub fn into_packed(self) -> PackedSet {
         self.items
+    }
+
+    /// The items, each as a vector. The first call copies them, which [`packed`](Self::packed) spares
+    /// a large set.
+    pub fn items(&self) -> &[Vec<u8>] {
+        self.unpacked.get_or_init(|| self.items.to_vecs())
+    }
+
+    /// The same, to keep.
+    pub fn into_items(self) -> Vec<Vec<u8>> {
+        self.unpacked.into_inner().unwrap_or_else(|| self.items.into_vecs())
     }
 
     /// The cells of the columns of [`ReadOptions::labels`], from the first row that has this item. There

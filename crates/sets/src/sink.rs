@@ -6,6 +6,7 @@ use super::escape;
 use super::hints::{self, CommonKind};
 use super::limits::{MAX_ITEM_BYTES, MAX_SET_BYTES, MAX_SET_ITEMS};
 use super::options::ReadOptions;
+use super::packed::PackedSet;
 use super::problem::{Problem, ReadError};
 use super::report::{Longest, Report, Skip};
 use super::rule::block::Fault;
@@ -78,7 +79,7 @@ impl Sink {
     }
 
     /// The distinct items, sorted by bytes.
-    pub(super) fn finish(mut self) -> Result<(Vec<Vec<u8>>, Report), ReadError> {
+    pub(super) fn finish(mut self) -> Result<(PackedSet, Report), ReadError> {
         let (items, duplicates) = self.items.finish()?;
         self.report.skipped.sort_by_key(|skip| skip.reason);
         let hint = self.report.hint.or(self.kind.hint());

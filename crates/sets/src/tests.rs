@@ -3,6 +3,7 @@
 mod doubts;
 mod forms;
 mod labels;
+mod packed;
 mod rules;
 mod spellings;
 mod stored;
@@ -19,7 +20,7 @@ use proptest::prelude::*;
 use super::collect::{Capacity, Collector};
 use super::doubt::Doubt;
 use super::limits::MAX_LINE_BYTES;
-use super::read::read;
+use super::problem::ReadError;
 use super::report::Report;
 use super::*;
 
@@ -29,6 +30,10 @@ fn options(flags: &str) -> Result<ReadOptions, Error> {
     let options = ReadOptions::from_words(words.chunks(2).map(|flag| flag.join("=")))?;
     assert_eq!(ReadOptions::from_words(options.to_words())?, options);
     Ok(options)
+}
+
+fn read(input: impl Read, options: &ReadOptions) -> Result<(Vec<Vec<u8>>, Report), ReadError> {
+    read::read(input, options).map(|(items, report)| (items.into_vecs(), report))
 }
 
 #[track_caller]
@@ -337,7 +342,7 @@ proptest! {
         let expected = Vec::from_iter(BTreeSet::from_iter(items.clone()));
         let mut collector = Collector::new(Capacity { items: 100, bytes: 1 << 20 });
         items.iter().try_for_each(|item| collector.push(item)).unwrap();
-        prop_assert_eq!(&collector.finish().unwrap().0, &expected);
+        prop_assert_eq!(&collector.finish().unwrap().0.into_vecs(), &expected);
 
         let mut merged = expected[..expected.len() / 2].to_vec();
         merge(&mut merged, items);

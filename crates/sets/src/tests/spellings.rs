@@ -30,7 +30,7 @@ fn spellings(rule: ItemRule, line: &str) -> Vec<Vec<u8>> {
     let mut sink =
         Sink::new(&ReadOptions { items: rule, ..ReadOptions::default() }, Report::default());
     match sink.item(1, trim(line)) {
-        Ok(()) => sink.finish().unwrap().0,
+        Ok(()) => sink.finish().unwrap().0.into_vecs(),
         Err(_) => Vec::new(),
     }
 }
