@@ -63,6 +63,17 @@ impl Sink {
         }
     }
 
+    /// The same for a [plain line](crate::input::lines::Lines::next_plain), which has nothing to point
+    /// out or to compose.
+    #[inline]
+    pub(super) fn plain_item(&mut self, line: u64, text: &str) -> Result<(), ReadError> {
+        if self.rule != ItemRule::Text {
+            return self.item(line, text);
+        }
+        self.kind.add(text);
+        self.push(line, text.as_bytes())
+    }
+
     /// Takes a line that starts with `#`. An escaped item keeps its bytes, apart from letter case
     /// under `--items caseless`.
     pub(super) fn comment(&mut self, line: u64, text: &str) -> Result<(), ReadError> {

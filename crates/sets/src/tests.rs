@@ -4,6 +4,7 @@ mod doubts;
 mod forms;
 mod labels;
 mod packed;
+mod plain;
 mod rules;
 mod spellings;
 mod stored;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::ops::RangeInclusive;
 
 use icu_casemap::CaseMapper;
 use icu_normalizer::{ComposingNormalizer, DecomposingNormalizer};
@@ -19,6 +20,17 @@ impl ByteSet {
         Self(table)
     }
 
+    /// These bytes, and all of `range`.
+    pub(super) const fn with(mut self, range: RangeInclusive<u8>) -> Self {
+        let mut byte = *range.start() as usize;
+        while byte <= *range.end() as usize {
+            self.0[byte] = true;
+            byte += 1;
+        }
+        self
+    }
+
+    #[inline]
     pub(super) fn contains(&self, byte: u8) -> bool {
         self.0[usize::from(byte)]
     }
@@ -82,14 +94,7 @@ pub(super) fn unseen_name(c: char) -> Option<&'static str> {
 /// Whether `text` may have a [control](is_control) or [unseen](unseen_name) character, judged by
 /// their first bytes alone.
 pub(super) fn may_hide(text: &str) -> bool {
-    const FIRST_BYTES: ByteSet = {
-        let (mut set, mut control) = (ByteSet::of(b"\x7f\xc2\xd8\xe1\xe2\xe3\xef"), 0);
-        while control < 0x20 {
-            set.0[control] = true;
-            control += 1;
-        }
-        set
-    };
+    const FIRST_BYTES: ByteSet = ByteSet::of(b"\x7f\xc2\xd8\xe1\xe2\xe3\xef").with(0..=0x1f);
     FIRST_BYTES.is_in(text)
 }
 

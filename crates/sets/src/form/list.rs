@@ -36,7 +36,13 @@ pub(super) fn read(
         None
     };
     let mut may_be_header = is_guess;
-    while let Some((line, source)) = lines.next()? {
+    loop {
+        // Most lines are plain, and need none of the checks below.
+        while !is_strict && let Some((line, text)) = lines.next_plain() {
+            debug_assert!(watch.as_ref().is_none_or(|watch| watch.doubt(text).is_none()));
+            sink.plain_item(line, text)?;
+        }
+        let Some((line, source)) = lines.next()? else { return Ok(()) };
         match trim(source) {
             "" => sink.report.skip(Skip::BlankLine, line, ""),
             text if text.starts_with('#') => sink.comment(line, text)?,
@@ -58,7 +64,6 @@ pub(super) fn read(
             }
         }
     }
-    Ok(())
 }
 
 fn read_strictly(line: u64, text: &str, sink: &mut Sink) -> Result<(), ReadError> {

@@ -5,6 +5,7 @@ use std::io::Read;
 use encoding_rs::{Encoding, UTF_8};
 
 use super::decode::{Progress, Text};
+use super::plain;
 use crate::limits::MAX_LINE_BYTES;
 use crate::problem::{Problem, ReadError};
 
@@ -90,6 +91,24 @@ impl<R: Read> Lines<R> {
         };
         self.number += 1;
         Ok(Some((self.number, line.strip_suffix(END_MARK).unwrap_or(line))))
+    }
+
+    /// The same as [`next`](Self::next) if that line is [`plain`], and has been read up to its line
+    /// feed. Any other line is left for `next`.
+    #[inline]
+    pub(crate) fn next_plain(&mut self) -> Option<(u64, &str)> {
+        let rest = &self.text[self.start..];
+        let length = plain::count_leading(rest.as_bytes());
+        if !(1..=MAX_LINE_BYTES).contains(&length) {
+            return None;
+        }
+        self.start += match rest.as_bytes()[length..] {
+            [b'\n', ..] => length + 1,
+            [b'\r', b'\n', ..] => length + 2,
+            _ => return None,
+        };
+        self.number += 1;
+        Some((self.number, &rest[..length]))
     }
 
     /// Reads on until the next line and its ending are in `text`, and returns where it ends.
