@@ -38,6 +38,15 @@ pub(super) fn escape(item: &[u8]) -> Option<String> {
     (!is_plain).then(|| format!("{MAGIC}{VERSION} {}", quote(item, &['\t', '\\', '"'])))
 }
 
+/// Whether `lines` is `count` items, each with a line feed after it, of which surely none needs an
+/// escape. No item may be empty. This looks at many bytes at once, and leaves the rest to [`escape`].
+pub(super) fn are_harmless(lines: &[u8], count: usize) -> bool {
+    let is_harmless =
+        |byte: u8| (byte.is_ascii_graphic() & (byte != b'#') & (byte != b'<')) | (byte == b'\n');
+    lines.iter().fold(true, |all, &byte| all & is_harmless(byte))
+        && memchr::memchr_iter(b'\n', lines).count() == count
+}
+
 /// The item in a trimmed line that starts with `#`, or `None` if the line is just a comment.
 pub(super) fn unescape(line: &str) -> Result<Option<Vec<u8>>, Problem> {
     let parts = line.strip_prefix(MAGIC).and_then(|rest| rest.split_once(" \""));

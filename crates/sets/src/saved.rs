@@ -15,8 +15,38 @@ use super::read::read;
 use super::text::{is_control, trim};
 use super::{Error, escape};
 
+/// How many items are joined and checked at once.
+const BLOCK_ITEMS: usize = 256;
+
 /// Writes `items` in their order, one a line. Those that would not read back are escaped.
 pub fn write(out: &mut dyn Write, items: &[impl AsRef<[u8]>]) -> io::Result<()> {
+    let mut lines = Vec::new();
+    for block in items.chunks(BLOCK_ITEMS) {
+        if join(block, &mut lines) && escape::are_harmless(&lines, block.len()) {
+            out.write_all(&lines)?;
+        } else {
+            write_each(out, block)?;
+        }
+    }
+    Ok(())
+}
+
+/// Puts the items in `lines`, each with a line feed after it. Fails if one is empty, or if together
+/// they pass the limit for one item.
+fn join(items: &[impl AsRef<[u8]>], lines: &mut Vec<u8>) -> bool {
+    lines.clear();
+    for item in items.iter().map(AsRef::as_ref) {
+        if item.is_empty() || lines.len() + item.len() > MAX_ITEM_BYTES {
+            return false;
+        }
+        lines.extend_from_slice(item);
+        lines.push(b'\n');
+    }
+    true
+}
+
+/// The definition of [`write()`], an item at a time.
+pub(super) fn write_each(out: &mut dyn Write, items: &[impl AsRef<[u8]>]) -> io::Result<()> {
     for item in items {
         let item = item.as_ref();
         if item.len() > MAX_ITEM_BYTES {

@@ -9,6 +9,7 @@ mod rules;
 mod spellings;
 mod stored;
 mod tables;
+mod writing;
 
 use std::collections::BTreeSet;
 use std::io::{self, Read};
