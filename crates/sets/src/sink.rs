@@ -113,6 +113,9 @@ impl Sink {
     }
 
     fn addresses(&mut self, line: u64, text: &str) -> Result<(), ReadError> {
+        if ip::is_standard_ipv4(text) {
+            return self.push(line, text.as_bytes());
+        }
         let span = ip::parse(text).map_err(|fault| match fault {
             Fault::Syntax => Problem::NotAnAddress(excerpt(text)).at(line),
             Fault::Octal => Problem::Octal(excerpt(text)).at(line),

@@ -1,6 +1,6 @@
 //! `--items ip`: an address, a block, or a range as the fewest blocks that cover it.
 
-use std::net::Ipv6Addr;
+use std::net::{Ipv4Addr, Ipv6Addr};
 
 use ipnet::Ipv6Subnets;
 
@@ -30,6 +30,12 @@ impl Span {
         });
         block.into_iter().chain(cover)
     }
+}
+
+/// Whether `text` is an IPv4 address in its one spelling. The standard library takes no other, not
+/// even with leading zeros.
+pub(crate) fn is_standard_ipv4(text: &str) -> bool {
+    text.parse::<Ipv4Addr>().is_ok()
 }
 
 /// Parses a [`Block`] or `first-last`, either of which may be defanged.

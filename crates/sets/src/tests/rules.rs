@@ -120,3 +120,16 @@ proptest! {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(upsu_proptest::seeded(512))]
+
+    #[test]
+    fn a_standard_ipv4_address_is_its_own_spelling(text in "([0-2]?[0-9]{1,2}\\.){3}[0-9]{1,2}(/24|/32)?") {
+        if rule::ip::is_standard_ipv4(&text) {
+            let blocks = Vec::from_iter(rule::ip::parse(&text).unwrap().blocks());
+            prop_assert_eq!((blocks.len(), blocks[0].host_bits), (1, 0));
+            prop_assert_eq!(blocks[0].to_string(), text);
+        }
+    }
+}
