@@ -12,7 +12,7 @@ use super::limits::{MAX_ITEM_BYTES, MAX_LINE_BYTES};
 use super::options::ReadOptions;
 use super::problem::{Problem, ReadError};
 use super::read::read;
-use super::text::{is_control, trim};
+use super::text::{has_control, trim};
 use super::{Error, escape};
 
 /// How many items are joined and checked at once.
@@ -109,7 +109,7 @@ fn item(line: &[u8]) -> Option<Vec<u8>> {
     let item = if text.starts_with('#') {
         escape::unescape(text).ok()??
     } else {
-        let is_plain = !text.is_empty() && trim(text) == text && !text.contains(is_control);
+        let is_plain = !text.is_empty() && trim(text) == text && !has_control(text);
         is_plain.then(|| text.into())?
     };
     (item.len() <= MAX_ITEM_BYTES).then_some(item)

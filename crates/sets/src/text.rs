@@ -76,6 +76,11 @@ pub(super) fn is_control(c: char) -> bool {
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
 }
 
+/// Whether `text` has such a character.
+pub(super) fn has_control(text: &str) -> bool {
+    may_hide(text) && text.contains(is_control)
+}
+
 /// The name of `c`, if it is invisible or passes for a plain space.
 pub(super) fn unseen_name(c: char) -> Option<&'static str> {
     Some(match c {
