@@ -32,7 +32,8 @@ pub(super) struct Text<R> {
 impl<R: Read> Text<R> {
     /// `named` is the value of `--encoding`.
     pub(super) fn new(input: R, named: Option<&'static Encoding>) -> Self {
-        Self { input, chunk: Vec::new(), named, decoder: None, is_start: true, warning: None }
+        let chunk = Vec::with_capacity(CHUNK_BYTES as usize);
+        Self { input, chunk, named, decoder: None, is_start: true, warning: None }
     }
 
     /// Appends the next chunk to `text`.
@@ -149,6 +150,9 @@ fn binary_kind(start: &[u8]) -> Option<&'static str> {
 
 /// Recognises UTF-16 by its zero bytes: most characters are Latin, or all line feeds are 16 bits.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    if !start.contains(&0) {
+        return None;
+    }
     let line_feeds = start.iter().filter(|&&byte| byte == b'\n').count();
     let fits = |low: usize| {
         let latin = start.chunks_exact(2).filter(|unit| unit[low] != 0 && unit[1 - low] == 0);

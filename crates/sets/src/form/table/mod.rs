@@ -33,6 +33,12 @@ pub(super) fn is_quoted_column(sample: &Sample) -> bool {
 
 /// A line of `text` that has the same columns as most others, with its number.
 pub(super) fn typical_row(text: &str) -> Option<(u64, String)> {
+    let has = |delimiter: &u8| memchr::memchr(*delimiter, text.as_bytes()).is_some();
+    if b"\t;,| ".iter().any(has) { find_typical_row(text) } else { None }
+}
+
+/// The same, by splitting the first rows at each delimiter in turn.
+fn find_typical_row(text: &str) -> Option<(u64, String)> {
     let first_split = |reading: Reading| reading.rows.into_iter().find(|row| row.width() > 1);
     let by_spaces = || {
         let spaces = Some(Reading::new(text, Delimiter::Space, 0)).filter(Reading::has_indicators);
@@ -164,5 +170,16 @@ fn join_key(row: &Row, indices: &[usize]) -> Result<String, ReadError> {
     match cells.iter().find(|cell| cell.contains(KEY_SEPARATOR)) {
         Some(cell) => Err(Problem::TabInKey(excerpt(cell)).at(row.line)),
         None => Ok(cells.join(KEY_SEPARATOR)),
+    }
+}
+
+#[cfg(test)]
+proptest::proptest! {
+    #![proptest_config(upsu_proptest::seeded(256))]
+
+    #[test]
+    fn no_table_is_missed_for_lack_of_a_delimiter(between in "[\t -/:-@|\u{a0}]", cell in "[a\"]{0,3}") {
+        let text = format!("a.example{between}x{cell}\n").repeat(3);
+        proptest::prop_assert_eq!(typical_row(&text), find_typical_row(&text));
     }
 }
