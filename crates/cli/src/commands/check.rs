@@ -40,7 +40,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     if !args.all {
         Output::STDOUT.write(|out| writeln!(out, "{}", set.overview().join("\n")))?;
     } else if verdict.is_ok() && options.labels.is_empty() {
-        Output::STDOUT.write(|out| upsu_sets::write(out, set.items()))?;
+        Output::STDOUT.write(|out| upsu_sets::write(out, set.packed()))?;
     } else if verdict.is_ok() {
         Output::STDOUT.write(|out| write_csv(out, set.label_names(), &Labelled::all_of(&set)))?;
     }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use upsu::{Outcome, Plan, Report, Session};
 use upsu_sets::output::{Access, Output, is_same_file};
 use upsu_sets::wording::counted;
-use upsu_sets::{Column, ItemRule, ReadOptions, Set};
+use upsu_sets::{Column, ItemRule, PackedSet, ReadOptions, Set};
 
 use crate::labels::{self, LabelColumns, Labelled, write_csv};
 use crate::planning::{Delivery, Planning};
@@ -94,9 +94,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     let y = files::load(&args.sender, &reading[1])
         .map_err(|error| planner.explain_item_bound(error))?;
-    let mut x = files::load(&args.receiver, &reading[0])?.into_items();
+    let mut x = files::load(&args.receiver, &reading[0])?.into_packed();
 
-    let plan = planner.plan(x.len(), y.items().len())?;
+    let plan = planner.plan(x.len(), y.packed().len())?;
     args.planning.pace.announce(&plan, Delivery::Direct);
     let (new_rows, measured) = unite(&plan, &x, &y)?;
     if let Some(csv) = csv {
@@ -105,13 +105,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 
     let new_items: Vec<_> = new_rows.into_iter().map(|row| row.item).collect();
     if reading[0].items == ItemRule::Ip {
-        upsu_sets::covered(&x, &new_items).into_iter().for_each(warn);
+        x.covered(&new_items).into_iter().for_each(warn);
     }
     let (new, all) = (new_items.len(), x.len() + new_items.len());
     if args.new_only {
-        x.clear();
+        x = PackedSet::default();
     }
-    upsu_sets::merge(&mut x, new_items);
+    x.merge(new_items);
     out.write(|out| upsu_sets::write(out, &x))?;
     if let Some(report) = report {
         report.write_json(&measured)?;
@@ -122,7 +122,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 }
 
 /// Runs both parties. Returns the new items with any labels, sorted, and the report.
-fn unite(plan: &Plan, x: &[Vec<u8>], y: &Set) -> anyhow::Result<(Vec<Labelled>, Report)> {
+fn unite(plan: &Plan, x: &PackedSet, y: &Set) -> anyhow::Result<(Vec<Labelled>, Report)> {
     let (session, progress) = (Session::for_plan(plan)?, Progress::default());
     let begin = |step| progress.begin(step, &session);
     let has_labels = labels::max_label_bytes(plan.config()).is_some();
@@ -130,7 +130,7 @@ fn unite(plan: &Plan, x: &[Vec<u8>], y: &Set) -> anyhow::Result<(Vec<Labelled>, 
         let entries: Vec<_> = Labelled::all_of(y).into_iter().map(Labelled::into_entry).collect();
         session.run_entries(x, &entries, begin)
     } else {
-        session.run(x, y.items(), begin)
+        session.run(x, y.packed(), begin)
     };
     progress.end();
     let Outcome { new_items, report, .. } = outcome?;

@@ -137,7 +137,7 @@ impl Server {
             meter.time(PartyStep::ReceiverSetup, || Receiver::setup(session, rng))?;
         let receiver = observer.during(session, |begin| {
             begin(Step::Prepare);
-            meter.time(PartyStep::Prepare, || receiver.prepare(self.store.items()))
+            meter.time(PartyStep::Prepare, || receiver.prepare(self.store.packed()))
         })?;
 
         let mut visitor = self.lobby.next();
@@ -189,7 +189,7 @@ impl Server {
                 observer.tell(Event::Dropped(&identity, &faults));
             }
             let new_items = store.save(salvage.new_items)?;
-            let all_items = store.items().len();
+            let all_items = store.packed().len();
             Ok(on_stored(Stored { sender: &identity, new_items, all_items, seconds }))
         };
         let union = || {

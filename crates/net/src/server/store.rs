@@ -1,12 +1,13 @@
 //! A server's set, and the file that keeps it across restarts.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use anyhow::{Context, ensure};
 use upsu::Config;
 use upsu_sets::output::{Access, Output};
 use upsu_sets::wording::counted;
-use upsu_sets::{ItemRule, Set, merge};
+use upsu_sets::{ItemRule, PackedSet, Set};
 
 use crate::error::{Misuse, public};
 use crate::{Error, Event, Observer};
@@ -16,9 +17,11 @@ const DEFAULT_SENDERS: usize = 16;
 
 /// A server's items: its own set, what its file held, and what senders have brought since.
 pub struct Store {
-    items: Vec<Vec<u8>>,
+    items: PackedSet,
+    /// The same items, if [`items`](Self::items) has been called since the last were added.
+    unpacked: OnceLock<Vec<Vec<u8>>>,
     /// What the file holds, if that is not all the items.
-    received: Option<Vec<Vec<u8>>>,
+    received: Option<PackedSet>,
     /// The size of the server's own set, unless its file is `out` and so holds senders' items too.
     own_len: Option<usize>,
     rule: ItemRule,
@@ -52,13 +55,13 @@ impl Store {
 
     /// The same, but `out` keeps only the senders' new items.
     pub fn open_for_new_items(set: Set, out: Output, observer: &Observer) -> Result<Self, Error> {
-        public(|| Self::new(set, out, Some(Vec::new()), observer))
+        public(|| Self::new(set, out, Some(PackedSet::default()), observer))
     }
 
     fn new(
         set: Set,
         out: Output,
-        received: Option<Vec<Vec<u8>>>,
+        received: Option<PackedSet>,
         observer: &Observer,
     ) -> anyhow::Result<Self> {
         let file = out.file().ok_or(Misuse::StoreIsNoFile)?;
@@ -70,16 +73,23 @@ impl Store {
         if !saved.is_empty() {
             observer.tell(Event::TookUp(saved.len()));
         }
-        let (rule, own_len) = (set.options().items, (!is_in_place).then_some(set.items().len()));
-        let (items, observer) = (set.into_items(), observer.clone());
-        let mut store = Self { items, received, own_len, rule, out, observer };
+        let (rule, own_len) = (set.options().items, (!is_in_place).then_some(set.packed().len()));
+        let (items, observer) = (set.into_packed(), observer.clone());
+        let mut store =
+            Self { items, unpacked: OnceLock::new(), received, own_len, rule, out, observer };
         store.add(saved);
         Ok(store)
     }
 
     /// All items, sorted.
-    pub fn items(&self) -> &[Vec<u8>] {
+    pub fn packed(&self) -> &PackedSet {
         &self.items
+    }
+
+    /// The same, each as a vector. The first call after each sender copies them, which
+    /// [`packed`](Self::packed) spares a large set.
+    pub fn items(&self) -> &[Vec<u8>] {
+        self.unpacked.get_or_init(|| self.items.to_vecs())
     }
 
     /// A size to plan the receiver for: the server's own set, and 16 senders of this bound.
@@ -120,9 +130,10 @@ impl Store {
         respell(self.rule, &mut items, &self.observer);
         if let Some(received) = &mut self.received {
             // What the file held at the start stays there, even if the server's own set has it too.
-            merge(received, items.iter().cloned());
+            received.merge(items.iter().cloned());
         }
-        merge(&mut self.items, items);
+        self.items.merge(items);
+        self.unpacked.take();
     }
 }
 
@@ -131,5 +142,21 @@ pub(crate) fn respell(rule: ItemRule, items: &mut [Vec<u8>], observer: &Observer
     if let unspelt @ 1.. = rule.respell(items) {
         let count = counted(unspelt as u64, "item");
         observer.warn(format_args!("kept {count} that --items {rule} cannot read"));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_vectors_of_a_store_follow_what_it_saves() {
+        let folder = tempfile::tempdir().unwrap();
+        let out = Output::open("--out", &folder.path().join("union"), &[], Access::Update).unwrap();
+        let set = Set::read("set", &b"b\n"[..], &Default::default()).unwrap();
+        let mut store = Store::open(set, out, &Observer::default()).unwrap();
+        assert_eq!(store.items(), [b"b"]);
+        assert_eq!(store.save(vec![b"b".to_vec(), b"a".to_vec()]).unwrap(), 1);
+        assert_eq!(store.items(), [b"a", b"b"]);
     }
 }

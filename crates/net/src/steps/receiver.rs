@@ -6,7 +6,7 @@ use anyhow::{Context, bail};
 use upsu::{Plan, Receiver, ReducedReceiver, SecretRng, Session, wire};
 use upsu_sets::output::{Access, Output};
 use upsu_sets::wording::counted;
-use upsu_sets::{ReadOptions, Set};
+use upsu_sets::{PackedSet, ReadOptions, Set};
 
 use super::format::{NOTHING, State, Step, digest};
 use super::set_file::new_items;
@@ -54,11 +54,11 @@ impl Party {
         let plan = &choose_plan(&set)?;
         Ok(public(|| {
             let bound = plan.config().receiver_bound;
-            if set.items().len() > bound {
+            if set.packed().len() > bound {
                 bail!(upsu::Error::SetTooLarge { party: "receiver", bound });
             }
             let terms = Announcement::new(plan, set.options().items).to_bytes();
-            let digest = digest(set.items());
+            let digest = digest(set.packed());
             if let Some(state) =
                 turn.earlier_run(|state| state.terms == terms && state.set == digest)?
             {
@@ -150,11 +150,11 @@ impl Party {
                 describe_faults(&salvage).into_iter().for_each(|faults| self.observer.warn(faults));
                 let mut new = salvage.new_items;
                 respell(reading.items, &mut new, &self.observer);
-                new.retain(|item| all.binary_search(item).is_err());
+                new.retain(|item| !all.has(item));
                 new.sort_unstable();
                 new.dedup();
                 let result = wire::join(&new);
-                upsu_sets::merge(&mut all, new);
+                all.merge(new);
                 Ok(Done { party: Vec::new().into(), result, set: digest(&all) })
             })?;
 
@@ -163,7 +163,11 @@ impl Party {
                 self.keep_other_items(&turn.out, &all)?;
             }
             turn.out.write(|out| {
-                upsu_sets::write(out, if options.new_only { &new_items } else { &all })
+                if options.new_only {
+                    upsu_sets::write(out, &new_items)
+                } else {
+                    upsu_sets::write(out, &all)
+                }
             })?;
             if let Some(output) = report {
                 let mut report = plan.report();
@@ -177,11 +181,9 @@ impl Party {
 
     /// Keeps a copy of what `out` holds, unless `union` has all of it. It may be another sender's union,
     /// whose items are nowhere else.
-    fn keep_other_items(&self, out: &Output, union: &[Vec<u8>]) -> anyhow::Result<()> {
+    fn keep_other_items(&self, out: &Output, union: &PackedSet) -> anyhow::Result<()> {
         let Some(file) = out.file() else { return Ok(()) };
-        let lacking = |old: Vec<Vec<u8>>| {
-            old.iter().filter(|item| union.binary_search(item).is_err()).count()
-        };
+        let lacking = |old: Vec<Vec<u8>>| old.iter().filter(|item| !union.has(item)).count();
         let held = match upsu_sets::load_saved(file).map(lacking) {
             Ok(0) => return Ok(()),
             Ok(count) => format!("{} that this union lacks", counted(count as u64, "item")),

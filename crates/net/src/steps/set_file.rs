@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use upsu::wire;
-use upsu_sets::ReadOptions;
+use upsu_sets::{PackedSet, ReadOptions};
 
 use super::format::{State, Step, digest};
 use super::turn::terms_of;
@@ -44,9 +44,9 @@ impl SetFile {
     }
 
     /// The set with what Union has found, if that is the one that the state knows.
-    pub(super) fn load(&self, state: &State, observer: &Observer) -> anyhow::Result<Vec<Vec<u8>>> {
-        let mut items = observer.load(&self.path, &self.options(state)?)?.into_items();
-        upsu_sets::merge(&mut items, new_items(state)?);
+    pub(super) fn load(&self, state: &State, observer: &Observer) -> anyhow::Result<PackedSet> {
+        let mut items = observer.load(&self.path, &self.options(state)?)?.into_packed();
+        items.merge(new_items(state)?);
         ensure!(
             digest(&items) == state.set,
             "--set: the set has changed since {}; give the items that {} had then, or start a new union",
@@ -61,14 +61,16 @@ impl SetFile {
         &self,
         state: &State,
         observer: &Observer,
-    ) -> anyhow::Result<Vec<Vec<u8>>> {
+    ) -> anyhow::Result<PackedSet> {
         // A run that was killed may have left the union here. With the sender's items the file may
         // look like another form, so it is not read as a set is.
         if state.step == Step::Union
             && let Ok(union) = upsu_sets::load_saved(&self.path)
             && digest(&union) == state.set
         {
-            return Ok(union);
+            let mut items = PackedSet::default();
+            items.merge(union);
+            return Ok(items);
         }
         upsu_sets::check_replaceable(&self.path, &self.options(state)?)?;
         self.load(state, observer)

@@ -104,7 +104,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let set = load(&args.set, &args.reading.options())?;
     set.notes().into_iter().for_each(tell);
     let (set_len, open) =
-        (set.items().len(), if args.new_only { Store::open_for_new_items } else { Store::open });
+        (set.packed().len(), if args.new_only { Store::open_for_new_items } else { Store::open });
     let store = open(set, out, &options.observer)?;
     let plan = plan(&planner, &store, set_len)?;
     store.check_room(plan.config()).map_err(|error| advise(error, args))?;
@@ -176,7 +176,8 @@ fn tell_started(
     keyring: &Keyring,
     is_stdout_taken: bool,
 ) -> anyhow::Result<()> {
-    let (version, items) = (env!("CARGO_PKG_VERSION"), counted(store.items().len() as u64, "item"));
+    let (version, items) =
+        (env!("CARGO_PKG_VERSION"), counted(store.packed().len() as u64, "item"));
     log::event(format_args!("started: upsu {version} at {address}, with {items} and {keyring}"));
     // Scripts wait for this line, so it has no time in front.
     tell(format_args!("Listening on {address}"));

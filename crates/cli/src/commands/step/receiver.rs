@@ -87,7 +87,7 @@ pub(super) fn setup(args: &SetupArgs) -> anyhow::Result<()> {
     let choose_plan = |set: &Set| {
         let sender = planner.sender_bound().unwrap_or(DEFAULT_SENDER_BOUND);
         planner
-            .plan(set.items().len(), sender)
+            .plan(set.packed().len(), sender)
             .inspect(|plan| args.planning.pace.announce(plan, Delivery::ByFile))
     };
     let mut party = args.files.party();
