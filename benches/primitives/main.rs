@@ -6,6 +6,7 @@ mod common;
 mod field;
 mod ntt;
 mod paillier;
+mod sets;
 
 use std::cell::LazyCell;
 
@@ -21,6 +22,7 @@ fn main() {
         field::from_roots,
         bgv::operations,
         paillier::operations,
+        sets::files,
     ]);
 }
 
