@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use upsu::SecretRng;
 use upsu::bgv::{
     Ciphertext, Compact, Context, Distribution, Error, Evaluator, Flooded, Parameters, PublicKey,
-    SecretKey, Security,
+    SecretKey, Security, Windowed,
 };
 
 const PARAMETERS: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/parameters.v1");
@@ -19,6 +19,15 @@ const FLOODED: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/flooded.v
 const COMPACT: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/compact.v1");
 const UNRATED: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/parameters.v2");
 const GAUSSIAN: &[u8] = include_bytes!("../../crates/bgv/tests/fixtures/secret-key.v2");
+/// Parameters with keys for level 0 alone, and under them a secret key, an evaluation key, an unbiased
+/// ciphertext and a windowed one.
+const FRUGAL: [&[u8]; 5] = [
+    include_bytes!("../../crates/bgv/tests/fixtures/windows/parameters.v4"),
+    include_bytes!("../../crates/bgv/tests/fixtures/windows/secret-key.v1"),
+    include_bytes!("../../crates/bgv/tests/fixtures/windows/evaluation-key.v1"),
+    include_bytes!("../../crates/bgv/tests/fixtures/windows/unbiased-ciphertext.v1"),
+    include_bytes!("../../crates/bgv/tests/fixtures/windows/windowed.v1"),
+];
 
 static STORED: LazyLock<(Context, SecretKey, Evaluator, Ciphertext)> = LazyLock::new(|| {
     let parameters = Parameters::from_bytes(PARAMETERS, Security::Insecure).unwrap();
@@ -34,6 +43,13 @@ static UNRATED_CONTEXT: LazyLock<Context> = LazyLock::new(|| {
     Context::with_backend(parameters, upsu::ntt::Backend::Portable).unwrap()
 });
 
+static FRUGAL_KEY: LazyLock<(Context, SecretKey)> = LazyLock::new(|| {
+    let parameters = Parameters::from_bytes(FRUGAL[0], Security::Insecure).unwrap();
+    let context = Context::with_backend(parameters, upsu::ntt::Backend::Portable).unwrap();
+    let secret = SecretKey::from_bytes(&context, FRUGAL[1]).unwrap();
+    (context, secret)
+});
+
 /// Parameters of larger rings are only decoded, to keep the runs short.
 const LARGEST_USED_RING: usize = 128;
 
@@ -42,7 +58,7 @@ const OBJECTS: [&[u8]; 9] =
 const DISTRIBUTIONS: [&[u8]; 4] = [b"ternary", b"sparse:8", b"binomial:21", b"gaussian:3.19"];
 
 libfuzzer_sys::fuzz_target!(
-    init: upsu_fuzz::seed("bgv", OBJECTS.iter().chain(&DISTRIBUTIONS)),
+    init: upsu_fuzz::seed("bgv", OBJECTS.iter().chain(&FRUGAL).chain(&DISTRIBUTIONS)),
     |bytes: &[u8]| decode(bytes)
 );
 
@@ -86,6 +102,24 @@ fn decode(bytes: &[u8]) {
         assert_eq!(compact.to_bytes(), bytes);
         let _ = secret.decrypt_compact(&compact);
     }
+    let _ = (window_from(bytes, FRUGAL[3]), window_from(FRUGAL[2], bytes));
+    let (context, secret) = &*FRUGAL_KEY;
+    if let Ok(windowed) = Windowed::from_bytes(context, bytes) {
+        assert_eq!(windowed.to_bytes(), bytes);
+        assert_eq!(context.parameters().windowed_len(windowed.window()), Ok(bytes.len()));
+        let _ = secret.decrypt_window(&windowed);
+    }
+}
+
+/// Squares a ciphertext and floods a window of that, with the ciphertext in place of a public key.
+fn window_from(key: &[u8], ciphertext: &[u8]) -> Result<Windowed, Error> {
+    let context = &FRUGAL_KEY.0;
+    let (public, a) = (PublicKey::from_bytes(context, key)?, Ciphertext::from_bytes(context, ciphertext)?);
+    assert_eq!((&public.to_bytes()[..], &a.to_bytes()[..]), (key, ciphertext));
+    let evaluator = Evaluator::new(public);
+    evaluator.adopt_zero(&a)?;
+    let square = evaluator.multiply(&a, &a)?;
+    evaluator.flood_window(&square, &[0..1, 2..4], &mut SecretRng::insecure_from_seed(1))
 }
 
 /// The parameters fix the layout of a secret key and the widths of a compact reply. They may be too

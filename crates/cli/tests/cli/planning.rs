@@ -44,13 +44,13 @@ fn the_leak_is_printed() {
 fn auto_runs_the_fastest_and_a_long_wait_names_it() {
     let (folder, sizes) = (Folder::new(), "params --receiver-size 2^22 --sender-size 2^10");
     let report = folder.json(&format!("{sizes} --protocol auto --json"));
-    assert_eq!((&report["protocol"], &report["schedule"]), (&2.into(), &"linear".into()));
+    assert_eq!((&report["protocol"], &report["schedule"]), (&2.into(), &"reciprocal".into()));
     let rows = folder.json("compare --receiver-size 8 --sender-size 2 --security toy --json");
     assert!(rows[0]["expected_seconds"]["reduce"].as_f64().unwrap() > 0.0);
 
     // On so slow a link the bytes decide, whatever the machine.
     let slow = "params --receiver-size 2^10 --sender-size 2^8 --link 10kbit";
-    let text = folder.expect(slow, 0, &["hint: the receiver's --protocol auto", "(linear)"]);
+    let text = folder.expect(slow, 0, &["hint: the receiver's --protocol auto", "(reciprocal)"]);
     assert!(text.contains("min on a link of 10kbit"), "{text}");
     let quiet = folder.command(&format!("{slow} --protocol auto")).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&quiet.stderr), "");

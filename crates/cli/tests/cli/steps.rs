@@ -41,7 +41,9 @@ pub(crate) fn with(line: &str, changes: &[(&str, &str)]) -> String {
 
 #[test]
 fn five_commands_give_the_union_and_say_what_comes_next() {
-    for choice in ["--protocol 2 --schedule linear", "--lhe paillier"] {
+    for choice in
+        ["--protocol 2 --schedule linear", "--protocol 2 --schedule reciprocal", "--lhe paillier"]
+    {
         let folder = after(&[]);
         folder.expect(&format!("{SETUP} {choice}"), 0, &["Send 1 (", "to the sender", "encode"]);
         folder.expect(ENCODE, 0, &["Send 2 (", "to the receiver", "reduce", "Keep s", "map"]);

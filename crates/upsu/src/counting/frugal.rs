@@ -157,3 +157,94 @@ impl Record {
 pub(super) fn level_bits(parameters: &Parameters, level: usize) -> f64 {
     parameters.primes(level).iter().map(|&q| (q as f64).log2()).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use upsu_bgv::{Context, Distribution, Ring, SecretKey};
+    use upsu_polyalg::Sequence;
+
+    use crate::counting::{Counting, Tally};
+    use crate::evaluator::{Evaluator, Packing};
+    use crate::{SecretRng, Security};
+
+    /// A sum of plain products of the first inputs, which goes to `stage`. That is then multiplied by each
+    /// of the `late` inputs, if there are any.
+    fn computed<E: Evaluator>(
+        e: &E,
+        first: &[E::Ciphertext],
+        factor: E::Clear,
+        stage: usize,
+        late: &[E::Ciphertext],
+    ) -> Result<E::Ciphertext, E::Error> {
+        let factors: Vec<_> = first.iter().map(|_| factor.slice(0..factor.len())).collect();
+        let sum = e.sum_of_plain_products_at(first, &factors, Packing::Coefficients, stage)?;
+        if late.is_empty() { Ok(sum) } else { e.sum_of_products(&vec![sum; late.len()], late) }
+    }
+
+    proptest! {
+        #![proptest_config(upsu_proptest::seeded(96))]
+
+        #[test]
+        fn bgv_floods_what_a_frugal_chain_was_fitted_to_and_little_more(
+            log_n in 6..10u32,
+            t in prop::sample::select(vec![127u64, 8191, (1 << 31) - 1, 274_876_858_367]),
+            secret in prop::sample::select(vec![Distribution::Ternary, Distribution::SparseTernary { weight: 16 }]),
+            bits in Ring::STATISTICAL_SECURITIES,
+            (first, stage, late) in (1..6usize, 0..2usize, 0..4usize),
+            window_len in 1..=32usize,
+            seed: u64,
+        ) {
+            let ring = Ring::new(1 << log_n, t, 2)?.with_statistical_security(bits)?;
+            let ring = ring.with_distributions(secret, Distribution::DEFAULT_ERROR)?;
+            let (capacity, counting) = (ring.dimension() / 2, Counting::new(ring).with_window(Some(window_len)));
+            let inputs = |count, stage| (0..count).map(|_| counting.input(stage)).collect::<Vec<_>>();
+            let Ok(output) =
+                computed(&counting, &inputs(first, 0), Tally::clear(capacity), stage, &inputs(late, stage));
+            let record = counting.finish(&[output]);
+            let parameters = record.fit(Security::Toy)?;
+            prop_assert!(record.check(&parameters, 1).is_ok());
+
+            let (top, rng) = (parameters.depth(), &mut SecretRng::insecure_from_seed(seed));
+            let context = Context::new(parameters)?;
+            let key = SecretKey::generate(&context, rng);
+            let e = upsu_bgv::Evaluator::new(key.evaluation_key(&[], rng)?);
+            let [factor, plaintext] = [(); 2].map(|()| context.field().random(capacity, rng));
+            let plaintext = context.encode_coefficients(&plaintext)?;
+            let mut inputs = |count, stage: usize| {
+                (0..count).map(|_| key.encrypt_unbiased(&plaintext, top - stage, rng).unwrap()).collect::<Vec<_>>()
+            };
+            let (first, late) = (inputs(first, 0), inputs(late, stage));
+            e.adopt_zero(&first[0])?;
+            let output = computed(&e, &first, factor, stage, &late)?;
+            let window = 0..window_len;
+            let sent = key.decrypt_window(&e.flood_window(&output, std::slice::from_ref(&window), rng)?)?;
+            let all = context.decode_coefficients(&key.decrypt(&output)?)?;
+            prop_assert_eq!(sent.slice(window.clone()).reveal(), all.slice(window).reveal());
+            // The bound is on the mean, and one key may be somewhat above it.
+            prop_assert!(key.measure_length(&output)? < 1.5 * output.length_bound());
+
+            // With a small t no prime is as small as the last level could be.
+            if t > 1 << 30 && stage == 1 && !late.is_empty() {
+                let hidden = context.parameters().window_flood_capacity(2 * window_len);
+                prop_assert!(hidden < 2.0 * output.length_bound(), "the chain wastes a bit");
+            }
+        }
+    }
+
+    #[test]
+    fn a_frugal_chain_has_no_key_for_a_rotation_or_an_earlier_product() {
+        for rotates in [false, true] {
+            let counting = Counting::new(Ring::new(64, 127, 2).unwrap()).with_window(Some(1));
+            let input = counting.input(0);
+            let Ok(first) = if rotates {
+                counting.rotate(&input, 1)
+            } else {
+                counting.multiply(&input, &input)
+            };
+            let Ok(output) = counting.multiply(&first, &first);
+            let refusal = counting.finish(&[output]).fit(Security::Toy).unwrap_err();
+            assert!(refusal.to_string().contains("may not rotate"), "{refusal}");
+        }
+    }
+}

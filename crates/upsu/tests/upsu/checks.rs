@@ -24,7 +24,7 @@ fn each_of_our_circuits_passes() {
 fn counts_match_a_real_run() {
     for variant in variants().filter(|variant| variant.2 == LheKind::Bgv) {
         let (n, m) = match variant {
-            (_, Schedule::Fast | Schedule::Linear, _) => (2000, 8),
+            (_, Schedule::Fast | Schedule::Linear | Schedule::Reciprocal, _) => (2000, 8),
             (Protocol::One, ..) => (100, 8),
             (_, Schedule::Slots, _) => (40, 6),
             _ => (12, 3),

@@ -10,6 +10,7 @@ mod ours {
     mod fast;
     mod linear;
     mod paper;
+    mod reciprocal;
     mod slots;
 }
 

@@ -47,7 +47,7 @@ fn the_examples_are_exact_at_128_bits() {
 
 #[test]
 fn every_circuit_that_keeps_positions_counts_the_new_items() {
-    for variant in variants().filter(|&variant| variant != LINEAR) {
+    for variant in variants().filter(|variant| !WITH_POWER_SUMS.contains(variant)) {
         let plan = Plan::with_ending::<Cardinality>(&exact(variant, 8, 4)).unwrap();
         for (y, new) in [(0..0, 0), (0..4, 0), (7..10, 2), (8..12, 4)] {
             let count =

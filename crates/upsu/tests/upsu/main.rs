@@ -14,6 +14,7 @@ mod noise;
 mod paillier;
 mod planner;
 mod protocols;
+mod reciprocal;
 mod saved;
 mod saved_plans;
 mod sets;
@@ -38,6 +39,9 @@ const TWO_FAST: Variant = (Protocol::Two, Schedule::Fast, LheKind::Bgv);
 const TWO_PAPER: Variant = (Protocol::Two, Schedule::Paper, LheKind::Bgv);
 const THREE_PAPER: Variant = (Protocol::Three, Schedule::Paper, LheKind::Bgv);
 const LINEAR: Variant = (Protocol::Two, Schedule::Linear, LheKind::Bgv);
+const RECIPROCAL: Variant = (Protocol::Two, Schedule::Reciprocal, LheKind::Bgv);
+/// Those whose Map returns power sums, over `F_t(i)`.
+const WITH_POWER_SUMS: [Variant; 2] = [LINEAR, RECIPROCAL];
 
 fn variants() -> impl Iterator<Item = Variant> {
     circuit::variants().into_iter().map(|variant| (variant.protocol, variant.schedule, variant.lhe))

@@ -134,9 +134,9 @@ fn auto_weighs_work_against_the_link_and_keeps_the_other_options() {
         Plan::auto(&config, link.parse().unwrap(), u64::MAX).unwrap().report()
     };
     let variant = |report: Report| (report.protocol, report.schedule, report.lhe);
-    assert_eq!(variant(pick(24, "100Mbit", &|_| {})), LINEAR);
+    assert_eq!(variant(pick(20, "100Mbit", &|_| {})), RECIPROCAL);
     // There Protocol 1 has the fewest bytes.
-    assert_eq!(variant(pick(24, "1kbit", &|_| {})), ONE_FAST);
+    assert_eq!(variant(pick(28, "1kbit", &|_| {})), ONE_FAST);
     assert_eq!(variant(pick(12, "100Mbit", &|c| c.lhe = LheKind::Paillier)), ONE_FAST_PAILLIER);
     assert_eq!(pick(8, "100Mbit", &|c| c.security = Security::Bits256).security, Security::Bits256);
     let field = "6143^32".parse().unwrap();
@@ -144,6 +144,12 @@ fn auto_weighs_work_against_the_link_and_keeps_the_other_options() {
 
     let refusal = Plan::auto(&Config::for_sizes(4, 4), Link::default(), 1000).unwrap_err();
     assert!(refusal.to_string().contains("memory"), "{refusal}");
+}
+
+#[test]
+fn auto_for_earlier_senders_keeps_to_their_schedules() {
+    let plan = compat::auto(&Config::for_sizes(1 << 20, 1024), Link::default(), u64::MAX).unwrap();
+    assert_eq!(plan.config().schedule, Schedule::Linear);
 }
 
 fn with_bounds(config: &Config, bounds: (usize, usize)) -> Config {
@@ -164,7 +170,10 @@ fn auto_refuses_with_the_leanest_schedule_and_sizes_that_cannot_be_doubled() {
     let plans = compare(&config, u64::MAX).unwrap().into_iter().filter_map(|row| row.plan);
     let leanest = plans.filter(|p| p.lhe == LheKind::Bgv).min_by_key(|p| p.memory_bytes).unwrap();
     let shortage = MemoryShortage::check(leanest.memory_bytes, memory).unwrap_err();
-    assert!(reason.contains("linear") && reason.ends_with(&shortage.to_string()), "{reason}");
+    assert!(
+        reason.contains(&leanest.schedule.to_string()) && reason.ends_with(&shortage.to_string()),
+        "{reason}"
+    );
     assert!(auto(&with_bounds(&config, (n, m))).is_ok());
     assert!(auto(&with_bounds(&config, (2 * n, m))).is_err(), "{n} is not the largest");
 }

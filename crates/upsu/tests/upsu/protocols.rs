@@ -46,7 +46,10 @@ fn fields_of_the_users_choice() {
             Err(error) => {
                 let lazy = (variant.0, variant.1) == (Protocol::Two, Schedule::Fast);
                 let reason = if lazy { "prime field" } else { "P = 3 mod 4" };
-                assert!(lazy || variant == LINEAR && field != "8191^2", "{config:?}: {error}");
+                assert!(
+                    lazy || WITH_POWER_SUMS.contains(&variant) && field != "8191^2",
+                    "{config:?}: {error}"
+                );
                 assert!(error.to_string().contains(reason), "{config:?}: {error}");
             }
         }

@@ -11,7 +11,7 @@ use upsu_polyalg::Sequence;
 
 use super::altered::{AlteredFhe, AlteredLhe, Reply};
 use super::game::{ROUNDS, Score, pairs, play};
-use super::{Coins, Input, Item, Transcript, field, items, toy, variants};
+use super::{Coins, Input, Item, Transcript, edited, field, items, toy, variants};
 use crate::psi::Psi;
 use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe, Packing, Paillier};
 use crate::wire::envelope::Kind;
@@ -112,13 +112,14 @@ fn the_intersection_from_a_bgv_map_without_a_flood() {
 }
 
 /// The receiver holds one of four sets. The sender redoes Reduce for each, with masks of its own,
-/// and compares the noise. That does not serve against the lazy remainders, whose `ρ` it lacks.
+/// and compares the noise. That does not serve against the lazy remainders, whose `ρ` it lacks,
+/// nor against the reciprocal schedule, which has [games of its own](super::reciprocal).
 #[test]
 fn the_receivers_set_from_a_reply_without_a_flood() {
     let (sets, y) = ([0, 1, 2, 3].map(|i| items(10 * i..10 * i + 4)), items([100, 101]));
     for config in variants(&toy(4, 2)).filter(|config| config.lhe == LheKind::Bgv) {
         let Config { protocol, schedule, .. } = config;
-        if protocol == Protocol::Two && matches!(schedule, Schedule::Fast | Schedule::Linear) {
+        if protocol == Protocol::Two && !matches!(schedule, Schedule::Paper | Schedule::Slots) {
             continue;
         }
         let (plan, fhe, lhe) = bgv(config);
@@ -139,7 +140,7 @@ fn the_receivers_set_from_a_reply_without_a_flood() {
     }
 }
 
-/// The sender holds one of the receiver's items under the linear schedule. Before the first window
+/// The sender holds one of the receiver's items, and Map returns power sums. Before the first window
 /// stands `R_(m-1) σ_0`, and the receiver works out that coefficient for each guess.
 #[test]
 fn the_shared_item_from_coefficients_outside_the_windows() {
@@ -148,7 +149,6 @@ fn the_shared_item_from_coefficients_outside_the_windows() {
         let set = |shared: usize| [x[shared].clone(), new[0].clone()];
         play(x.len(), |coins, secret| {
             let view = Transcript::of(session, coins, &x, Input::Set(&set(secret)));
-            assert_eq!(view.new_items.as_ref(), Some(&new));
             let seen = view.map_coefficients(lhe)[0].slice(0..1);
             let explains = |&guess: &usize| {
                 let [p_r, p_s] =
@@ -159,13 +159,20 @@ fn the_shared_item_from_coefficients_outside_the_windows() {
             (0..x.len()).find(explains).unwrap_or(0)
         })
     }
-    let linear = Config { protocol: Protocol::Two, schedule: Schedule::Linear, ..toy(8, 2) };
-    let (plan, fhe, lhe) = bgv(Config { field: "8191^2".parse().ok(), ..linear });
-    let unmasked = AlteredLhe::new(&lhe, |key, products, rng| {
-        Ok(key.flood_compact(&products[0], rng)?.to_bytes())
-    });
-    game(&Session::new(&plan, fhe, unmasked).unwrap(), &lhe).assert_broken();
-    game(&Session::bgv(&plan).unwrap(), &lhe).assert_chance();
+    for schedule in [Schedule::Linear, Schedule::Reciprocal] {
+        let config = Config { protocol: Protocol::Two, schedule, ..toy(8, 2) };
+        let plan = edited(&Config { field: "8191^2".parse().ok(), ..config }, &[]);
+        let (fhe, lhe) = (Bgv::new(&plan).unwrap(), BgvLhe::new(&plan).unwrap());
+        let all = 0..plan.lhe().unwrap().ring().coefficients().unwrap();
+        let all_unmasked = AlteredLhe::new(&lhe, |key, products, rng| {
+            Ok(match schedule {
+                Schedule::Linear => key.flood_compact(&products[0], rng)?.to_bytes(),
+                _ => key.flood_window(&products[0], std::slice::from_ref(&all), rng)?.to_bytes(),
+            })
+        });
+        game(&Session::new(&plan, fhe, all_unmasked).unwrap(), &lhe).assert_broken();
+        game(&Session::bgv(&plan).unwrap(), &lhe).assert_chance();
+    }
 }
 
 /// The receiver holds one of four sets. If one mask covered a group's sum, the union would still be

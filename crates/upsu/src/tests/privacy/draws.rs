@@ -9,8 +9,10 @@ use rand_chacha::rand_core::Rng;
 use upsu_polyalg::{Poly, Sequence};
 
 use super::altered::{AlteredFhe, AlteredLhe};
-use super::{Coins, Input, Transcript, elements, field, is_flat, items, real, toy, variants};
-use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe};
+use super::{
+    Coins, Input, Transcript, decrypted, elements, field, is_flat, items, real, toy, variants,
+};
+use crate::scheme::{Bgv, BgvLhe, Lhe};
 use crate::wire::envelope::Kind;
 use crate::{Config, LheKind, Plan, Protocol, Schedule, SecretRng, Session};
 
@@ -53,13 +55,14 @@ fn no_salt_key_name_or_seed_is_used_twice() {
             let view = real(&plan, Coins::new(run), &items(0..8), Input::Set(&[]));
             salts.push(view.sections(Kind::ReceiverSetup, &view.hello)[0].to_vec());
             for bytes in [&view.hello, &view.keys, &view.encoded, &view.reply] {
-                // A public key (3) or a fresh ciphertext (5) has its key's name, a level and a seed.
-                for object in bytes
-                    .windows(55)
-                    .filter(|w| matches!(w, [b'U', b'B', b'G', b'V', _, 3 | 5, ..]))
-                {
-                    names.extend((object[5] == 3).then(|| object[14..22].to_vec()));
-                    seeds.push(object[23..].to_vec());
+                // Each object has its key's name. A public key (3) and a fresh ciphertext (5 or 9) go on with a
+                // level and a seed. An evaluation key (8) may end there.
+                for at in 0..bytes.len() {
+                    let [b'U', b'B', b'G', b'V', _, kind, ref object @ ..] = bytes[at..] else {
+                        continue;
+                    };
+                    names.extend(matches!(kind, 3 | 8).then(|| object[8..16].to_vec()));
+                    seeds.extend(matches!(kind, 3 | 5 | 9).then(|| object[17..49].to_vec()));
                 }
             }
         }
@@ -84,12 +87,17 @@ fn no_mask_or_flood_is_used_twice() {
         });
         let watched_lhe = AlteredLhe::new(&lhe, |key, products, rng| {
             note(rng);
-            // The same products again, and twice in one call, must give other bytes each time.
-            let twice = [&products[..1], &products[..1]].concat();
+            // The same product again, and in each place of one call, must give other bytes each time.
+            let copies = vec![products[0].clone(); products.len()];
             let [first, second] =
-                [(); 2].map(|()| lhe.rerandomise(key, twice.clone(), rng).unwrap());
-            let floods: Vec<_> =
-                [&first, &second].iter().flat_map(|bytes| bytes.chunks(first.len() / 2)).collect();
+                [(); 2].map(|()| lhe.rerandomise(key, copies.clone(), rng).unwrap());
+            let mut floods = Vec::new();
+            for mut bytes in [&first[..], &second] {
+                let outputs = plan.lhe_chain().unwrap().outputs();
+                floods.extend(
+                    outputs.map(|&(_, len)| bytes.split_off(..len).unwrap().last_chunk::<64>()),
+                );
+            }
             assert!(all_differ(&floods), "each of Map's floods must be fresh");
             lhe.rerandomise(key, products, rng)
         });
@@ -123,11 +131,8 @@ fn equal_batches_get_unrelated_replies() {
         let (view, fhe) =
             (real(&plan, Coins::new(0), &items(0..8), Input::Set(&[])), Bgv::new(&plan).unwrap());
         let key = view.coins.sender_key(&fhe);
-        let replies: Vec<_> = view
-            .replies()
-            .iter()
-            .map(|bytes| fhe.decrypt(&key, bytes, plan.packing()).unwrap())
-            .collect();
+        let replies: Vec<_> =
+            view.replies().iter().map(|bytes| decrypted(&plan, &fhe, &key, bytes)).collect();
         let values: Vec<_> = replies.iter().flat_map(elements).collect();
         let distinct = HashSet::<_>::from_iter(&values).len();
         assert!(

@@ -4,11 +4,12 @@
 
 use std::sync::Mutex;
 
-use upsu_bgv::{Ciphertext, Evaluator, Parameters, SecretKey};
+use upsu_bgv::{Ciphertext, Evaluator, SecretKey};
 
 use super::altered::{AlteredFhe, AlteredLhe};
 use super::{Coins, Input, Item, Transcript};
 use crate::circuit::{Variant, variants};
+use crate::plan::design::Chain;
 use crate::scheme::{Bgv, BgvLhe, Lhe};
 use crate::{Config, Error, LheKind, Plan, Protocol, Schedule, Session};
 
@@ -16,7 +17,9 @@ use crate::{Config, Error, LheKind, Plan, Protocol, Schedule, Session};
 fn sizes(variant: Variant) -> [(usize, usize); 2] {
     match (variant.protocol, variant.schedule) {
         (Protocol::One, Schedule::Fast) => [(1024, 16), (1 << 20, 1024)],
-        (_, Schedule::Fast | Schedule::Linear) => [(32768, 16), (1 << 20, 1024)],
+        (_, Schedule::Fast | Schedule::Linear | Schedule::Reciprocal) => {
+            [(32768, 16), (1 << 20, 1024)]
+        }
         (Protocol::One, Schedule::Paper) => [(16, 4), (4096, 1024)],
         (Protocol::Two, Schedule::Paper) => [(4, 2), (256, 16)],
         (Protocol::Three, Schedule::Paper) => [(4, 2), (128, 8)],
@@ -24,28 +27,37 @@ fn sizes(variant: Variant) -> [(usize, usize); 2] {
     }
 }
 
-/// Holds a key that the flooding party lacks, and notes the true noise and the tracked bound.
-struct Gauge {
+/// Holds a key that the flooding party lacks, and notes the true noise and the tracked bound. Those are
+/// lengths if the chain is frugal, and otherwise canonical norms.
+struct Gauge<'a> {
+    chain: &'a Chain,
     key: SecretKey,
     readings: Mutex<Vec<(f64, f64)>>,
 }
 
-impl Gauge {
-    fn new(key: SecretKey) -> Self {
-        Self { key, readings: Mutex::default() }
+impl<'a> Gauge<'a> {
+    fn new(chain: &'a Chain, key: SecretKey) -> Self {
+        Self { chain, key, readings: Mutex::default() }
     }
 
     fn read(&self, evaluator: &Evaluator, ciphertext: &Ciphertext) -> Result<(), Error> {
         // A flood starts by going to level 0.
         let ciphertext = evaluator.switch_to(ciphertext, 0)?;
-        let reading = (self.key.measure_noise(&ciphertext)?, ciphertext.noise_bound());
+        let reading = match self.chain.is_frugal() {
+            true => (self.key.measure_length(&ciphertext)?, ciphertext.length_bound()),
+            false => (self.key.measure_noise(&ciphertext)?, ciphertext.noise_bound()),
+        };
         self.readings.lock().unwrap().push(reading);
         Ok(())
     }
 
     /// Checks every reading, and returns the last cells of a row, for the closest of them.
-    fn check(&self, parameters: &Parameters, floods: usize) -> String {
-        let (readings, capacity) = (self.readings.lock().unwrap(), parameters.flood_capacity());
+    fn check(&self, floods: usize) -> String {
+        let (readings, parameters) = (self.readings.lock().unwrap(), &self.chain.parameters);
+        let capacity = match self.chain.record.window {
+            Some(coefficients) => parameters.window_flood_capacity(coefficients),
+            None => parameters.flood_capacity(),
+        };
         assert_eq!(readings.len(), floods);
         for &(noise, bound) in readings.iter() {
             assert!(0.0 < noise && noise < bound, "noise {noise:e}, bound {bound:e}");
@@ -76,7 +88,8 @@ fn the_noise_before_each_flood_is_below_its_bound() {
         let config = variant.configure(&config);
         let (plan, coins) = (Plan::new(&config).unwrap(), Coins::new(0));
         let (fhe, lhe) = (Bgv::new(&plan).unwrap(), BgvLhe::new(&plan).unwrap());
-        let [reduce, map] = [coins.sender_key(&fhe), coins.receiver_key(&lhe)].map(Gauge::new);
+        let reduce = Gauge::new(plan.fhe_chain(), coins.sender_key(&fhe));
+        let map = Gauge::new(plan.lhe_chain().unwrap(), coins.receiver_key(&lhe));
         let gauged_fhe = AlteredFhe::new(&fhe, |reply, rng| {
             reduce.read(reply.evaluator, &reply.masked()?)?;
             reply.flooded(rng)
@@ -95,8 +108,8 @@ fn the_noise_before_each_flood_is_below_its_bound() {
         assert_eq!(view.new_items, Some(numbers(n, m / 2)));
 
         let steps = [
-            ("Reduce", reduce.check(plan.fhe(), plan.instances() * plan.replies())),
-            ("Map", map.check(plan.lhe().unwrap(), plan.instances() * plan.layout().outputs())),
+            ("Reduce", reduce.check(plan.instances() * plan.replies())),
+            ("Map", map.check(plan.instances() * plan.layout().outputs())),
         ];
         for (step, cells) in steps {
             println!("| {protocol}, {schedule} | {n} | {m} | {step} | {cells} |");

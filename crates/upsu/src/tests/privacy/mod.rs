@@ -6,7 +6,8 @@
 //! | `messages`, `draws` | All that is sent, and all that is drawn |
 //! | `ranks` | Whether the masks are jointly uniform |
 //! | `margins` | The noise that each flood has to hide |
-//! | `windows` | The linear schedule's Map, beside its simulator |
+//! | `windows` | A Map by power sums, beside its simulator |
+//! | `reciprocal` | The attacks on what that schedule's reply leaves out |
 //! | `labels` | The payloads of shared keys |
 //! | `counts` | An ending that should tell only how many items are new |
 //! | `cheating` | A sender that breaks the rules |
@@ -24,15 +25,16 @@ mod labels;
 mod margins;
 mod messages;
 mod ranks;
+mod reciprocal;
 mod windows;
 
 use rand_chacha::rand_core::Rng;
-use upsu_bgv::Compact;
+use upsu_bgv::{Compact, Windowed};
 use upsu_polyalg::{Field, Poly, Sequence};
 
 use crate::ending::union;
 use crate::items::Salt;
-use crate::scheme::{BgvLhe, Fhe, Lhe};
+use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe};
 use crate::testing::uniformity::is_flat;
 use crate::wire::envelope::{self, Kind};
 use crate::{Config, EncodedSender, Plan, Receiver, SecretRng, Security, Sender, Session, circuit};
@@ -51,6 +53,25 @@ fn variants(config: &Config) -> impl Iterator<Item = Config> + use<> {
     circuit::variants().into_iter().map(move |variant| variant.configure(&config))
 }
 
+/// The plan for `config` with some of its JSON replaced. Level 0 gets one more prime, as more batches
+/// and replies need wider floods.
+fn edited(config: &Config, edits: &[(&str, usize)]) -> Plan {
+    let mut plan: serde_json::Value =
+        serde_json::from_str(&Plan::new(config).unwrap().to_json()).unwrap();
+    for &(path, value) in edits {
+        *plan.pointer_mut(path).unwrap() = value.into();
+    }
+    for scheme in ["fhe", "lhe"] {
+        let chain = &mut plan[scheme];
+        let spare = upsu_ntt::primes_above(3 << 30, 1 << 18).next().unwrap();
+        chain["levels"][0].as_array_mut().unwrap().push(spare.into());
+        let levels = chain["levels"].as_array().unwrap();
+        let primes = levels.iter().map(|level| level.as_array().unwrap().len()).sum();
+        (chain["digits"], chain["flood_security"]) = (vec![1; primes].into(), 50.into());
+    }
+    Plan::from_json(&plan.to_string()).unwrap()
+}
+
 /// Items of one byte.
 fn items(bytes: impl IntoIterator<Item = u8>) -> Vec<Item> {
     bytes.into_iter().map(|byte| vec![byte]).collect()
@@ -58,6 +79,12 @@ fn items(bytes: impl IntoIterator<Item = u8>) -> Vec<Item> {
 
 fn field(plan: &Plan) -> Field {
     Field::new(plan.field().characteristic, plan.field().degree).unwrap()
+}
+
+/// What the sender decrypts of one ciphertext of the reply. Of a window, that is only the window.
+fn decrypted(plan: &Plan, fhe: &Bgv, key: &upsu_bgv::SecretKey, bytes: &[u8]) -> Poly {
+    let all = fhe.decrypt(key, bytes, plan.packing()).unwrap();
+    all.slice(plan.outline().reply_window.clone().unwrap_or(0..all.len()))
 }
 
 /// A run of the real protocol.
@@ -209,14 +236,20 @@ impl Transcript {
         self.sections(Kind::Map, &self.mapped)[0]
     }
 
-    /// All coefficients of each ciphertext of Map's message, under the linear schedule.
+    /// All that can be decrypted of each ciphertext of a Map by power sums. If it is windowed, each batch
+    /// must have only one.
     fn map_coefficients(&self, lhe: &BgvLhe) -> Vec<Poly> {
         let (key, context) = (self.coins.receiver_key(lhe), lhe.context());
+        let products = self.batches().into_iter().flat_map(|(products, _)| products);
+        if self.plan.fhe_chain().is_frugal() {
+            let decrypt =
+                |bytes| key.decrypt_window(&Windowed::from_bytes(context, bytes).unwrap());
+            return products.map(|bytes| decrypt(bytes).unwrap()).collect();
+        }
         let decrypt = |bytes| {
             let plaintext = key.decrypt_compact(&Compact::from_bytes(context, bytes).unwrap());
             context.decode_coefficients(&plaintext.unwrap()).unwrap()
         };
-        let products = self.batches().into_iter().flat_map(|(products, _)| products);
         let ciphertext_len = context.parameters().compact_len().unwrap();
         products.flat_map(|bytes| bytes.chunks(ciphertext_len)).map(decrypt).collect()
     }

@@ -1,11 +1,12 @@
 //! The masks are jointly uniform, across all ciphertexts and batches of a message.
 
 use rayon::prelude::*;
-use serde_json::json;
 use upsu_polyalg::{Poly, Sequence};
 
 use super::altered::{AlteredFhe, Reply};
-use super::{Coins, Input, Item, Transcript, elements, field, items, toy, variants};
+use super::{
+    Coins, Input, Item, Transcript, decrypted, edited, elements, field, items, toy, variants,
+};
 use crate::scheme::{Bgv, BgvLhe, Fhe, Lhe};
 use crate::testing::uniformity::{self, SPARE_RUNS, coordinates};
 use crate::{Config, LheKind, Plan, Protocol, Schedule, Session};
@@ -23,31 +24,17 @@ fn reply_is_uniform<F: Fhe, L: Lhe>(session: &Session<F, L>, x: &[Item]) -> bool
     let (plan, own) = (session.plan(), Coins::new(0));
     let fhe = Bgv::new(plan).unwrap();
     let key = own.sender_key(&fhe);
-    let dimension = plan.instances() * plan.replies() * plan.capacity() * plan.field().degree;
+    let sent = plan.reply_form().window_len().unwrap_or(plan.capacity());
+    let dimension = plan.instances() * plan.replies() * sent * plan.field().degree;
     is_uniform(plan, dimension, |run| {
         let coins = Coins { sender: own.sender, ..Coins::new(run) };
         let view = Transcript::until_reply(session, coins, x, &[x[0].clone()]);
-        view.replies().into_iter().map(|c| fhe.decrypt(&key, c, plan.packing()).unwrap()).collect()
+        view.replies().into_iter().map(|c| decrypted(plan, &fhe, &key, c)).collect()
     })
 }
 
-/// The plan for `config` with some of its JSON replaced. Level 0 gets one more prime, as more batches
-/// and replies need wider floods.
-fn edited(config: &Config, edits: &[(&str, usize)]) -> Plan {
-    let mut plan: serde_json::Value =
-        serde_json::from_str(&Plan::new(config).unwrap().to_json()).unwrap();
-    for &(path, value) in edits {
-        *plan.pointer_mut(path).unwrap() = value.into();
-    }
-    for scheme in ["fhe", "lhe"] {
-        let chain = &mut plan[scheme];
-        let spare = upsu_ntt::primes_above(3 << 30, 1 << 18).next().unwrap();
-        chain["levels"][0].as_array_mut().unwrap().push(spare.into());
-        let levels = chain["levels"].as_array().unwrap();
-        let primes = levels.iter().map(|level| level.as_array().unwrap().len()).sum();
-        (chain["digits"], chain["flood_security"]) = (json!(vec![1; primes]), json!(50));
-    }
-    Plan::from_json(&plan.to_string()).unwrap()
+fn has_power_sums(config: &Config) -> bool {
+    matches!(config.schedule, Schedule::Linear | Schedule::Reciprocal)
 }
 
 fn linear(n: usize, m: usize) -> Config {
@@ -61,7 +48,7 @@ fn all_of_the_reply_is_uniform() {
         // and a field with two parts.
         let (config, x) = if (config.protocol, config.schedule) == (Protocol::Two, Schedule::Fast) {
             (Config { receiver_bound: 256, ..config }, items(0..=255))
-        } else if config.schedule == Schedule::Linear {
+        } else if has_power_sums(&config) {
             (Config { receiver_bound: 64, ..config }, items(0..64))
         } else {
             (Config { field: "7^4".parse().ok(), ..config }, items(0..4))
@@ -77,7 +64,7 @@ fn the_replies_of_several_batches_are_jointly_uniform() {
     for config in variants(&toy(4, 4)).filter(|config| config.lhe == LheKind::Bgv) {
         // These hold all of the sender's items in one batch, or have their own test below.
         if config.protocol != Protocol::One && config.schedule == Schedule::Paper
-            || config.schedule == Schedule::Linear
+            || has_power_sums(&config)
         {
             continue;
         }
@@ -102,6 +89,23 @@ fn the_linear_schedules_replies_are_jointly_uniform_with_several_inputs_and_batc
     assert_eq!((plan.outline().input_stages.len(), plan.replies(), plan.batches()), (3, 4, 2));
     let uniform = reply_is_uniform(&Session::bgv(&plan).unwrap(), &items(0..=255));
     assert!(uniform, "each reply of each batch needs a blind and a carry of its own");
+}
+
+#[test]
+fn the_reciprocal_schedules_windows_are_jointly_uniform_with_several_pieces_groups_and_batches() {
+    for (n, groups) in [(256, 1), (1 << 17, 2)] {
+        let sizes = [("batch", 2), ("blocks_per_group", 2), ("groups", groups), ("pieces", 3)];
+        let sizes = sizes.map(|(name, size)| (format!("/circuit/sizes/{name}"), size));
+        let mut edits = vec![("/config/receiver_bound", 256), ("/config/sender_bound", 4)];
+        edits.extend(sizes.iter().map(|(path, size)| (path.as_str(), *size)));
+        let plan = edited(&Config { schedule: Schedule::Reciprocal, ..linear(n, 2) }, &edits);
+        assert_eq!(
+            (plan.outline().input_stages.len(), plan.replies(), plan.batches()),
+            (1 + groups, 3, 2)
+        );
+        let uniform = reply_is_uniform(&Session::bgv(&plan).unwrap(), &items(0..=255));
+        assert!(uniform, "each piece of each batch needs a carry of its own");
+    }
 }
 
 #[test]

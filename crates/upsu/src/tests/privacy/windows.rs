@@ -1,4 +1,4 @@
-//! The linear schedule's Map, against what a simulator makes of the new items alone.
+//! A Map by power sums, against what a simulator makes of the new items alone.
 
 use upsu_polyalg::{Poly, Sequence, naive};
 
@@ -7,16 +7,20 @@ use crate::scheme::{BgvLhe, Lhe};
 use crate::{Config, Plan, Protocol, Schedule};
 
 /// With items of 12 bytes as payloads, so that there are three windows in two ciphertexts.
-fn plan() -> Plan {
-    let linear = Config { protocol: Protocol::Two, schedule: Schedule::Linear, ..toy(8, 16) };
-    let plan = Plan::new(&Config { max_item_bytes: 12, ..linear }).unwrap();
+fn plan(schedule: Schedule) -> Plan {
+    let config = Config { protocol: Protocol::Two, schedule, ..toy(8, 16) };
+    let plan = Plan::new(&Config { max_item_bytes: 12, ..config }).unwrap();
     assert_eq!((plan.batches(), plan.columns(), plan.layout().outputs()), (1, 3, 2));
     plan
 }
 
 #[test]
 fn the_windows_are_sums_over_the_new_items() {
-    let (plan, x, y, new) = (plan(), items(0..8), items(5..11), items(8..11));
+    [Schedule::Linear, Schedule::Reciprocal].into_iter().for_each(check_windows);
+}
+
+fn check_windows(schedule: Schedule) {
+    let (plan, x, y, new) = (plan(schedule), items(0..8), items(5..11), items(8..11));
     let (view, field) = (real(&plan, Coins::new(0), &x, Input::Set(&y)), field(&plan));
     let lhe = BgvLhe::new(&plan).unwrap();
     let windows = lhe.decrypt(&view.coins.receiver_key(&lhe), view.products()).unwrap();
@@ -34,7 +38,7 @@ fn the_windows_are_sums_over_the_new_items() {
 
 #[test]
 fn the_senders_coins_change_every_coordinate_outside_the_windows() {
-    let (plan, entries) = (plan(), [Some(&[20][..]); 16]);
+    let (plan, entries) = (plan(Schedule::Linear), [Some(&[20][..]); 16]);
     let (lhe, field) = (BgvLhe::new(&plan).unwrap(), field(&plan));
     let [first, second] = [1, 3].map(|sender| {
         let view = real(&plan, Coins { receiver: 0, sender }, &[], Input::Unshuffled(&entries));
