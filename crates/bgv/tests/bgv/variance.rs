@@ -85,7 +85,8 @@ fn the_bounds_by_variance_are_tight_for_the_largest_plaintexts() {
         let a = unbiased(bench, 2);
         bench.evaluator.sum_of_plain_products_at(&[a], &[largest(bench)], level).unwrap()
     };
-    let cases: [(&str, usize, &dyn Fn(&mut Bench) -> Ciphertext); 4] = [
+    type Compute<'a> = &'a dyn Fn(&mut Bench) -> Ciphertext;
+    let cases: [(&str, usize, Compute<'_>); 4] = [
         ("fresh", 1, &|bench| unbiased(bench, 2)),
         ("a plain product", 1, &|bench| product(bench, 2)),
         ("a rounding", 1, &|bench| product(bench, 0)),

@@ -10,6 +10,8 @@ use crate::terminal::tell;
 /// `auto` is worth a line if it is so many times as fast, and the wait is over so many seconds.
 const WORTHWHILE_RATIO: f64 = 3.0;
 const NOTICED_SECONDS: f64 = 3.0;
+/// Reading one short item of the receiver's set, sorting it and writing it again.
+const FILE_SECONDS_PER_ITEM: f64 = 100e-9;
 
 /// How Map reaches the receiver.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,13 +101,31 @@ impl Pace {
         }
     }
 
-    /// The parties' work, and the link's.
+    /// The parties' work with their files, and the link's.
     fn seconds(&self, plan: &Plan, delivery: Delivery) -> [f64; 2] {
         let rounds = match delivery {
             Delivery::Direct | Delivery::ByFile => Plan::ROUNDS_WITH_SETUP,
             Delivery::ToServer => ROUNDS_OVER_TCP,
         };
         let traffic = self.link.seconds_in_rounds(plan.report().bytes.total(), rounds);
-        [plan.expected_seconds().total(), traffic]
+        // A server has read its set beforehand, and writes the union during the hold.
+        let items = if delivery == Delivery::ToServer { 0 } else { plan.config().receiver_bound };
+        [plan.expected_seconds().total() + FILE_SECONDS_PER_ITEM * items as f64, traffic]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_expected_time_includes_the_files_unless_a_server_keeps_the_set() {
+        let mut config = Config::for_sizes(1 << 20, 1);
+        (config.protocol, config.schedule) = (upsu::Protocol::Two, upsu::Schedule::Linear);
+        let (plan, pace) = (Plan::new(&config).unwrap(), Pace { link: Link::default() });
+        let for_files =
+            |delivery| pace.seconds(&plan, delivery)[0] - plan.expected_seconds().total();
+        assert!(for_files(Delivery::Direct) > 0.1 && for_files(Delivery::ByFile) > 0.1);
+        assert_eq!(for_files(Delivery::ToServer), 0.0);
     }
 }

@@ -59,6 +59,12 @@ fn five_commands_give_the_union_and_say_what_comes_next() {
 }
 
 #[test]
+fn auto_keeps_to_what_a_sender_of_an_earlier_release_can_run() {
+    let setup = with(SETUP, &[("--security", "128")]) + " --protocol auto";
+    after(&[]).expect(&setup, 0, &["Protocol 2 (linear"]);
+}
+
+#[test]
 fn stored_states_and_messages_still_complete_their_union() {
     let folder = after(&[]);
     let fixtures = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/steps-v1");

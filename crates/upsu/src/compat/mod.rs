@@ -44,10 +44,11 @@ pub fn who_is_left_out(plan: &Plan) -> Option<&'static str> {
     (!follows_from_config(plan)).then_some(notice)
 }
 
-/// A key that sorts the first release's rows of a comparison to the front, where its programs expect
-/// them.
+/// A key that sorts each release's rows of a comparison before those of later ones, where its programs
+/// expect them.
 pub(crate) fn place_in_lists(schedule: Schedule) -> u8 {
-    if first_release_has_schedule(schedule) { 1 } else { 2 }
+    1 + u8::from(!first_release_has_schedule(schedule))
+        + u8::from(!second_release_has_schedule(schedule))
 }
 
 fn first_release_has_schedule(schedule: Schedule) -> bool {

@@ -148,3 +148,17 @@ fn the_expected_time_includes_the_held_acknowledgement() {
     let mut sender = folder.spawn(&(send("y", &server.says("Listening on")) + " --link 1000Gbit"));
     assert!(seconds(sender.says("Expected time:")) >= 25.6);
 }
+
+#[test]
+fn a_server_runs_the_reciprocal_schedule_only_if_it_is_named() {
+    let folder = folder();
+    let line = format!("serve --set x --secret secret --out out --listen 127.0.0.1:0 {SMALL}");
+    let mut server = folder.spawn(&format!("{line} --protocol auto"));
+    assert!(server.says("Protocol 2").contains("linear"));
+
+    let line = line.replace("--out out", "--out other");
+    let mut server = folder.spawn(&format!("{line} --protocol 2 --schedule reciprocal"));
+    server.says("Senders of the first two releases cannot");
+    folder.expect(&send("y", &server.says("Listening on")), 0, &["(reciprocal, bgv)"]);
+    assert_eq!(folder.read("other"), UNION);
+}

@@ -46,6 +46,7 @@ fn a_damaged_map_gets_the_same_acknowledgement_for_a_shared_item_and_a_new_one()
         "1",
         "2",
         "2 --schedule linear",
+        "2 --schedule reciprocal",
         "2 --schedule slots",
         "3",
         "3 --schedule slots",

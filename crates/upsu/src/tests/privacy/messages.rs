@@ -32,7 +32,7 @@ fn outline(view: &Transcript) -> Vec<(usize, &[u8])> {
         for at in 0..bytes.len() {
             let len = match bytes[at..] {
                 [b'U', b'B', b'G', b'V', _, 4, ..] => panic!("a noise estimate is sent"),
-                [b'U', b'B', b'G', b'V', _, 6 | 7 | 8, ..] => 22,
+                [b'U', b'B', b'G', b'V', _, 6..=8, ..] => 22,
                 // A window has the number of its ranges, and here we take the first of them.
                 [b'U', b'B', b'G', b'V', _, 10, ..] => 46,
                 // A key or a fresh ciphertext has its level too.
