@@ -1,8 +1,8 @@
 //! Flooded ciphertexts of which only some coefficients can be decrypted.
 //!
 //! Coefficient `i` of the phase is `c0[i] + (c1 s)[i]`. It takes all of `c1`, but only that one
-//! coefficient of `c0`. So the others can stay behind. That saves their bytes, and hides them: a flood
-//! makes `c1` look uniform, so without `c0[i]` the key's owner learns nothing of coefficient `i`.
+//! coefficient of `c0`. So the others can stay behind. That saves their bytes, and hides them. Under
+//! Ring-LWE a flood makes `c1` look uniform, so without `c0[i]` the key's owner learns nothing of coefficient `i`.
 
 use std::ops::Range;
 

@@ -35,7 +35,7 @@ impl Evaluator {
     /// The same for the coefficients in a [window](Windowed). All others stay hidden, without a mask.
     ///
     /// The flood has to hide only that window, and goes by the ciphertext's
-    /// [length](Ciphertext::length_bound). So a lower level 0 will do:
+    /// [length](Ciphertext::length_bound). So a smaller modulus at level 0 will do:
     /// see [`Parameters::window_flood_capacity`](crate::Parameters::window_flood_capacity).
     pub fn flood_window(
         &self,

@@ -101,7 +101,8 @@ impl Parameters {
         levels.into_iter().find(accepted).unwrap_or(Security::Insecure)
     }
 
-    /// The highest level, which is the number of products that can follow one another.
+    /// The highest level. So many products can follow one another, if the [keys](Self::key_level) serve
+    /// all levels.
     pub fn depth(&self) -> usize {
         self.level_ends.len() - 1
     }

@@ -65,6 +65,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 fn print(steps: &[Traced], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "All sizes are in bits. A level shows its ciphertext with the largest bound.")?;
     writeln!(out, "A product of ciphertexts counts only after its switch to the next level.")?;
+    writeln!(out, "Noise is a canonical norm, but before the flood of a window it is a length.")?;
     for (step, trace) in steps {
         writeln!(out, "\n{step:<16}{:>9}{:>9}{:>10}", "modulus", "bound", "measured")?;
         let levels =

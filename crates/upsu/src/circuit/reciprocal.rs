@@ -162,8 +162,8 @@ impl<E: Evaluator> Steps<E> for Reciprocal {
 }
 
 impl Reciprocal {
-    /// `K`. A product of plaintexts wraps around, and spoils the lowest `K - 1` coefficients. The window
-    /// needs the top `m` of them unspoilt, or `2m - 1` if a product by `W` follows.
+    /// `K`. A product by a block wraps around, and spoils its lowest `K - 1` coefficients. The top `m` must
+    /// stay whole, or the top `2m - 1` if a product by `W` follows.
     fn block_len(&self) -> usize {
         let unspoilt = if self.groups == 1 { self.batch } else { 2 * self.batch - 1 };
         (self.plaintext_len + 1).saturating_sub(unspoilt)
@@ -258,6 +258,11 @@ impl Sizing for Reciprocal {
             Err("it has no blocks, or too many")
         } else if self.pieces * self.stride() <= config.receiver_bound {
             Err("its pieces do not reach the receiver's bound")
+        } else if self.pieces * self.piece_len()
+            > 3 * config.receiver_bound + 16 * self.plaintext_len
+        {
+            // They would take more memory than the plan's estimate.
+            Err("its pieces reach far beyond the receiver's bound")
         } else {
             Ok(())
         }

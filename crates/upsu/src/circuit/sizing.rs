@@ -148,10 +148,12 @@ pub struct Outline {
     /// The coefficients of each reply that the sender needs, if BGV is to send only
     /// [these](upsu_bgv::Windowed). Another FHE may send all, so mask the others too.
     ///
-    /// It makes the whole plan *frugal*. No public key is sent, floods are sized
-    /// [by variance](upsu_bgv::VarianceModel), and Map's [windows](VectorLayout::Windows) travel in the same
-    /// way. The first input must then be at stage 0. The circuit may not rotate, and may multiply
-    /// ciphertexts only on the way to its last stage.
+    /// It makes the plan *frugal*: a fresh ciphertext stands in for the sender's public key, and floods are
+    /// sized [by variance](upsu_bgv::VarianceModel). The same holds for the LHE if Map returns
+    /// [windows](VectorLayout::Windows).
+    ///
+    /// The first input must then be at stage 0. The circuit may add, lower, and take sums of products. Its
+    /// products of ciphertexts must all lead to its last stage.
     pub reply_window: Option<Range<usize>>,
     /// Union's work if it is more than a division, for the estimate of its time. The unit is one
     /// pass of a transform over one word.

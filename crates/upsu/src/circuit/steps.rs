@@ -33,11 +33,14 @@ pub trait Steps<E: Evaluator>: Send + Sync + RefUnwindSafe {
         blind: E::Clear,
     ) -> Result<Vec<E::Ciphertext>, E::Error>;
 
-    /// Reduce: draws the masks. With the blind, they must make all of the reply uniform.
+    /// Reduce: draws the masks. With the blind and [`mask_prepared`](Self::mask_prepared), they must
+    /// make all of the reply uniform.
     fn masks(&self, field: &Field, reply: ReplyShape, rng: &mut SecretRng) -> Masks;
 
     /// Reduce, in the clear: what [`reduce`](Self::reduce) gets for `prepared`, in a circuit that puts its
     /// masks on `P_R` itself. `mask` is the one that goes [under the LHE](Masks::under_lhe).
+    ///
+    /// The planner counts `reduce` without it, so `reduce` must not go by the length of the result.
     fn mask_prepared<'a>(
         &self,
         _field: &Field,

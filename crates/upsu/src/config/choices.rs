@@ -36,8 +36,8 @@ pub enum Schedule {
     Linear = 4,
     /// The paper's algorithms of Protocols 2 and 3, on many small batches side by side in the slots.
     Slots = 5,
-    /// Protocol 2 with one product of ciphertexts, and the fewest bytes. Its traffic grows with the cube
-    /// root of `n`. A sender that cheats can read linear forms in `P_R`'s coefficients.
+    /// Protocol 2 with at most one level of products of ciphertexts, and the fewest bytes. Its traffic grows
+    /// with the cube root of `n`. A sender that cheats can read `P_R`, as in the linear schedule.
     Reciprocal = 6,
 }
 

@@ -1,9 +1,11 @@
 //! The chain of primes for outputs of which only a window is sent.
 //!
 //! Such a chain is *frugal*: it goes by [variance](upsu_bgv::VarianceModel), its floods take their zero
-//! from the first input, and its key serves only the last product. As only the ratio of modulus to noise
-//! matters at the end, the last level may be as small as one likes, if level 0 makes up for it. It is
-//! chosen to leave several times the noise that switching and flooding add, which then costs no bits.
+//! from the first input, and its key serves only the product at level 1.
+//!
+//! A flood needs a certain ratio of modulus to noise, and the switch from level 1 to level 0 divides both
+//! alike. So level 1 may leave noise behind, if level 0 is larger by as many bits. We let it leave several
+//! times what switching and flooding add, so that these add next to nothing.
 
 use upsu_bgv::{Length, Parameters, Spec, VarianceModel};
 
@@ -24,7 +26,7 @@ enum Key {
     None,
     /// After its switch to level 0. All other levels are the special modulus, and one digit will do.
     OneDigit,
-    /// At level 1, in as many digits as it takes. Special primes of so many bits join the levels above.
+    /// At level 1, with room for the noise of two whole digits. Special primes of so many bits join the levels above.
     Digits { special_bits: f64 },
 }
 
@@ -124,17 +126,21 @@ impl Record {
         if bits < needed { Err(ChainFault::SmallLevel { level: 0, bits, needed }) } else { Ok(()) }
     }
 
-    /// A frugal chain has one key, for the step to its last stage.
-    pub(super) fn check_frugal_keys(&self) -> Result<(), Mistake> {
+    /// A frugal chain has one key, for the step to its last stage. And it is fitted only to the operations
+    /// that have a bound by variance.
+    pub(super) fn check_frugal_operations(&self) -> Result<(), Mistake> {
         let in_last_step = self.stages.iter().rev().nth(1).map_or(0, |stage| stage.key_switches);
-        if self.window.is_some()
-            && (self.rotation_keys() > 0 || self.counts.key_switches > in_last_step)
-        {
-            return Err(Mistake::NotFrugal(
-                "may not rotate, and may multiply ciphertexts only on the way to its last stage",
-            ));
-        }
-        Ok(())
+        let has_matrices = self.stages.iter().any(|stage| stage.matrix_products > 0);
+        let rule = if self.window.is_none() {
+            return Ok(());
+        } else if self.rotation_keys() > 0 || self.counts.key_switches > in_last_step {
+            "may not rotate, and may multiply ciphertexts only on the way to its last stage"
+        } else if has_matrices || self.longest_transform > 0 {
+            "may not take matrix products, or products of encrypted polynomials"
+        } else {
+            return Ok(());
+        };
+        Err(Mistake::NotFrugal(rule))
     }
 
     fn variance(&self) -> VarianceModel {
@@ -229,6 +235,22 @@ mod tests {
                 let hidden = context.parameters().window_flood_capacity(2 * window_len);
                 prop_assert!(hidden < 2.0 * output.length_bound(), "the chain wastes a bit");
             }
+        }
+    }
+
+    #[test]
+    fn a_frugal_chain_is_not_fitted_to_operations_without_a_bound_by_variance() {
+        use upsu_polyalg::PolyRing;
+        for is_matrix in [false, true] {
+            let counting = Counting::new(Ring::new(64, 127, 2).unwrap()).with_window(Some(1));
+            let inputs = vec![counting.input(0); 2];
+            let polynomial = counting.polynomial(inputs.clone());
+            let Ok(outputs) = match is_matrix {
+                true => counting.linear_combinations(&inputs, &Tally::clear(2)),
+                false => counting.mul_polys(&polynomial, &polynomial, 0..3).map(|a| a.constants()),
+            };
+            let refusal = counting.finish(&outputs).fit(Security::Toy).unwrap_err();
+            assert!(refusal.to_string().contains("may not take matrix products"), "{refusal}");
         }
     }
 

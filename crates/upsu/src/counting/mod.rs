@@ -126,15 +126,12 @@ impl Counting {
     pub fn finish(self, outputs: &[Tally]) -> Record {
         // A value that is not used has spent its levels all the same.
         let stage = deepest(outputs).max(self.deepest_stage.load(Relaxed));
-        let (mut noise, mut length) = (0.0, 0.0);
-        for output in outputs.iter().map(|a| self.lowered(a, stage)) {
-            (noise, length) = (output.noise.max(noise), output.length.bound().max(length));
-        }
+        let (noise, length) = self.most_noise(outputs, stage);
         let mut record = self.record();
         record.stage(stage);
         (record.depth, record.outputs) = (depth(outputs), outputs.len());
         (record.output_noise, record.output_length) = (noise, length);
-        if let Err(mistake) = record.check_frugal_keys() {
+        if let Err(mistake) = record.check_frugal_operations() {
             record.mistake.get_or_insert(mistake);
         }
         record.clone()
@@ -201,6 +198,14 @@ impl Counting {
         }
         self.record().stage(stage - 1).switches += a.len as u64;
         self.switched(a.len, a.stage, stage, a.depth, self.model.scalar_product(a.noise))
+    }
+
+    /// The largest canonical norm and the largest length, once all are at the stage.
+    fn most_noise(&self, all: &[Tally], stage: usize) -> (f64, f64) {
+        let lowered = all.iter().map(|a| self.lowered(a, stage));
+        lowered.fold((0.0, 0.0), |(noise, length), a| {
+            (a.noise.max(noise), a.length.bound().max(length))
+        })
     }
 
     fn total_noise(&self, all: &[Tally], stage: usize) -> f64 {

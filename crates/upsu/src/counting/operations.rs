@@ -42,7 +42,8 @@ impl PolyModule for Counting {
         let stage = a.stage.max(b.stage);
         let (a, b) = (self.lowered(a, stage), self.lowered(b, stage));
         let noise = self.model.sum(a.noise, b.noise);
-        Ok(self.make(a.len.max(b.len), stage, a.depth.max(b.depth), noise))
+        let sum = self.make(a.len.max(b.len), stage, a.depth.max(b.depth), noise);
+        Ok(Tally { length: a.length + b.length, ..sum })
     }
 
     fn sub_polys(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
@@ -89,9 +90,7 @@ impl Evaluator for Counting {
     }
 
     fn add(&self, a: &Tally, b: &Tally) -> Result<Tally, Infallible> {
-        let stage = a.stage.max(b.stage);
-        let (a, b) = (self.lowered(a, stage), self.lowered(b, stage));
-        Ok(Tally { length: a.length + b.length, ..self.add_polys(&a, &b)? })
+        self.add_polys(a, b)
     }
 
     fn sum_of_products(&self, a: &[Tally], b: &[Tally]) -> Result<Tally, Infallible> {
@@ -204,10 +203,10 @@ impl Evaluator for Counting {
 
     fn polynomial(&self, coefficients: Vec<Tally>) -> Tally {
         let stage = deepest(&coefficients);
-        let noise = coefficients.iter().map(|a| self.lowered(a, stage).noise).fold(0.0, f64::max);
+        let (noise, length) = self.most_noise(&coefficients, stage);
         let (len, depth) = (coefficients.len(), depth(&coefficients));
         drop(coefficients);
-        self.make(len, stage, depth, noise)
+        Tally { length: Length::at_most(length), ..self.make(len, stage, depth, noise) }
     }
 
     fn coefficients(&self, a: &Tally) -> Result<Vec<Tally>, Infallible> {

@@ -117,7 +117,7 @@ pub trait Evaluator: PolyRing<Error: Send> + Send {
     }
 
     /// [`sum_of_plain_products`](Self::sum_of_plain_products), brought to the given stage. BGV saves `log t`
-    /// bits of noise by doing both at once.
+    /// bits of noise by doing both at once. The planner counts on that, so a wrapper of BGV must pass it on.
     fn sum_of_plain_products_at(
         &self,
         terms: &[Self::Ciphertext],
@@ -128,7 +128,8 @@ pub trait Evaluator: PolyRing<Error: Send> + Send {
         self.lower(&self.sum_of_plain_products(terms, factors, packing)?, stage)
     }
 
-    /// Offers the first ciphertext of Encode, in case the scheme needs it in place of a public key.
+    /// Offers the first ciphertext of Encode, in case the scheme needs it in place of a public key. A
+    /// wrapper of BGV must pass it on.
     fn adopt_zero(&self, _fresh: &Self::Ciphertext) -> Result<(), Self::Error> {
         Ok(())
     }

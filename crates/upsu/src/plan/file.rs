@@ -101,7 +101,7 @@ pub(super) enum Fault {
     #[error("the LHE's ring is too small for a batch")]
     SmallRing,
     #[error(transparent)]
-    MapOrEnding(Error),
+    Circuit(Error),
     #[error("its chance of failure is 2^{log2:.2}, and must be below 2^{most}")]
     ChanceOfFailure { log2: f64, most: f64 },
 }
@@ -174,12 +174,10 @@ impl File {
         let ring = self.ring("FHE", &self.fhe)?;
         let circuit = (kind.load)(&self.circuit.sizes, &self.config, ring)?;
         let candidate = Candidate::new(&self.config, kind, items, circuit);
-        candidate.check_ending().map_err(Fault::MapOrEnding)?;
-        candidate
-            .outline
-            .check_window(ring, candidate.needs.packing())
-            .map_err(Fault::MapOrEnding)?;
+        candidate.check_ending().map_err(Fault::Circuit)?;
+        candidate.outline.check_window(ring, candidate.needs.packing()).map_err(Fault::Circuit)?;
         let record = count::reduce(Counting::new(ring), &candidate);
+        record.check_mistakes("Reduce").map_err(Fault::Circuit)?;
         let fhe = self.fhe.check(
             "FHE",
             &candidate,
@@ -209,7 +207,7 @@ impl File {
         let ring = self.ring("LHE", saved)?;
         let layout = candidate.layout_in(ring).ok_or(Fault::SmallRing)?;
         let record =
-            count::map(Counting::linear(ring), candidate, layout).map_err(Fault::MapOrEnding)?;
+            count::map(Counting::linear(ring), candidate, layout).map_err(Fault::Circuit)?;
         let chain = saved.check(
             "LHE",
             candidate,

@@ -9,7 +9,7 @@ use upsu_ntt::Backend;
 use super::{Plan, estimate};
 use crate::{Config, LheKind, Link, Protocol, Schedule};
 
-/// No plan that has a floor is smaller.
+/// Every plan that has a floor sends at least this.
 const MEGABYTE: f64 = 1e6;
 
 /// The least modelled time of both parties and the link, or 0 if there is no floor.

@@ -85,6 +85,7 @@ fn edits_that_break_a_rule_are_refused_with_that_cause() {
     refused("LHE's flood is too narrow", |plan| plan["lhe"]["flood_security"] = 43.into());
     refused("FHE's level 2", |plan| plan["circuit"]["sizes"]["blocks_per_group"] = 6.into());
     refused("FHE's flood is too narrow", |plan| plan["circuit"]["sizes"]["groups"] = 10.into());
+    refused("far beyond", |plan| plan["circuit"]["sizes"]["pieces"] = 1000.into());
     refused("floods need", |plan| plan["circuit"]["sizes"]["pieces"] = 17.into());
     refused("special primes are too small", |plan| {
         (plan["fhe"]["special_primes"], plan["fhe"]["key_level"]) = (json!([]), 2.into());
