@@ -69,12 +69,13 @@ impl Rounding {
         let (ring, noise) = (parameters.ring, parameters.ring.noise());
         let t = ring.characteristic() as f64;
         let step = |width: u32| t / (1u64 << width) as f64;
-        let decrypts = |&[k0, k1]: &[u32; 2]| {
-            step(k0) / 2.0 + step(k1) * noise.rounding_times_secret() <= ROOM
-        };
+        let spread = noise.rounding_times_secret();
+        let decrypts = |&[k0, k1]: &[u32; 2]| step(k0) / 2.0 + step(k1) * spread <= ROOM;
         let best_up_to = |most: u32| {
-            let narrowest = |k0| (1..=most).map(|k1| [k0, k1]).find(decrypts);
-            (1..=most).filter_map(narrowest).min_by_key(|[k0, k1]| k0 + k1)
+            // A step must be below 1, so neither has fewer bits than `t`.
+            let widths = ring.characteristic().ilog2()..=most;
+            let narrowest = |k0| widths.clone().map(|k1| [k0, k1]).find(decrypts);
+            widths.clone().filter_map(narrowest).min_by_key(|[k0, k1]| k0 + k1)
         };
         let widths = best_up_to(USUAL_MAX_WIDTH).or_else(|| best_up_to(MAX_WIDTH));
         let widths = widths.ok_or(Error::NoCompactForm("the plaintext modulus is too large"))?;

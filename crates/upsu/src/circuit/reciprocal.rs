@@ -239,7 +239,10 @@ impl Sizing for Reciprocal {
             let with_several =
                 (1..=cube_root).flat_map(|a| (2..=cube_root + 1).map(move |c| sized(a, c)));
             circuits.extend(with_one.min_by_key(Self::rough_bits));
-            circuits.extend(with_several.min_by_key(Self::rough_bits));
+            // A larger batch would leave next to nothing of a block.
+            if 3 * batch <= plaintext_len {
+                circuits.extend(with_several.min_by_key(Self::rough_bits));
+            }
         }
         circuits.dedup();
         circuits.retain(|circuit| circuit.check(config, ring).is_ok());

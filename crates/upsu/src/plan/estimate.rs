@@ -1,6 +1,6 @@
 //! How long a plan's steps take: its counted work at the rates of a back end.
 //!
-//! The rates were fitted to unions on one processor. A probe of a few milliseconds scales them to this one.
+//! The rates were fitted to unions on one processor. A probe of about a millisecond scales them to this one.
 
 use std::hint::black_box;
 use std::sync::OnceLock;
@@ -101,7 +101,7 @@ pub(super) fn here(design: &Design, backend: Backend) -> Seconds {
 /// The nanoseconds of a transform for each residue and pass, at best of many tries.
 fn probe() -> Option<f64> {
     const LEN: usize = 2048;
-    const TRIES: usize = 1000;
+    const TRIES: usize = 150;
     let q = Modulus::new(primes_below(1 << 49, LEN as u64).next()?).ok()?;
     let (plan, mut data) = (NttPlan::new(q, LEN, Wrap::Cyclic).ok()?, vec![1; LEN]);
     let time = |_| {

@@ -126,6 +126,16 @@ pub(super) fn rings(config: &Config, needs: &Needs, dimension: usize) -> Vec<Rin
     rings
 }
 
+/// Whether a ring is worth counting a circuit in, which takes longest where the ring is too small.
+///
+/// A reply in the coefficients has a product by a plaintext, and so a noise of at least `t^2`. Its flood adds the
+/// statistical security, and at least 12 bits for the sums over the coefficients.
+pub(super) fn has_room(config: &Config, needs: &Needs, ring: Ring) -> bool {
+    let least =
+        2.0 * (ring.characteristic() as f64).log2() + f64::from(config.statistical_security + 12);
+    needs.fields != Fields::Quadratic || least <= config.security.max_modulus_bits(ring.dimension())
+}
+
 /// The ring of the least `t = -1 mod order` whose field of this degree has so many bits.
 fn extension(
     config: &Config,

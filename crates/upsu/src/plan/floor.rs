@@ -20,9 +20,9 @@ pub(super) fn seconds(config: &Config, link: Link) -> f64 {
         _ if !is_usual(config) => return 0.0,
         // The tables of powers, and a product of each coefficient with each point.
         (Protocol::One, Schedule::Fast) => (350_000.0 * n.cbrt().powi(2) + n * m / 2.0, MEGABYTE),
-        // Map has a product by a plaintext for each point.
+        // Map has a product by a plaintext for each point, and Reduce a pass over `P_R` for each batch.
         (Protocol::Two, Schedule::Fast) => {
-            (1.2e6 * m + 150.0 * n, MEGABYTE.max(45_000.0 * n.cbrt()))
+            (1.2e6 * m + n * (150.0 + 0.6 * m), MEGABYTE.max(45_000.0 * n.cbrt()))
         }
         (Protocol::One, Schedule::Paper) => (130_000.0 * n, MEGABYTE),
         // A ciphertext for each coefficient.

@@ -49,6 +49,9 @@ pub(super) fn candidates(config: &Config, kind: CircuitKind, ring: Ring) -> Vec<
 }
 
 fn best_in(config: &Config, kind: CircuitKind, ring: Ring) -> Option<Design> {
+    if !fields::has_room(config, &(kind.needs)(config), ring) {
+        return None;
+    }
     // Circuits of one kind with the same batch have the same Map.
     let mut lhe_of_batch = HashMap::new();
     lowest(candidates(config, kind, ring).into_iter().filter_map(|candidate| {
