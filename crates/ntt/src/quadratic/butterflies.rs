@@ -6,6 +6,9 @@
 //! **Bounds.** A product is below `4q`. Going down nothing else is reduced until the end: a pass
 //! adds at most `8q`, so after 30 passes a part is below `244q`. A product adds the two parts, and
 //! `488q` is below `2^52` for a prime of 43 bits. Going up every value is kept below `4q`.
+//!
+//! Where elements have a sign, a product is at most `3.5q`, and two passes add three of them. So
+//! after 29 passes a part is below `156q`, which the last product takes.
 
 use super::complex::{Complex, ComplexSimd, Constant, Vector};
 use super::twiddles::{Rows, TABLE_LEN, Table, Twiddles};
@@ -16,6 +19,7 @@ use crate::simd::{Kernel, Simd, dispatch};
 /// The bound above, in multiples of `q`.
 const GROWTH: u64 = 2 * (4 + 8 * QuadraticPlan::MAX_LEN.ilog2() as u64);
 const _: () = assert!(GROWTH << QuadraticPlan::MAX_BITS <= 1 << 52);
+const _: () = assert!(3.5 + 5.25 * (QuadraticPlan::MAX_LEN.ilog2() - 1) as f64 <= 160.0);
 
 /// Pairs of vectors that go through the last passes together, to hide the latency of each.
 const PAIRS: usize = 2;
@@ -191,7 +195,7 @@ impl<S: Simd, const DOWN: bool> Tree<'_, S, DOWN> {
             let wy = s.product(y, w);
             [s.sum(x, wy), s.difference(x, wy, four_q)]
         } else {
-            [s.halve_bound(s.sum(x, y), four_q), s.product(s.difference(x, y, four_q), w)]
+            [s.shrink(s.sum(x, y), [four_q]), s.product(s.difference(x, y, four_q), w)]
         }
     }
 
@@ -211,7 +215,7 @@ impl<S: Simd, const DOWN: bool> Tree<'_, S, DOWN> {
             let (a, b) = (s.difference(x[0], x[1], four_q), s.difference(x[2], x[3], four_q));
             let [y1, y3] = s.turn(a, b, eight_q);
             [
-                s.halve_bound(s.halve_bound(s.sum(low, high), eight_q), four_q),
+                s.shrink(s.sum(low, high), [eight_q, four_q]),
                 s.product(y1, u[0]),
                 s.product(s.difference(low, high, eight_q), u[1]),
                 s.product(y3, u[2]),
@@ -274,8 +278,7 @@ impl<S: Simd, const DOWN: bool> Tree<'_, S, DOWN> {
             self.shuffled_pass(&mut pairs, w, group, if DOWN { 8 } else { 1 });
             for (vector, &x) in pairs.as_flattened().iter().enumerate() {
                 if DOWN {
-                    let x = Complex { re: s.mul_mod(x.re, one), im: s.mul_mod(x.im, one) };
-                    s.store_complex([re, im], vector * S::WIDTH, x);
+                    s.store_complex([re, im], vector * S::WIDTH, s.residues(x, one));
                 } else {
                     s.store_between([re, im], vector * S::WIDTH, x);
                 }

@@ -43,7 +43,7 @@ pub(super) type Constant<T> = [Factor<T>; 3];
 /// One number of `F_q(i)` in each element of a vector.
 pub(super) type Vector<S> = Complex<<S as Simd>::Vector>;
 
-/// Lazy arithmetic on vectors. A bound on a vector holds for both of its parts.
+/// Lazy arithmetic on vectors. A bound on a vector holds for the size of both of its parts.
 pub(super) trait ComplexSimd: Simd {
     #[inline(always)]
     fn load_complex(self, [re, im]: [&[u64]; 2], at: usize) -> Vector<Self> {
@@ -78,13 +78,12 @@ pub(super) trait ComplexSimd: Simd {
         Complex { re: self.add(a.re, b.re), im: self.add(a.im, b.im) }
     }
 
-    /// `a - b + bound`, where `bound` is a multiple of `q` that `b` does not exceed.
+    /// `a - b`. Where elements have no sign it adds `bound`, a multiple of `q` that `b` does not
+    /// exceed.
     #[inline(always)]
     fn difference(self, a: Vector<Self>, b: Vector<Self>, bound: Self::Vector) -> Vector<Self> {
-        Complex {
-            re: self.sub(self.add(a.re, bound), b.re),
-            im: self.sub(self.add(a.im, bound), b.im),
-        }
+        let a = if Self::SIGNED { a } else { self.sum(a, Complex { re: bound, im: bound }) };
+        Complex { re: self.sub(a.re, b.re), im: self.sub(a.im, b.im) }
     }
 
     /// `a + ib` and `a - ib`, each at most `a + bound`, with `bound` as in `difference`.
@@ -95,20 +94,34 @@ pub(super) trait ComplexSimd: Simd {
         [Complex { re: minus.re, im: plus.im }, Complex { re: plus.re, im: minus.im }]
     }
 
-    /// `z * w`, below `4q`, for any `z` whose two parts add up to what an element holds.
+    /// `z * w`, below `4q`, for a `z` that [`Simd::complex_product`] takes.
     #[inline(always)]
     fn product(self, z: Vector<Self>, w: Constant<Self::Vector>) -> Vector<Self> {
-        let shared = self.mul_lazy(self.add(z.re, z.im), w[0]);
-        Complex {
-            re: self.add(shared, self.mul_lazy(z.im, w[1])),
-            im: self.add(shared, self.mul_lazy(z.re, w[2])),
-        }
+        let [re, im] = self.complex_product([z.re, z.im], w);
+        Complex { re, im }
     }
 
-    /// From below twice `bound` to below `bound`.
+    /// To below the last of the `bounds`, from below twice the first. Each is half the one before.
     #[inline(always)]
-    fn halve_bound(self, z: Vector<Self>, bound: Self::Vector) -> Vector<Self> {
-        Complex { re: self.reduce_once(z.re, bound), im: self.reduce_once(z.im, bound) }
+    fn shrink<const N: usize>(self, z: Vector<Self>, bounds: [Self::Vector; N]) -> Vector<Self> {
+        let Complex { mut re, mut im } = z;
+        if Self::SIGNED {
+            return Complex { re: self.settle(re), im: self.settle(im) };
+        }
+        for bound in bounds {
+            (re, im) = (self.reduce_once(re, bound), self.reduce_once(im, bound));
+        }
+        Complex { re, im }
+    }
+
+    /// The residues of both parts, given the factor 1.
+    #[inline(always)]
+    fn residues(self, z: Vector<Self>, one: Factor<Self::Vector>) -> Vector<Self> {
+        if Self::SIGNED {
+            Complex { re: self.to_residue(z.re), im: self.to_residue(z.im) }
+        } else {
+            Complex { re: self.mul_mod(z.re, one), im: self.mul_mod(z.im, one) }
+        }
     }
 }
 

@@ -137,6 +137,22 @@ impl Avx2 {
         self.add(self.remainder(high, self.round_product(x, w.ratio)), low)
     }
 
+    /// `sum + a * b` as its rounded value and the error of that. It is exact if the rounded value
+    /// is within a factor 2 of `sum`, as their difference then is (Sterbenz's lemma).
+    #[inline(always)]
+    fn mul_add_exactly(self, a: __m256d, b: __m256d, sum: __m256d) -> (__m256d, __m256d) {
+        let rounded = self.mul_add(a, b, sum);
+        (rounded, self.mul_add(a, b, self.sub(sum, rounded)))
+    }
+
+    /// `x mod q`, of at most `1.5q`, for `x` between `2^52 q` and `2^53 q`. All doubles of the
+    /// quotient's size are integers, so the product rounds it. The reciprocal's error moves it by
+    /// less than 1, and the rounding by `1/2`.
+    #[inline(always)]
+    fn reduce_large(self, x: __m256d) -> __m256d {
+        self.remainder(x, self.mul(x, self.constant(self.reciprocal)))
+    }
+
     /// The residue of `|x| < q`. It reads the sign bit, and no sum here is `-0`, as no term is.
     #[inline(always)]
     fn unsigned(self, x: __m256d) -> __m256d {
@@ -155,6 +171,7 @@ impl Avx2 {
 impl Simd for Avx2 {
     const WIDTH: usize = 4;
     const RADIX: usize = 4;
+    const SIGNED: bool = true;
     type Vector = __m256d;
     /// The sum in multiples of the unit, plus `sum_offset`; and what that rounding left over.
     type Sum = (__m256d, __m256d);
@@ -254,6 +271,23 @@ impl Simd for Avx2 {
         self.unsigned(self.mul_signed(x, w))
     }
 
+    /// Each part is reduced once, and is at most `3.5q`.
+    ///
+    /// The sums start at `1.5 * 2^52 q`, which is 0 modulo `q`. Constants are at most `q/2`, so the
+    /// products move them by at most `240 q^2 < 0.94 * 2^51 q`, and they stay between `2^52 q` and
+    /// `2^53 q`. There each of the two rounding errors is below `q`.
+    #[inline(always)]
+    fn complex_product(self, [x, y]: [__m256d; 2], w: [Factor<__m256d>; 3]) -> [__m256d; 2] {
+        let start = self.constant(ROUNDER * self.q);
+        let (shared, shared_error) = self.mul_add_exactly(self.add(x, y), w[0].value, start);
+        let (re, re_error) = self.mul_add_exactly(y, w[1].value, shared);
+        let (im, im_error) = self.mul_add_exactly(x, w[2].value, shared);
+        [
+            self.add(self.reduce_large(re), self.add(shared_error, re_error)),
+            self.add(self.reduce_large(im), self.add(shared_error, im_error)),
+        ]
+    }
+
     #[inline(always)]
     fn start_sum(self, x: __m256d) -> Self::Sum {
         (self.sum_offset(), x)
@@ -315,7 +349,7 @@ impl Simd for Avx2 {
         self.unsigned(self.settle(x))
     }
 
-    /// For `|x| <= 8q` the quotient is within `2^-50 + 1/2` of the true one.
+    /// For `|x| <= 256q` the quotient is within `2^-45 + 1/2` of the true one.
     #[inline(always)]
     fn settle(self, x: __m256d) -> __m256d {
         self.remainder(x, self.round_product(x, self.constant(self.reciprocal)))

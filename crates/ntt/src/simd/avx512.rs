@@ -136,6 +136,25 @@ impl Simd for Avx512 {
         }
     }
 
+    /// Shoup's products, of which the two in each part share their last step.
+    #[inline(always)]
+    fn complex_product(self, [x, y]: [__m512i; 2], w: [Factor<__m512i>; 3]) -> [__m512i; 2] {
+        let (zero, minus_q) = (self.splat(0), self.splat(self.q.wrapping_neg()));
+        let (both, mut parts) = (self.add(x, y), [y, x]);
+        // SAFETY: `self` proves that the instructions exist.
+        unsafe {
+            let shared_quotient = _mm512_madd52hi_epu64(zero, both, w[0].ratio);
+            let shared = _mm512_madd52lo_epu64(zero, both, w[0].value);
+            for (part, w) in parts.iter_mut().zip(&w[1..]) {
+                let quotient = _mm512_madd52hi_epu64(shared_quotient, *part, w.ratio);
+                let sum = _mm512_madd52lo_epu64(shared, *part, w.value);
+                let remainder = _mm512_madd52lo_epu64(sum, quotient, minus_q);
+                *part = _mm512_and_si512(remainder, self.splat(MASK));
+            }
+        }
+        parts
+    }
+
     #[inline(always)]
     fn start_sum(self, x: __m512i) -> Self::Sum {
         (x, self.splat(0))

@@ -37,6 +37,8 @@ pub(crate) trait Simd: Copy {
     const WIDTH: usize;
     /// How many vectors a sweep of the transform can keep in registers with their factors.
     const RADIX: usize;
+    /// Whether an element may be negative, so that a difference needs no multiple of `q` added.
+    const SIGNED: bool = false;
     type Vector: Copy;
     /// An unreduced sum. It takes [`carry_interval`](Self::carry_interval) products, and as many
     /// again after each [`carry`](Self::carry).
@@ -119,6 +121,19 @@ pub(crate) trait Simd: Copy {
     #[inline(always)]
     fn mul_mod(self, x: Self::Vector, w: Factor<Self::Vector>) -> Self::Vector {
         self.reduce_once(self.mul_lazy(x, w), self.modulus())
+    }
+
+    /// Gauss's product of `x + yi` by a constant: `(x + y) w0 + y w1` and `(x + y) w0 + x w2`, each
+    /// below `4q` in size. `q` has at most 43 bits, and `x + y` fits an element. If they are
+    /// [`SIGNED`](Self::SIGNED), `x` and `y` are at most `160q` in size.
+    #[inline(always)]
+    fn complex_product(
+        self,
+        [x, y]: [Self::Vector; 2],
+        w: [Factor<Self::Vector>; 3],
+    ) -> [Self::Vector; 2] {
+        let shared = self.mul_lazy(self.add(x, y), w[0]);
+        [self.add(shared, self.mul_lazy(y, w[1])), self.add(shared, self.mul_lazy(x, w[2]))]
     }
 
     #[inline(always)]

@@ -112,3 +112,45 @@ fn signed_products_stay_within_five_eighths_of_the_modulus() {
     let signed = moduli(VECTOR_BITS).filter(|q| q.backend() == Backend::Avx2);
     signed.for_each(|q| dispatch(q, SignedProducts(q)));
 }
+
+/// Gauss's product of the largest operands that it takes, by constants near `q/2` among others.
+struct ComplexProducts(Modulus);
+
+impl Kernel for ComplexProducts {
+    #[inline(always)]
+    fn run<S: Simd>(self, s: S) {
+        let (q, zero) = (self.0, s.splat(0));
+        let (largest, bound) = if S::SIGNED { (160, 7 * q.value() / 2) } else { (244, 0) };
+        for i in 0..1000u64 {
+            let sizes = [i, i.pow(3)].map(|less| largest * q.value() - q.reduce(less));
+            let mut w = [3, 4, 5].map(|e| q.reduce(i.pow(e)));
+            if i % 4 < 2 {
+                w = w.map(|w| q.reduce(q.value() / 2 - w / 64));
+            }
+            let (mut z, mut residues) =
+                ([s.splat(sizes[0]), s.splat(sizes[1])], sizes.map(|x| q.reduce(x)));
+            if S::SIGNED && i % 2 == 1 {
+                (z, residues) =
+                    ([s.sub(zero, z[0]), s.sub(zero, z[1])], residues.map(|x| q.neg(x)));
+            }
+            let [a, b, c] = w.map(|w| S::prepare(q, w));
+            let parts = s.complex_product(z, [s.broadcast(a), s.broadcast(b), s.broadcast(c)]);
+            let shared = q.mul(q.add(residues[0], residues[1]), w[0]);
+            for (part, own) in
+                parts.into_iter().zip([q.mul(residues[1], w[1]), q.mul(residues[0], w[2])])
+            {
+                let shifted = first_element(s, s.add(part, s.splat(bound)));
+                assert!(
+                    if S::SIGNED { shifted <= 2 * bound } else { shifted < 4 * q.value() },
+                    "{q:?}"
+                );
+                assert_eq!(q.sub(q.reduce(shifted), q.reduce(bound)), q.add(shared, own), "{q:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn complex_products_take_the_largest_operands() {
+    moduli(crate::QuadraticPlan::MAX_BITS).for_each(|q| dispatch(q, ComplexProducts(q)));
+}
