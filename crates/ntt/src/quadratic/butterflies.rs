@@ -10,6 +10,8 @@
 //! Where elements have a sign, a product is at most `3.5q`, and two passes add three of them. So
 //! after 29 passes a part is below `156q`, which the last product takes.
 
+use rayon::prelude::*;
+
 use super::complex::{Complex, ComplexSimd, Constant, Vector};
 use super::twiddles::{Rows, TABLE_LEN, Table, Twiddles};
 use super::{Planes, QuadraticPlan};
@@ -27,20 +29,41 @@ const PAIRS: usize = 2;
 pub(super) const GROUP: usize = PAIRS * 2 * 8;
 /// Blocks of at most this many elements are finished while they are in the first-level cache.
 const CACHE_LEN: usize = 2048;
+/// From this length on, the four quarters of a polynomial are tasks of their own.
+const PARALLEL_LEN: usize = 1 << 16;
 /// A twist multiplies rows of this many elements by one table.
 const TWIST_ROW: usize = 128;
 
-/// Transforms each polynomial of `len` coefficients. The planes are whole [`GROUP`]s.
-///
-/// Both directions start and end with residues.
-pub(super) fn transform<const DOWN: bool>(w: &Twiddles, data: Planes<'_>, len: usize) {
+/// What is done to each polynomial. A node is 0 for `X^len - 1`, or 1 for `X^len + 1`.
+#[derive(Clone, Copy)]
+pub(super) enum Conversion {
+    /// From coefficients to the values at node 0.
+    Forward,
+    /// From the values at node 0 to coefficients.
+    Inverse,
+    /// From the values at this node to those at the other.
+    Resample { from: usize },
+}
+
+/// Converts each polynomial of `len` residues. The planes are whole [`GROUP`]s.
+pub(super) fn convert(w: &Twiddles, data: Planes<'_>, len: usize, conversion: Conversion) {
     for [re, im] in chunks(data, len.max(CACHE_LEN)) {
-        if DOWN {
-            dispatch(w.q, Enter([re, im]));
-        }
-        subtree::<DOWN>(w, [re, im], 0, len);
-        if !DOWN {
-            dispatch(w.q, Leave { q: w.q, data: [re, im], len });
+        // On the unit circle 1/w is conj(w), and exchanging the planes conjugates up to a factor i.
+        // So the constants of the way down serve on the way up.
+        match conversion {
+            Conversion::Forward => {
+                dispatch(w.q, Enter([re, im]));
+                subtree::<true>(w, [re, im], 0, len);
+            }
+            Conversion::Inverse => {
+                subtree::<false>(w, [im, re], 0, len);
+                dispatch(w.q, Divide::<true> { q: w.q, data: [re, im], len });
+            }
+            Conversion::Resample { from } => {
+                subtree::<false>(w, [im, re], from, len);
+                dispatch(w.q, Divide::<false> { q: w.q, data: [re, im], len });
+                subtree::<true>(w, [re, im], 1 - from, len);
+            }
         }
     }
 }
@@ -59,14 +82,15 @@ impl Kernel for Enter<'_> {
     }
 }
 
-/// Turns what the sweeps leave going up, `len` times the coefficients, into residues.
-struct Leave<'a> {
+/// Going up, the sweeps leave `len` times the coefficients. This divides by `len`, and stores
+/// residues if it is the `LAST` step.
+struct Divide<'a, const LAST: bool> {
     q: Modulus,
     data: Planes<'a>,
     len: usize,
 }
 
-impl Kernel for Leave<'_> {
+impl<const LAST: bool> Kernel for Divide<'_, LAST> {
     #[inline(always)]
     fn run<S: Simd>(self, s: S) {
         let Self { q, data, len } = self;
@@ -74,7 +98,11 @@ impl Kernel for Leave<'_> {
         let scale = s.broadcast(S::prepare(q, q.reduce((q.value() + 1) >> len.ilog2())));
         for plane in data {
             for words in plane.chunks_exact_mut(S::WIDTH) {
-                s.store(words, s.mul_mod(s.load_lazy(words), scale));
+                if LAST {
+                    s.store(words, s.mul_mod(s.load_lazy(words), scale));
+                } else {
+                    s.store_lazy(words, s.mul_lazy(s.load_lazy(words), scale));
+                }
             }
         }
     }
@@ -104,8 +132,12 @@ fn subtree<const DOWN: bool>(w: &Twiddles, [re, im]: Planes<'_>, node: usize, le
         if DOWN {
             dispatch(w.q, Passes::<DOWN> { w, data: [re, im], node, len });
         }
-        for (child, data) in chunks([re, im], len / 4).enumerate() {
-            subtree::<DOWN>(w, data, 4 * node + child, len / 4);
+        let child = |(k, data)| subtree::<DOWN>(w, data, 4 * node + k, len / 4);
+        let children = chunks([re, im], len / 4).enumerate();
+        if len < PARALLEL_LEN {
+            children.for_each(child);
+        } else {
+            children.collect::<Vec<_>>().into_par_iter().for_each(child);
         }
         if !DOWN {
             dispatch(w.q, Passes::<DOWN> { w, data: [re, im], node, len });
@@ -311,7 +343,7 @@ impl<S: Simd, const DOWN: bool> Tree<'_, S, DOWN> {
                     let first = ((group * PAIRS + i) * nodes) & (per_polynomial - 1);
                     w.window(self.node * per_polynomial + first, nodes).repeat(s)
                 } else {
-                    w.window(0, per_polynomial).repeat(s)
+                    w.window(self.node * per_polynomial, per_polynomial).repeat(s)
                 };
                 *pair = self.butterfly(*pair, constants);
             }

@@ -14,8 +14,8 @@ mod twiddles;
 use zeroize::Zeroizing;
 
 use crate::simd::dispatch;
-use crate::{Error, Modulus, is_prime};
-use butterflies::{GROUP, transform};
+use crate::{Error, Modulus, Wrap, is_prime};
+use butterflies::{Conversion, GROUP, convert};
 use pointwise::Products;
 use twiddles::Twiddles;
 
@@ -69,14 +69,35 @@ impl QuadraticPlan {
     /// Unless `len` is a power of two up to [`max_len`](Self::max_len) and the slices hold equally
     /// many whole polynomials.
     pub fn forward(&self, data: [&mut [u64]; 2], len: usize) {
-        self.transform_each::<true>(data, len);
+        self.convert_each(data, len, Conversion::Forward);
     }
 
     /// From values to coefficients. It panics as [`forward`](Self::forward) does.
-    pub fn inverse(&self, [re, im]: [&mut [u64]; 2], len: usize) {
-        // On the unit circle 1/w is conj(w), and exchanging the planes conjugates up to a factor i.
-        // So the forward transform's constants serve.
-        self.transform_each::<false>([im, re], len);
+    pub fn inverse(&self, data: [&mut [u64]; 2], len: usize) {
+        self.convert_each(data, len, Conversion::Inverse);
+    }
+
+    /// From the values at the roots of `X^len - 1` to those at the roots of `X^len + 1`, or the
+    /// other way if `from` is negacyclic, for polynomials of `len` coefficients one after another.
+    ///
+    /// The two sets of values are the two halves of a transform of twice the length.
+    ///
+    /// ```
+    /// use upsu_ntt::{Modulus, QuadraticPlan, Wrap};
+    ///
+    /// let plan = QuadraticPlan::new(Modulus::new(31)?)?;
+    /// let (mut re, mut im) = ([7, 3], [0, 0]); // 5 + 2X at 1 and -1
+    /// plan.resample([&mut re, &mut im], 2, Wrap::Cyclic);
+    /// assert_eq!((re, im), ([5, 5], [2, 31 - 2])); // at i and -i
+    /// # Ok::<(), upsu_ntt::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    /// As [`forward`](Self::forward) does, and if `2 * len` exceeds [`max_len`](Self::max_len).
+    pub fn resample(&self, data: [&mut [u64]; 2], len: usize, from: Wrap) {
+        assert!(len <= self.max_len / 2, "X^{len} + 1 needs a plan longer than {}", self.max_len);
+        let from = usize::from(from == Wrap::Negacyclic);
+        self.convert_each(data, len, Conversion::Resample { from });
     }
 
     /// `out[j] *= b[j]`. Panics if a slice is shorter than the first.
@@ -91,7 +112,7 @@ impl QuadraticPlan {
         dispatch(q, Products { q, out, b, extra: Some([c, d]) });
     }
 
-    fn transform_each<const DOWN: bool>(&self, [re, im]: Planes<'_>, len: usize) {
+    fn convert_each(&self, [re, im]: Planes<'_>, len: usize, conversion: Conversion) {
         let words = re.len();
         assert!(
             len.is_power_of_two()
@@ -103,13 +124,13 @@ impl QuadraticPlan {
             self.max_len
         );
         let (whole, rest) = (words - words % GROUP, words % GROUP);
-        transform::<DOWN>(&self.twiddles, [&mut re[..whole], &mut im[..whole]], len);
+        convert(&self.twiddles, [&mut re[..whole], &mut im[..whole]], len, conversion);
         if rest > 0 {
             let mut padded = Zeroizing::new([[0; GROUP]; 2]);
             let [padded_re, padded_im] = &mut *padded;
             padded_re[..rest].copy_from_slice(&re[whole..]);
             padded_im[..rest].copy_from_slice(&im[whole..]);
-            transform::<DOWN>(&self.twiddles, [padded_re, padded_im], len);
+            convert(&self.twiddles, [padded_re, padded_im], len, conversion);
             re[whole..].copy_from_slice(&padded_re[..rest]);
             im[whole..].copy_from_slice(&padded_im[..rest]);
         }

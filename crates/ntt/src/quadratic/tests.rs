@@ -1,5 +1,6 @@
 //! The transform against Horner's rule, on each back end that the processor has.
 
+use proptest::prelude::*;
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
@@ -70,6 +71,40 @@ fn the_largest_residues_stay_within_the_elements() {
     for (q, plan) in plans() {
         let len = plan.max_len().min(1 << 17);
         check(&plan, &[vec![q.neg(1); len], vec![q.neg(1); len]], len, &mut rng);
+    }
+}
+
+/// The values at both sets of roots are the halves of a transform of twice the length.
+fn check_resampling(plan: &QuadraticPlan, len: usize, count: usize, rng: &mut ChaCha20Rng) {
+    let mut both = random(plan.twiddles.q, 2 * len * count, rng);
+    both.iter_mut()
+        .flat_map(|plane| plane.chunks_mut(2 * len))
+        .for_each(|poly| poly[len..].fill(0));
+    plan.forward(both.each_mut().map(|plane| &mut plane[..]), 2 * len);
+    let half = |which| {
+        let halves = |plane: &Vec<u64>| {
+            plane.chunks(len).skip(which).step_by(2).flatten().copied().collect()
+        };
+        both.each_ref().map(halves)
+    };
+    let mut values: [Vec<u64>; 2] = half(0);
+    for (from, to) in [(Wrap::Cyclic, 1), (Wrap::Negacyclic, 0)] {
+        plan.resample(values.each_mut().map(|plane| &mut plane[..]), len, from);
+        assert!(values == half(to), "{plan:?} {len} {from:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(upsu_proptest::seeded(2))]
+
+    #[test]
+    fn resampling_gives_the_other_half_of_a_transform(words in 1..2500usize, seed: u64) {
+        let mut rng = ChaCha20Rng::seed_from_u64(seed);
+        for (_, plan) in plans() {
+            for len in (0..plan.max_len().ilog2().min(15)).map(|log| 1 << log) {
+                check_resampling(&plan, len, words.div_ceil(len), &mut rng);
+            }
+        }
     }
 }
 
