@@ -2,6 +2,8 @@
 //!
 //! This is the root of the product tree of `tree`, for when nothing else of the tree is needed and
 //! the roots are millions. Monic polynomials are held without their leading 1.
+//!
+//! Over `F_p(i)`, each subtree of a power of two of roots goes to `doubling`.
 
 use std::ops::Range;
 
@@ -20,13 +22,25 @@ impl Field {
     /// The product of `Z - root` over all roots, in `O(n log^2 n)` operations.
     ///
     /// Where the transforms are over the field itself, it holds three times the result at most,
-    /// with `n` rounded up to a power of two.
+    /// with `n` rounded up to a power of two. Over `F_p(i)`, for a power of two of roots, it holds one
+    /// and a half times the result.
     pub fn from_roots(&self, roots: &Poly) -> Poly {
-        with_leading_one(self.expand(roots, 0..roots.len()), roots.len() + 1)
+        let n = roots.len();
+        if n.is_power_of_two()
+            && let Some(quadratic) = self.quadratic(n)
+        {
+            return self.expand_by_doubling(quadratic, roots);
+        }
+        with_leading_one(self.expand(roots, 0..n), n + 1)
     }
 
     fn expand(&self, roots: &Poly, range: Range<usize>) -> Poly {
         let n = range.len();
+        if n.is_power_of_two()
+            && let Some(quadratic) = self.quadratic(n)
+        {
+            return self.expand_by_doubling(quadratic, &roots.slice(range)).resized(n);
+        }
         if n <= (SUBTREE_WORDS / self.degree).max(16 * LEAF) {
             // Extra roots at zero only shift the product.
             let padded = n.next_power_of_two().max(LEAF);

@@ -3,6 +3,7 @@
 mod defining;
 mod division;
 mod divsteps;
+mod doubling;
 mod fourier;
 mod from_roots;
 mod level;

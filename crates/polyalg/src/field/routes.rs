@@ -128,8 +128,13 @@ impl Field {
         if p > 2 && (p - 1).is_multiple_of(len as u64) && self.p.bits() <= TRANSFORM_BITS {
             return Some(Route::Direct(self.plans.plan(p, len)));
         }
+        self.quadratic(len).map(Route::Quadratic)
+    }
+
+    /// This field as `F_p(i)`, if it is that and has transforms of length `len`.
+    pub(super) fn quadratic(&self, len: usize) -> Option<&Quadratic> {
         let quadratic = self.plans.quadratic.get_or_init(|| Quadratic::new(self)).as_ref();
-        quadratic.filter(|quadratic| len <= quadratic.plan.max_len()).map(Route::Quadratic)
+        quadratic.filter(|quadratic| len <= quadratic.plan.max_len())
     }
 
     fn route_by_helpers(&self, len: usize, terms: usize) -> Route<'_> {

@@ -2,6 +2,10 @@
 
 use super::*;
 
+fn quadratic_field() -> impl Strategy<Value = Field> {
+    prop::sample::select(Vec::from_iter(fields().into_iter().filter(|field| field.degree() == 2)))
+}
+
 proptest! {
     #![proptest_config(seeded(160))]
 
@@ -25,6 +29,12 @@ proptest! {
 
     #[test]
     fn polynomials_from_roots((field, roots) in with_poly(any_field(), 0..150)) {
+        prop_assert_eq!(field.from_roots(&roots).reveal(), naive::from_roots(&field, &roots).reveal());
+    }
+
+    #[test]
+    fn polynomials_from_a_power_of_two_of_roots((field, roots) in with_poly(quadratic_field(), 128..129), log in 0..8usize) {
+        let roots = roots.slice(0..1usize << log);
         prop_assert_eq!(field.from_roots(&roots).reveal(), naive::from_roots(&field, &roots).reveal());
     }
 
@@ -92,7 +102,7 @@ fn long_products_of_the_largest_elements() {
 #[test]
 fn many_roots() {
     for (p, d) in [(188_417, 4), (7_340_033, 1), (GOLDILOCKS, 1), (CIRCLE, 2), (8191, 2)] {
-        let (field, n) = (Field::new(p, d).unwrap(), 41_000);
+        let (field, n) = (Field::new(p, d).unwrap(), if p == CIRCLE { 74_000 } else { 41_000 });
         let mut rng = ChaCha20Rng::seed_from_u64(5);
         let (roots, y) = (field.random(n, &mut rng), field.random(1, &mut rng));
         let factor = |product, root: &Poly| naive::mul(&field, &product, &field.sub(&y, root));
