@@ -49,14 +49,8 @@ fn roots_of_unity(field: &Field, order: usize) -> Poly {
         })
     };
     let generates = |root: &Poly| field.pow_each(root, order as u64 / 2) != one;
-    let mut stride =
-        (0..field.p.value()).map(root_from).find(generates).expect("some θ + c is no square");
-    let mut powers = one.clone();
-    while powers.len() < order {
-        let later = field.mul_each(&powers, &stride.gather(powers.len(), |_| Some(0)));
-        (powers, stride) = (field.concat(&[powers, later]), field.mul_each(&stride, &stride));
-    }
-    powers
+    let generator = (0..field.p.value()).map(root_from).find(generates);
+    field.powers(&generator.expect("some θ + c is no square"), order)
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! `F_p^d`, and arithmetic on vectors of its elements.
 
+mod barrett;
 mod defining;
 mod division;
 mod divsteps;
@@ -7,6 +8,7 @@ mod doubling;
 mod fourier;
 mod from_roots;
 mod level;
+mod montgomery;
 mod residues;
 mod ring;
 mod roots;
@@ -191,6 +193,16 @@ impl Field {
             let square = self.mul_each(&power, &power);
             if exponent >> bit & 1 == 1 { self.mul_each(&square, a) } else { square }
         })
+    }
+
+    /// The first `len` powers of one element, from 1 on.
+    fn powers(&self, base: &Poly, len: usize) -> Poly {
+        let (mut powers, mut stride) = (self.ones(1), base.clone());
+        while powers.len() < len {
+            let later = self.mul_each(&powers, &stride.gather(powers.len(), |_| Some(0)));
+            (powers, stride) = (self.concat(&[powers, later]), self.mul_each(&stride, &stride));
+        }
+        powers.resized(len)
     }
 
     /// The inverses `1 / a[i]`, and zero for zero, at about three products each (Montgomery's trick).

@@ -1,96 +1,107 @@
-//! Arithmetic modulo one monic polynomial, whose transforms are computed once.
+//! What the search for roots needs of `F[Z] / f`, for a monic `f` of degree `m >= 1`.
+//!
+//! `barrett` serves every field. `montgomery` takes under half of its transforms, and serves a large
+//! `F_p(i)`.
 
 use super::Field;
-use super::transform::{Spectrum, Transform};
-use crate::{Poly, Sequence, inverse_series};
+use super::barrett::Barrett;
+use super::montgomery::Montgomery;
+use crate::Poly;
 
-/// `F[Z] / f`. A residue has `m` coefficients, where `m >= 1` is the degree of `f`.
-pub(super) struct Residues<'a> {
-    field: &'a Field,
-    /// `f` without its leading 1.
-    low: Poly,
-    /// Holds a product of two residues.
-    wide: Transform<'a>,
-    /// Holds a residue.
-    narrow: Transform<'a>,
-    /// `-f`, for `narrow`.
-    negated: Spectrum,
-    /// The quotient of `Z^2m` by `f`, for `wide`.
-    reciprocal: Spectrum,
-}
+/// An endless sequence, of which only the current term is in memory.
+pub(super) type Terms<'a, T> = Box<dyn Iterator<Item = T> + 'a>;
 
-/// A residue `b` that is a factor of many products.
-pub(super) struct Multiplier {
-    /// `b`, for the narrow transform.
-    value: Spectrum,
-    /// The quotient of `b Z^m` by `f`, for the wide one.
-    ratio: Spectrum,
-}
-
-impl<'a> Residues<'a> {
-    pub(super) fn new(field: &'a Field, f: &Poly) -> Self {
-        let m = f.len() - 1;
-        let len = m.next_power_of_two();
-        let (wide, narrow) = (Transform::new(field, 2 * len, m), Transform::new(field, len, 2 * m));
-        let Ok(inverse) = inverse_series(field, &f.reversed(m + 1), None, m + 1);
-        let negated = narrow.spectrum(&field.neg(f));
-        let reciprocal = wide.spectrum(&inverse.reversed(m + 1));
-        Self { field, low: f.slice(0..m), wide, narrow, negated, reciprocal }
-    }
-
-    /// `a^2`, by Barrett's reduction.
-    pub(super) fn square(&self, a: &Poly) -> Poly {
-        let (m, a) = (self.low.len(), self.wide.spectrum(a));
-        let square = self.wide.product(a.clone(), &a);
-        let high = self.wide.forward(square.slice(m..m + self.wide.len()));
-        let quotient = self.narrow.forward(self.upper_half(high, &self.reciprocal));
-        // The remainder fits the narrow transform, so it does not matter that its two terms wrap.
-        let mut remainder = self.narrow.product(quotient, &self.negated);
-        self.narrow.add_wrapped(&mut remainder, &square);
-        remainder.resized(m)
-    }
-
-    /// Prepares `b` for many products.
-    pub(super) fn multiplier(&self, b: &Poly) -> Multiplier {
-        let ratio = self.upper_half(self.wide.spectrum(b), &self.reciprocal);
-        Multiplier { value: self.narrow.spectrum(b), ratio: self.wide.spectrum(&ratio) }
-    }
-
-    /// `a b`, by Shoup's product.
-    pub(super) fn mul(&self, a: &Poly, b: &Multiplier) -> Poly {
-        let quotient = self.narrow.forward(self.upper_half(self.wide.spectrum(a), &b.ratio));
-        let product = [&self.narrow.spectrum(a), &b.value];
-        self.narrow.product_sum(quotient, &self.negated, product).resized(self.low.len())
-    }
-
-    /// The quotient of `a b` by `Z^m`, padded for the narrow transform.
-    fn upper_half(&self, a: Spectrum, b: &Spectrum) -> Poly {
-        let m = self.low.len();
-        self.wide.product(a, b).slice(m..m + self.narrow.len())
-    }
-
-    /// `(Z + shift) a`.
-    pub(super) fn mul_linear(&self, a: &Poly, shift: &[u64]) -> Poly {
-        let m = self.low.len();
-        let mut top = a.element(m - 1);
-        top.iter_mut().for_each(|c| *c = self.field.p.neg(*c));
-        let mut out = a.slice(0..m - 1).shifted(1);
-        self.field.add_multiple(&mut out, a, shift);
-        self.field.add_multiple(&mut out, &self.low, &top);
-        out
-    }
-
+/// A residue is a vector in a form that the implementation chooses.
+///
+/// The *trace* of a residue `h` is the sum of `h(y)` over the roots `y` of `f`.
+pub(super) trait Residues: Sync {
     /// `(Z + shift)^exponent`, with the exponent's bits from the highest down.
-    pub(super) fn power_of_linear(&self, shift: &[u64], exponent: &[bool]) -> Poly {
-        exponent.iter().fold(self.field.ones(1).slice(0..self.low.len()), |power, &bit| {
-            let square = self.square(&power);
-            if bit { self.mul_linear(&square, shift) } else { square }
-        })
+    fn power_of_linear(&self, shift: &[u64], exponent: &[bool]) -> Poly;
+
+    /// `a^2`.
+    fn square(&self, a: &Poly) -> Poly;
+
+    /// The `m` coefficients of a residue.
+    fn coefficients(&self, a: &Poly) -> Poly;
+
+    /// How many coordinates a residue has, on a basis that the implementation chooses.
+    fn dimension(&self) -> usize;
+
+    /// The coordinates of `g`, `g^2` and so on.
+    fn powers(&self, g: Poly) -> Terms<'_, Poly>;
+
+    /// For each `k` from 0 on, two linear forms on that basis: their dot products with the coordinates
+    /// of any `a` are the traces of `a h^k` and of `Z a h^k`.
+    fn trace_forms(&self, h: Poly) -> Terms<'_, [Poly; 2]>;
+}
+
+impl Field {
+    /// The fastest arithmetic modulo `f`. Unless the roots of `f` are random, the choice may tell
+    /// something of them: see [`Montgomery::new`].
+    pub(super) fn residues(&self, f: &Poly) -> Box<dyn Residues + '_> {
+        match Montgomery::new(self, f) {
+            Some(montgomery) => Box::new(montgomery),
+            None => Box::new(Barrett::new(self, f)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use rand_chacha::ChaCha20Rng;
+    use rand_chacha::rand_core::SeedableRng;
+    use upsu_proptest::{backends, seeded};
+
+    use super::*;
+    use crate::{Sequence, naive};
+
+    /// A prime of 41 bits that is `-1 mod 2^20`.
+    const CIRCLE: u64 = (1_048_629 << 20) - 1;
+
+    fn sum(field: &Field, terms: &Poly) -> Poly {
+        terms.constants().iter().fold(field.zeros(1), |sum, term| field.add(&sum, term))
     }
 
-    /// The terms of `a/f` from `Z^-1` down to `Z^-(m+1)`.
-    pub(super) fn expansion(&self, a: &Poly) -> Poly {
-        let (m, a) = (self.low.len(), self.wide.spectrum(a));
-        self.wide.product(a, &self.reciprocal).slice(m - 1..2 * m).reversed(m + 1)
+    proptest! {
+        #![proptest_config(seeded(24))]
+
+        /// A residue is known by its values at the roots.
+        #[test]
+        fn powers_and_traces(backend in prop::sample::select(backends()), m in prop_oneof![1..20usize, Just(16)], exponent in 0..64u64, seed: u64) {
+            let field = &Field::with_backend(CIRCLE, 2, backend).unwrap();
+            let rng = &mut ChaCha20Rng::seed_from_u64(seed);
+            let (roots, shift) = (field.random(m, rng), field.random(1, rng));
+            let f = naive::from_roots(field, &roots);
+            let bits: Vec<_> = (0..6).rev().map(|bit| exponent >> bit & 1 == 1).collect();
+            let g_at_roots = field.pow_each(&field.add(&roots, &shift.gather(m, |_| Some(0))), exponent);
+
+            let both: [&dyn Residues; 2] = [&Barrett::new(field, &f), &Montgomery::new(field, &f).unwrap()];
+            for residues in both {
+                let g = residues.power_of_linear(&shift.get(0), &bits);
+                let values = naive::evaluate(field, &residues.coefficients(&g), &roots);
+                prop_assert_eq!(values.reveal(), g_at_roots.reveal());
+
+                let cube = residues.powers(g.clone()).nth(2).unwrap();
+                for (k, forms) in (0..3).zip(residues.trace_forms(residues.square(&g))) {
+                    let power = field.pow_each(&g_at_roots, 3 + 2 * k);
+                    let expected = [power.clone(), field.mul_each(&power, &roots)];
+                    let traces = forms.map(|form| sum(field, &field.mul_each(&form, &cube)).reveal());
+                    prop_assert_eq!(traces, expected.map(|terms| sum(field, &terms).reveal()));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn no_polynomial_can_force_barretts_reduction() {
+        let (field, rng) = (Field::new(CIRCLE, 2).unwrap(), &mut ChaCha20Rng::seed_from_u64(1));
+        let f = field.from_roots(&field.poly([[0], [1], [5]]).unwrap());
+        assert!(Montgomery::new(&field, &f).is_none(), "1 is a root of unity");
+        assert!(Montgomery::new(&field, &field.scale_roots(&f, rng).0).is_some());
+
+        // Here chance would choose, and more often so for more roots.
+        let small = Field::new(8191, 2).unwrap();
+        assert!(Montgomery::new(&small, &small.ones(1).shifted(4)).is_none());
     }
 }

@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 use rand_chacha::rand_core::Rng;
 
 use super::Field;
+use super::barrett::Barrett;
 use super::residues::Residues;
 use super::sieve::Sieve;
 use crate::{Error, Poly, Sequence};
@@ -25,22 +26,33 @@ impl Field {
         if m == 0 {
             return Ok(self.zeros(0));
         }
-        let linear_factors = self.linear_factors(&self.monic(f));
+        let (scaled, scale) = self.scale_roots(f, rng);
+        let linear_factors = self.linear_factors(&scaled);
         let decoys = self.decoys(&linear_factors, m, rng);
         let padded = self.mul(&linear_factors, &self.from_roots(&self.poly(&decoys)?));
         let found = self.split(padded, rng)?;
 
         let mut kept: Vec<_> = (0..found.len()).collect();
         kept.retain(|&i| !decoys.contains(&*found.element(i)));
+        let found = self.mul_each(&found, &scale.gather(found.len(), |_| Some(0)));
         kept.sort_unstable_by(|&i, &j| found.coordinates(i).cmp(found.coordinates(j)));
         Ok(found.select(&kept))
     }
 
+    /// `f(cZ)` made monic, and `c`, for a random unit `c`. That divides the roots by `c`, so nobody can
+    /// choose a root that forces the slower arithmetic of [`residues`](Self::residues).
+    pub(super) fn scale_roots(&self, f: &Poly, rng: &mut (impl Rng + ?Sized)) -> (Poly, Poly) {
+        let mut scale = self.random(1, rng);
+        let is_zero = scale.is_zero_at(0);
+        scale.plane_mut(0)[0] |= u64::from(is_zero);
+        (self.monic(&self.mul_each(f, &self.powers(&scale, f.len()))), scale)
+    }
+
     /// `gcd(f, Z^q - Z)`, for a monic `f` that is not constant.
     fn linear_factors(&self, f: &Poly) -> Poly {
-        let (residues, zero) = (Residues::new(self, f), vec![0; self.degree]);
-        let [power, z] =
-            [&self.size_bits()[..], &[true]].map(|bits| residues.power_of_linear(&zero, bits));
+        let (residues, zero) = (self.residues(f), vec![0; self.degree]);
+        let [power, z] = [&self.size_bits()[..], &[true]]
+            .map(|bits| residues.coefficients(&residues.power_of_linear(&zero, bits)));
         self.gcd_with_residue(f, &self.sub(&power, &z))
     }
 
@@ -78,13 +90,15 @@ impl Field {
     ///
     /// It is `(Z + a)^((q-1)/2) - 1`, or in characteristic 2 the trace of `aZ`.
     fn zero_on_half(&self, f: &Poly, a: &Poly) -> Poly {
-        let residues = Residues::new(self, f);
         if self.p.value() == 2 {
+            let residues = Barrett::new(self, f);
             let first = a.shifted(1).slice(0..f.len() - 1);
             let squares = std::iter::successors(Some(first), |x| Some(residues.square(x)));
             return squares.take(self.degree).fold(self.zeros(0), |sum, x| self.add(&sum, &x));
         }
-        self.sub(&residues.power_of_linear(&a.element(0), &self.cofactor_bits(2)), &self.ones(1))
+        let residues = self.residues(f);
+        let power = residues.power_of_linear(&a.element(0), &self.cofactor_bits(2));
+        self.sub(&residues.coefficients(&power), &self.ones(1))
     }
 
     /// The bits of `(q - 1) / order`, from the highest down, for a power of two above 1 that divides

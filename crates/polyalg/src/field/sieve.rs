@@ -8,9 +8,8 @@
 //! That finds a share `e^(-m/S)` of the roots, which is 60 % or more as `S >= 2m`.
 //!
 //! The traces come from Shoup's power projection. Write `j = i + Bk`, with `B` near `sqrt S`. The
-//! trace of `Z^e g^Bk` is term `e` of `f' g^Bk / f` as a series in `1/Z`, and the trace of `g^j` is
-//! the dot product of those terms with the coefficients of `g^i`. So `B` baby steps, `S/B` giant
-//! steps and a product of matrices give all.
+//! trace of `Z^e g^j` is the dot product of the coordinates of `g^i` with a linear form that depends
+//! on `Z^e g^Bk`. So `B` baby steps, `S/B` giant steps and a product of matrices give all.
 
 use upsu_ntt::Matrix;
 use zeroize::Zeroizing;
@@ -23,15 +22,15 @@ use crate::{Poly, Sequence};
 /// The product of matrices takes quadratic time, so that halving by a gcd pays above this degree.
 const MAX_DEGREE: usize = 1 << 13;
 /// More buckets make a round dearer, and leave fewer roots for the next.
-const BUCKETS_PER_ROOT: usize = 4;
-const MOST_BUCKETS: usize = 2 * MAX_DEGREE;
+const BUCKETS_PER_ROOT: usize = 2;
 /// The last few roots get this many buckets, so that they rarely need another round.
 const FEWEST_BUCKETS: usize = 64;
+/// The baby steps that enter a product of matrices together.
+const STRIP: usize = Matrix::STRIP;
 
 pub(super) struct Sieve<'a> {
     field: &'a Field,
-    f: &'a Poly,
-    residues: Residues<'a>,
+    residues: Box<dyn Residues + 'a>,
     /// Its order is the number of buckets.
     fourier: Fourier<'a>,
 }
@@ -39,14 +38,14 @@ pub(super) struct Sieve<'a> {
 impl<'a> Sieve<'a> {
     /// Nothing if the degree is too high, or if the field lacks the roots of unity. A field that has
     /// them has `m < S - 1 <= p`, so that the number of roots in a bucket does not wrap.
-    pub(super) fn new(field: &'a Field, f: &'a Poly) -> Option<Self> {
+    pub(super) fn new(field: &'a Field, f: &Poly) -> Option<Self> {
         let m = f.len() - 1;
         if m > MAX_DEGREE {
             return None;
         }
         let buckets = (BUCKETS_PER_ROOT * m).next_power_of_two();
-        let fourier = Fourier::new(field, buckets.clamp(FEWEST_BUCKETS, MOST_BUCKETS))?;
-        Some(Self { field, f, residues: Residues::new(field, f), fourier })
+        let fourier = Fourier::new(field, buckets.max(FEWEST_BUCKETS))?;
+        Some(Self { field, residues: field.residues(f), fourier })
     }
 
     /// The roots that have a bucket to themselves, for the shift `a`.
@@ -54,10 +53,10 @@ impl<'a> Sieve<'a> {
         let (field, buckets) = (self.field, self.fourier.order());
         let g = self.residues.power_of_linear(&a.element(0), &field.cofactor_bits(buckets));
         let babies = 1 << buckets.ilog2().div_ceil(2);
-        let (powers, series) =
+        let (powers, forms) =
             rayon::join(|| self.baby_steps(&g, babies), || self.giant_steps(&g, babies));
         let by_bucket = |e| {
-            let mut values = self.fourier.values(&self.traces(&powers, &series, babies, e));
+            let mut values = self.fourier.values(&self.traces(&powers, &forms[e], babies));
             let scale = field.p.inverse(field.p.reduce(buckets as u64));
             values.planes.iter_mut().for_each(|plane| field.p.scale_slice(plane, scale, 0));
             values
@@ -68,50 +67,45 @@ impl<'a> Sieve<'a> {
         )
     }
 
-    /// The coefficients of `g` to `g^babies`, a row for each; first all of plane 0, and so on.
-    fn baby_steps(&self, g: &Poly, babies: usize) -> Matrix {
-        let (m, factor) = (g.len(), self.residues.multiplier(g));
-        let mut rows = Zeroizing::new(vec![0; self.field.degree * babies * m]);
-        let next = |power: &Poly| Some(self.residues.mul(power, &factor));
-        for (i, power) in std::iter::successors(Some(g.clone()), next).take(babies).enumerate() {
-            for (rows, plane) in rows.chunks_exact_mut(babies * m).zip(&power.planes) {
-                rows[i * m..][..m].copy_from_slice(plane);
+    /// The coordinates of `g` to `g^babies`, a column for each, in strips of [`STRIP`] columns.
+    fn baby_steps(&self, g: &Poly, babies: usize) -> Vec<Poly> {
+        let strip = |_| self.field.zeros(self.residues.dimension() * STRIP);
+        let mut strips: Vec<_> = (0..babies.div_ceil(STRIP)).map(strip).collect();
+        for (i, power) in self.residues.powers(g.clone()).take(babies).enumerate() {
+            for (rows, plane) in strips[i / STRIP].planes.iter_mut().zip(&power.planes) {
+                let column = rows[i % STRIP..].iter_mut().step_by(STRIP);
+                column.zip(plane.iter()).for_each(|(entry, &c)| *entry = c);
             }
         }
-        Matrix::new(self.field.p, &rows, m)
+        strips
     }
 
-    /// Row `e <= m` holds the trace of `Z^e g^Bk` for each giant step `k`, padded to whole strips.
-    fn giant_steps(&self, g: &Poly, babies: usize) -> Poly {
+    /// For `e <= 1`, the linear forms of `Z^e g^Bk`, a row for each giant step `k`.
+    fn giant_steps(&self, g: &Poly, babies: usize) -> [Poly; 2] {
         let (residues, giants) = (&self.residues, self.fourier.order() / babies);
         let stride = (0..babies.ilog2()).fold(g.clone(), |power, _| residues.square(&power));
-        let (stride, width) =
-            (residues.multiplier(&stride), giants.next_multiple_of(Matrix::STRIP));
-        let mut rows = self.field.zeros(self.f.len() * width);
-        let mut numerator = self.field.derivative(self.f);
-        for k in 0..giants {
-            let terms = residues.expansion(&numerator);
-            for (rows, terms) in rows.planes.iter_mut().zip(&terms.planes) {
-                rows.chunks_exact_mut(width).zip(terms.iter()).for_each(|(row, &c)| row[k] = c);
-            }
-            numerator = residues.mul(&numerator, &stride);
+        let mut rows = [(); 2].map(|()| self.field.zeros(giants * residues.dimension()));
+        for (k, forms) in residues.trace_forms(stride).take(giants).enumerate() {
+            rows.iter_mut().zip(forms).for_each(|(rows, form)| rows.write(k * form.len(), &form));
         }
         rows
     }
 
-    /// The trace of `Z^e g^j` as coefficient `j`, for `0 < j <= S` and `e <= 1`.
-    fn traces(&self, powers: &Matrix, series: &Poly, babies: usize, e: usize) -> Poly {
+    /// The trace of `Z^e g^j` as coefficient `j`, for `0 < j <= S`, given the forms of that `e`.
+    fn traces(&self, strips: &[Poly], forms: &Poly, babies: usize) -> Poly {
         let (p, d, buckets) = (self.field.p, self.field.degree, self.fourier.order());
-        let (m, width) = (self.f.len() - 1, series.len() / self.f.len());
         let mut traces = Poly::zeros(2 * d - 1, buckets);
-        let mut products = Zeroizing::new(vec![0; d * babies * width]);
-        for (giant_plane, rows) in series.planes.iter().enumerate() {
-            let rows: Vec<_> = rows.chunks_exact(width).skip(e).take(m).collect();
-            powers.multiply(&rows, &mut products);
-            for (row, products) in products.chunks_exact(width).enumerate() {
-                let (baby_plane, baby) = (row / babies, row % babies);
-                let traces = traces.planes[baby_plane + giant_plane][baby..].iter_mut();
-                traces.step_by(babies).zip(products).for_each(|(sum, &c)| *sum = p.add(*sum, c));
+        let mut products = Zeroizing::new(vec![0; buckets / babies * STRIP]);
+        for (giant_plane, forms) in forms.planes.iter().enumerate() {
+            let forms = Matrix::new(p, forms, self.residues.dimension());
+            for (strip, first) in strips.iter().zip((0..).step_by(STRIP)) {
+                for (baby_plane, rows) in strip.planes.iter().enumerate() {
+                    forms.multiply(&rows.chunks_exact(STRIP).collect::<Vec<_>>(), &mut products);
+                    let by_giant = traces.planes[baby_plane + giant_plane].chunks_exact_mut(babies);
+                    for (sums, row) in by_giant.zip(products.chunks_exact(STRIP)) {
+                        p.add_slice(&mut sums[first..babies.min(first + STRIP)], row);
+                    }
+                }
             }
         }
         self.field.reduce(std::mem::take(&mut traces.planes)).shifted(1)
