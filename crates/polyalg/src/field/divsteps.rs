@@ -14,6 +14,8 @@ use crate::{Poly, Sequence};
 
 /// Up to this many steps are taken one by one.
 const SINGLE_STEPS: usize = 32;
+/// Slices of a multiple of this many words fill the vectors of every back end.
+const WIDEST_VECTOR: usize = 8;
 
 /// The outcome of `n` steps.
 struct Jump {
@@ -88,34 +90,39 @@ impl Field {
         Jump { delta: second.delta, matrix: [upper, lower.map(|entry| entry.slice(0..n + 1))] }
     }
 
-    /// A row of the matrix and its series are one vector `u | v | u f + v g`, of three equal parts.
-    /// Where a step would divide `g` by `Z`, it multiplies the first row.
+    /// A row `(u, v)` of the matrix and its series are one vector: `n` terms of `u f + v g`, and then
+    /// `u_0, v_0, u_1, v_1` and so on. Where a step would divide `g` by `Z`, it multiplies the first
+    /// row. Before step `i` the first `i` terms are spent, and `u` and `v` have degree `i` at most.
     fn single_steps(&self, n: usize, mut delta: isize, f: &Poly, g: &Poly) -> Jump {
-        let part = n + 1;
+        let len = 3 * n + 2 + WIDEST_VECTOR;
         let row = |column: usize, series: &Poly| {
-            let mut row = series.slice(0..part).shifted(2 * part);
-            row.plane_mut(0)[column * part] = 1;
+            let mut row = series.slice(0..n).resized(len);
+            row.plane_mut(0)[n + column] = 1;
             row
         };
-        let (mut upper, mut lower, mut next) = (row(0, f), row(1, g), self.zeros(3 * part));
-        for at in 2 * part..2 * part + n {
-            if (delta > 0) & !lower.is_zero_at(at) {
+        let (mut upper, mut lower, mut next) = (row(0, f), row(1, g), self.zeros(len));
+        for i in 0..n {
+            if (delta > 0) & !lower.is_zero_at(i) {
                 std::mem::swap(&mut upper, &mut lower);
                 delta = -delta;
             }
-            let mut negated = lower.element(at);
+            let end = n + 2 * (i + 1);
+            let live = i..i + (end - i).next_multiple_of(WIDEST_VECTOR);
+            let mut negated = lower.element(i);
             negated.iter_mut().for_each(|c| *c = self.p.neg(*c));
             next.planes.iter_mut().for_each(|plane| plane.fill(0));
-            self.add_multiple(&mut next, &lower, &upper.element(at));
-            self.add_multiple(&mut next, &upper, &negated);
+            self.add_multiple_at(live.clone(), &mut next, &lower, &upper.element(i));
+            self.add_multiple_at(live, &mut next, &upper, &negated);
             std::mem::swap(&mut lower, &mut next);
             for plane in &mut upper.planes {
-                plane.copy_within(..3 * part - 1, 1);
-                plane[0] = 0;
+                plane.copy_within(i..n - 1, i + 1);
+                plane.copy_within(n..end, n + 2);
+                plane[n..n + 2].fill(0);
             }
             delta += 1;
         }
-        let entries = |row: Poly| [row.slice(0..part), row.slice(part..2 * part)];
+        let entries =
+            |row: Poly| [n, n + 1].map(|first| row.gather(n + 1, |j| Some(first + 2 * j)));
         Jump { delta, matrix: [upper, lower].map(entries) }
     }
 }

@@ -17,6 +17,7 @@ mod sieve;
 mod transform;
 mod tree;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand_chacha::rand_core::Rng;
@@ -241,11 +242,16 @@ impl Field {
 
     /// `out += scalar * a`, for the coordinates of one element. `a` is at least as long as `out`.
     fn add_multiple(&self, out: &mut Poly, a: &Poly, scalar: &[u64]) {
+        self.add_multiple_at(0..out.len(), out, a, scalar);
+    }
+
+    /// The same on a range of positions alone.
+    fn add_multiple_at(&self, range: Range<usize>, out: &mut Poly, a: &Poly, scalar: &[u64]) {
         // For plane `j` of `a`, the coordinates of `scalar * θ^j`.
         let mut column = Zeroizing::new(scalar.to_vec());
         for plane in &a.planes {
             for (out, &c) in out.planes.iter_mut().zip(column.iter()) {
-                self.p.add_scaled(out, plane, c);
+                self.p.add_scaled(&mut out[range.clone()], &plane[range.clone()], c);
             }
             column.rotate_right(1);
             let top = std::mem::take(&mut column[0]);
