@@ -10,7 +10,7 @@ use crate::recycle;
 const LINE_BYTES: usize = 64;
 pub(crate) const LINE_WORDS: usize = LINE_BYTES / size_of::<u64>();
 
-/// A fixed number of words that start on a cache line, so that no vector straddles two lines.
+/// Words that start on a cache line, so that no vector straddles two lines.
 ///
 /// Any slice works with this crate; an aligned one is faster. `Debug` shows the length only, as
 /// the words may be secret; [`reveal`](Self::reveal) shows them all.
@@ -28,6 +28,20 @@ impl Words {
         let start = Self::first_aligned(&storage);
         storage.resize(start + len, 0);
         Self { storage, start }
+    }
+
+    /// Keeps the first `len` words, or pads with zeros. The words that it lets go of are wiped.
+    ///
+    /// It neither frees nor moves anything, unless the buffer has never been that long.
+    pub fn resize(&mut self, len: usize) {
+        if self.start + len > self.storage.capacity() {
+            let mut longer = Self::zeros(len);
+            longer[..self.len()].copy_from_slice(self);
+            return std::mem::replace(self, longer).zeroize();
+        }
+        let kept = len.min(self.len());
+        wipe(&mut self[kept..]);
+        self.storage.resize(self.start + len, 0);
     }
 
     /// A view whose `Debug` prints every word, for assertions and debugging. Keep it out of logs.
@@ -94,14 +108,42 @@ impl Eq for Words {}
 
 impl Zeroize for Words {
     fn zeroize(&mut self) {
-        // One `memset`, where the crate's own loop would write word by word.
-        self.storage.fill(0);
-        zeroize::optimization_barrier(&self.storage[..]);
+        wipe(&mut self.storage);
     }
+}
+
+/// One `memset`, where the loop of the `zeroize` crate would write word by word.
+fn wipe(words: &mut [u64]) {
+    words.fill(0);
+    zeroize::optimization_barrier(words);
 }
 
 impl fmt::Debug for Words {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Words({})", self.len())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(upsu_proptest::seeded(32))]
+
+        #[test]
+        fn resizing_is_that_of_a_vector(lens in prop::collection::vec(0..40usize, 1..6)) {
+            let (mut words, mut expected) = (Words::default(), Vec::new());
+            for len in lens {
+                words.resize(len);
+                expected.resize(len, 0);
+                prop_assert_eq!(words.reveal(), &expected[..]);
+                prop_assert!(len == 0 || words.as_ptr().addr().is_multiple_of(LINE_BYTES));
+                words.fill(7);
+                expected.fill(7);
+            }
+        }
     }
 }

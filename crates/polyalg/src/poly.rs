@@ -11,7 +11,7 @@ use crate::Sequence;
 /// A polynomial over a [`Field`](crate::Field), lowest coefficient first, or any other vector of
 /// field elements.
 ///
-/// The length is fixed and public; the top coefficients may be zero. An element of `F_p^d` is `d`
+/// The length is public; the top coefficients may be zero. An element of `F_p^d` is `d`
 /// coordinates, and coordinate `k` of all elements is stored together as *plane* `k`, so that
 /// vector instructions apply. The contents are wiped on drop and hidden from `Debug`;
 /// [`reveal`](Self::reveal) shows them.
@@ -82,6 +82,11 @@ impl Poly {
         for (plane, other) in self.planes.iter_mut().zip(&other.planes) {
             plane[at..at + other.len()].copy_from_slice(other);
         }
+    }
+
+    /// Keeps the first `len` elements, or pads with zeros. See [`Words::resize`] for when it moves them.
+    pub fn resize(&mut self, len: usize) {
+        self.planes.iter_mut().for_each(|plane| plane.resize(len));
     }
 
     /// [`get`](Self::get), without a copy.

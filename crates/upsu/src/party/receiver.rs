@@ -2,7 +2,7 @@
 
 use rand_chacha::rand_core::Rng;
 use tracing::debug_span;
-use upsu_polyalg::{Poly, Sequence};
+use upsu_polyalg::Poly;
 
 use super::Session;
 use crate::ending::{Ending, Received, ReceivedBatch, Split, union, whole};
@@ -58,12 +58,11 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
         // Hash as many items as the bound allows, so that the time does not tell the size.
         let len = items.len();
         items.resize(bound, &[]);
-        let polynomial = |fingerprint| {
-            let points =
-                || codec.points(&setting.field, &items, &self.salt, fingerprint).slice(0..len);
-            setting.prepare(debug_span!("points").in_scope(points))
-        };
-        let polynomials = in_parallel(0..codec.points_each(), polynomial)?;
+        let all_points = || codec.all_points(&setting.field, &items, &self.salt);
+        let mut points = debug_span!("points").in_scope(all_points);
+        drop(items);
+        points.iter_mut().for_each(|points| points.resize(len));
+        let polynomials = in_parallel(points, |points| setting.prepare(points))?;
         Ok(PreparedReceiver { receiver: self, polynomials })
     }
 }

@@ -6,11 +6,11 @@ use upsu_polyalg::{Field, Poly, Sequence};
 ///
 /// The work is always that of `bound` roots, so its time does not tell the size of a set. The missing
 /// roots are put at zero, which multiplies the product by a power of `Z`, and that is shifted out.
-pub fn expand(field: &Field, roots: Poly, bound: usize) -> Poly {
+pub fn expand(field: &Field, mut roots: Poly, bound: usize) -> Poly {
     let missing = bound - roots.len();
-    let padded = roots.slice(0..bound);
-    drop(roots);
-    let product = field.from_roots(&padded);
-    drop(padded);
-    product.slice(missing..missing + bound + 1)
+    roots.resize(bound);
+    let mut product = field.from_roots(&roots);
+    // The lowest `missing` coefficients are zeros, and become the highest.
+    (0..field.degree()).for_each(|k| product.plane_mut(k).rotate_left(missing));
+    product
 }
