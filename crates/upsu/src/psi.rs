@@ -40,6 +40,14 @@ impl Psi {
         }
     }
 
+    /// [`store`](Self::store), for an integer of two words.
+    pub(crate) fn store_small(&self, mut integer: u128, values: &mut Poly, i: usize) {
+        let p = u128::from(self.field.characteristic);
+        for k in 0..self.field.degree {
+            (values.plane_mut(k)[i], integer) = ((integer % p) as u64, integer / p);
+        }
+    }
+
     /// The size condition `q^2 < N`, under which no product wraps around.
     pub(crate) fn fits(&self, modulus: &BigUint) -> bool {
         &self.order * &self.order < *modulus

@@ -16,13 +16,19 @@
 //! If a configuration has a bound on payloads, an entry is matched by one string and hands over another.
 //! The first is then always fingerprinted, and the second always sealed.
 
+mod fingerprints;
+mod short_hash;
+
+use std::sync::{Mutex, PoisonError};
+
 use num_bigint::BigUint;
 use rayon::prelude::*;
 use upsu_polyalg::{Field, Poly};
-use zeroize::{Zeroize, Zeroizing};
+use zeroize::Zeroizing;
 
 use crate::psi::Psi;
 use crate::{Error, FieldSize, SecretRng};
+use fingerprints::fingerprints;
 
 /// Keys the fingerprints of one run.
 pub(crate) type Salt = [u8; 32];
@@ -146,29 +152,30 @@ impl ItemCodec {
 
     /// Point number `which` of each item, all of which [have points](Self::has_points).
     pub(crate) fn points(self, field: &Field, items: &[&[u8]], salt: &Salt, which: usize) -> Poly {
-        let (psi, p) = (Psi::new(self.field), field.characteristic());
-        let word_size = p.mul(p.reduce(1 << 32), 1 << 32);
-        let encode = |items: &[&[u8]]| {
-            let (mut points, mut stream) = (field.zeros(items.len()), vec![0; 16 * field.degree()]);
-            for (i, item) in items.iter().enumerate() {
-                if self.is_exact() {
-                    psi.store(&number(item), &mut points, i);
-                    continue;
-                }
-                let mut hash = blake3::Hasher::new_keyed(salt).update(item).finalize_xof();
-                hash.set_position((which * stream.len()) as u64);
-                hash.fill(&mut stream);
-                // 128 bits for each coordinate leave a bias below 2^-66.
-                for (k, bytes) in stream.as_chunks().0.iter().enumerate() {
-                    let wide = u128::from_le_bytes(*bytes);
-                    points.plane_mut(k)[i] =
-                        p.add(p.mul(word_size, (wide >> 64) as u64), p.reduce(wide as u64));
-                }
+        // By public bounds alone, or padding would be much faster to hash than long items.
+        let expect_short = !self.has_payloads && self.max_bytes <= short_hash::BLOCK_BYTES;
+        let points = Mutex::new(field.zeros(items.len()));
+        items.par_chunks(CHUNK).enumerate().for_each(|(i, items)| {
+            let chunk = match self.is_exact() {
+                true => self.exact_points(field, items),
+                false => fingerprints(field, items, salt, which, expect_short),
+            };
+            points.lock().unwrap_or_else(PoisonError::into_inner).write(i * CHUNK, &chunk);
+        });
+        points.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The element whose Ψ is the [`number`] of each item.
+    fn exact_points(self, field: &Field, items: &[&[u8]]) -> Poly {
+        let (psi, mut points) = (Psi::new(self.field), field.zeros(items.len()));
+        for (i, item) in items.iter().enumerate() {
+            if self.max_bytes < size_of::<u128>() {
+                psi.store_small(small_number(item), &mut points, i);
+            } else {
+                psi.store(&number(item), &mut points, i);
             }
-            stream.zeroize();
-            points
-        };
-        field.concat(&items.par_chunks(CHUNK).map(encode).collect::<Vec<_>>())
+        }
+        points
     }
 
     /// The payloads, one vector for each of their elements, and the sealed items.
@@ -283,6 +290,11 @@ pub(crate) fn indicator(field: &Field, flags: impl ExactSizeIterator<Item = bool
 /// Strings are numbered from 1, by length and then as little-endian integers.
 fn number(item: &[u8]) -> BigUint {
     BigUint::from_bytes_le(item) + shorter_strings(item.len()) + 1u8
+}
+
+/// [`number`], for an item of fewer than 16 bytes. Its digits in base 256 are the bytes plus 1.
+fn small_number(item: &[u8]) -> u128 {
+    item.iter().rev().fold(0, |high, &byte| 256 * high + u128::from(byte) + 1) + 1
 }
 
 /// Whether so many elements hold the number of any string of up to `max_bytes`.

@@ -1,5 +1,8 @@
 //! Each encoding, there and back.
 
+use proptest::prelude::*;
+use upsu_proptest::seeded;
+
 use super::*;
 
 const NONCE: Nonce<'static> = (&[7; 32], 0);
@@ -9,6 +12,45 @@ fn codec(characteristic: u64, degree: usize, max_bytes: usize) -> (ItemCodec, Fi
         ItemCodec::new(FieldSize { characteristic, degree }, max_bytes, 2),
         Field::new(characteristic, degree).unwrap(),
     )
+}
+
+/// A fingerprint by its definition.
+fn fingerprint(field: FieldSize, item: &[u8], salt: &Salt, which: usize) -> Vec<u64> {
+    let mut stream = vec![0; 16 * field.degree * (which + 1)];
+    blake3::Hasher::new_keyed(salt).update(item).finalize_xof().fill(&mut stream);
+    let coordinate =
+        |bytes: &_| (u128::from_le_bytes(*bytes) % u128::from(field.characteristic)) as u64;
+    stream.as_chunks().0[which * field.degree..].iter().map(coordinate).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    /// A few items are a byte longer than a block.
+    #[test]
+    fn fingerprints_are_keyed_blake3(
+        (p, d) in prop::sample::select(vec![(3, 7), (34_359_738_319, 2), (u64::MAX - 58, 1)]),
+        max_bytes in 64..66usize,
+        items in prop::collection::vec(prop::collection::vec(any::<u8>(), 0..66), 0..40),
+        salt: Salt,
+        which in 0..6usize,
+    ) {
+        let (codec, field) = codec(p, d, max_bytes);
+        let items: Vec<_> = items.iter().map(Vec::as_slice).collect();
+        let expected = items.iter().map(|item| fingerprint(codec.field, item, &salt, which));
+        let points = codec.points(&field, &items, &salt, which);
+        prop_assert_eq!(points.reveal(), field.poly(expected).unwrap().reveal());
+    }
+
+    #[test]
+    fn an_exact_point_is_the_number_of_its_item(max_bytes in prop_oneof![0..18usize, 15..17usize], bytes in prop_oneof![any::<[u8; 17]>(), Just([0xff; 17])]) {
+        let (codec, field) = codec(34_359_738_319, 4, max_bytes);
+        let items: Vec<_> = (0..=max_bytes).map(|len| &bytes[..len]).collect();
+        let points = codec.points(&field, &items, &[0; 32], 0);
+        for (i, item) in items.iter().enumerate() {
+            prop_assert_eq!(Psi::new(codec.field).load(&points, i), number(item));
+        }
+    }
 }
 
 #[test]
