@@ -21,6 +21,7 @@ pub(crate) fn choose(
         .map(|variant| variant.configure(config))
         .collect();
     let fits = |plan: &&Plan| plan.memory.both <= memory_bytes;
+    let time = |plan: &Plan| seconds(plan, link);
 
     // The likely winners have no floor. Their time rules out most others, which are slow to plan.
     let floors: Vec<_> = variants.iter().map(|variant| floor::seconds(variant, link)).collect();
@@ -29,10 +30,10 @@ pub(crate) fn choose(
         wanted.filter_map(|(variant, _)| planned(variant)).collect()
     };
     let mut plans = plan_if(&|floor| floor == 0.0);
-    let limit = NEARLY_AS_FAST * least_seconds(plans.iter().filter(fits), link);
+    let limit = time_limit(plans.iter().filter(fits), time);
     plans.extend(plan_if(&|floor| floor > 0.0 && floor <= limit));
 
-    if let Some(best) = best(plans.iter().filter(fits), link) {
+    if let Some(best) = best(plans.iter().filter(fits), time) {
         return Ok(best.clone());
     }
     match plans.iter().min_by_key(|plan| plan.memory.both) {
@@ -47,13 +48,17 @@ fn planned(variant: &Config) -> Option<Plan> {
 }
 
 /// Of the plans that are nearly as fast as the fastest, the one with the fewest bytes.
-fn best<'a>(plans: impl Iterator<Item = &'a Plan> + Clone, link: Link) -> Option<&'a Plan> {
-    let limit = NEARLY_AS_FAST * least_seconds(plans.clone(), link);
-    plans.filter(|plan| seconds(plan, link) <= limit).min_by_key(|plan| plan.design.bytes().total())
+fn best<'a>(
+    plans: impl Iterator<Item = &'a Plan> + Clone,
+    time: impl Fn(&Plan) -> f64,
+) -> Option<&'a Plan> {
+    let limit = time_limit(plans.clone(), &time);
+    plans.filter(|plan| time(plan) <= limit).min_by_key(|plan| plan.design.bytes().total())
 }
 
-fn least_seconds<'a>(plans: impl Iterator<Item = &'a Plan>, link: Link) -> f64 {
-    plans.map(|plan| seconds(plan, link)).fold(f64::INFINITY, f64::min)
+/// The most that counts as nearly as fast.
+fn time_limit<'a>(plans: impl Iterator<Item = &'a Plan>, time: impl Fn(&Plan) -> f64) -> f64 {
+    NEARLY_AS_FAST * plans.map(time).fold(f64::INFINITY, f64::min)
 }
 
 /// The modelled time of both parties and the link.
@@ -102,36 +107,23 @@ mod tests {
                     choose(&config, link, u64::MAX, |_| true).ok().map(|plan| plan.to_json());
                 assert_eq!(
                     chosen,
-                    best(plans.iter(), link).map(Plan::to_json),
+                    best(plans.iter(), |plan| seconds(plan, link)).map(Plan::to_json),
                     "{config:?} on {link}"
                 );
             }
         });
     }
 
-    /// On a link so fast that the bytes cost no time, the linear schedule is the faster of the two.
     #[test]
     fn fewer_bytes_win_just_if_the_times_are_within_a_tenth() {
-        let link = "1000Gbit".parse().unwrap();
-        let plan = |schedule, log_n: u32| {
-            let sizes = Config::for_sizes(1 << log_n, 1024);
-            planned(&Config { protocol: crate::Protocol::Two, schedule, ..sizes }).unwrap()
-        };
-        let [linear, reciprocal] =
-            [Schedule::Linear, Schedule::Reciprocal].map(|schedule| plan(schedule, 26));
-        assert!(
-            (1.0..NEARLY_AS_FAST).contains(&(seconds(&reciprocal, link) / seconds(&linear, link)))
-        );
-        assert_eq!(
-            best([&linear, &reciprocal].into_iter(), link).unwrap().digest,
-            reciprocal.digest
-        );
-
-        let much_faster = plan(Schedule::Linear, 25);
-        assert!(much_faster.design.bytes().total() > reciprocal.design.bytes().total());
-        assert_eq!(
-            best([&reciprocal, &much_faster].into_iter(), link).unwrap().digest,
-            much_faster.digest
-        );
+        let config = Config { protocol: crate::Protocol::Two, ..Config::for_sizes(4096, 16) };
+        let [larger, smaller] = [Schedule::Linear, Schedule::Reciprocal];
+        let plans = [larger, smaller]
+            .map(|schedule| planned(&Config { schedule, ..config.clone() }).unwrap());
+        for (time_of_smaller, chosen) in [(0.5, smaller), (1.09, smaller), (1.11, larger)] {
+            let time =
+                |plan: &Plan| if plan.config().schedule == smaller { time_of_smaller } else { 1.0 };
+            assert_eq!(best(plans.iter(), time).unwrap().config().schedule, chosen);
+        }
     }
 }

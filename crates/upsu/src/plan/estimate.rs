@@ -11,6 +11,7 @@ use upsu_ntt::{Backend, Modulus, NttPlan, Wrap, primes_below};
 
 use super::cost::PerOperation;
 use super::design::{Chain, Design, LheDesign};
+use crate::circuit::Fields;
 use crate::{Config, Seconds};
 
 /// Nanoseconds on one core.
@@ -76,8 +77,10 @@ impl Rates {
 
 /// Prepare's passes for each word of a root, over the square of its tree's height.
 const PREPARE_PASSES: f64 = 7.0;
-/// How many times longer clear polynomials take in a quadratic field that needs helper primes.
-const BY_HELPERS: f64 = 3.0;
+/// The times of Prepare and of Union in `F_t(i)`, over what their passes would take in another field: if it has
+/// transforms of its own, and if it needs helper primes.
+const BY_OWN_TRANSFORMS: [f64; 2] = [0.5, 0.65];
+const BY_HELPERS: [f64; 2] = [3.0, 3.0];
 /// Paillier's steps, as powers under the public key. The key's owner works modulo its primes.
 const PAILLIER_KEY: f64 = 20.0;
 const PAILLIER_ENCRYPTION: f64 = 0.4;
@@ -121,16 +124,20 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
     let key = rates.byte * design.fhe_key_len() as f64;
     let lhe_key = rates.byte * bytes.setup as f64 - key;
 
-    let clear_pass =
-        rates.clear_pass * if candidate.has_wide_quadratic_field() { BY_HELPERS } else { 1.0 };
+    let [prepare_pass, union_pass] = match candidate.needs.fields {
+        Fields::Quadratic if candidate.has_wide_quadratic_field() => BY_HELPERS,
+        Fields::Quadratic => BY_OWN_TRANSFORMS,
+        _ => [1.0; 2],
+    }
+    .map(|ratio| ratio * rates.clear_pass);
     let words = candidate.config.receiver_bound
         * candidate.items.points_each()
         * candidate.items.field.degree;
-    let prepare = clear_pass * prepare_passes(words, candidate.outline.expanded_roots);
+    let prepare = prepare_pass * prepare_passes(words, candidate.outline.expanded_roots);
 
     let [runs, lhe_runs] = [candidate.instances(), candidate.lhe_runs()].map(|runs| runs as f64);
     let [keygen, masks, map, union] = lhe(design, rates);
-    let solve = clear_pass * candidate.outline.union_passes;
+    let solve = union_pass * candidate.outline.union_passes;
     Seconds {
         receiver_setup: seconds(lhe_key + keygen),
         sender_setup: seconds(key),
