@@ -149,7 +149,10 @@ impl Counting {
     }
 
     fn make(&self, len: usize, stage: usize, depth: usize, noise: f64) -> Tally {
-        self.deepest_stage.fetch_max(stage, Relaxed);
+        // Reading is much cheaper, and seldom finds that there is something to write.
+        if stage > self.deepest_stage.load(Relaxed) {
+            self.deepest_stage.fetch_max(stage, Relaxed);
+        }
         let memory = self.sizes.get(stage).map(|size| {
             let bytes = size * len as u64;
             let mut record = self.record();
@@ -208,10 +211,13 @@ impl Counting {
         })
     }
 
+    /// The canonical norm of `a`, once it is at the stage.
+    fn noise_at(&self, a: &Tally, stage: usize) -> f64 {
+        if a.stage == stage { a.noise } else { self.lowered(a, stage).noise }
+    }
+
     fn total_noise(&self, all: &[Tally], stage: usize) -> f64 {
-        all.iter()
-            .map(|a| if a.stage == stage { a.noise } else { self.lowered(a, stage).noise })
-            .sum()
+        all.iter().map(|a| self.noise_at(a, stage)).sum()
     }
 
     /// `products` products of ciphertexts add up to `len` results, which are relinearised.

@@ -97,15 +97,23 @@ impl Evaluator for Counting {
         self.note(operands::of_sum_of_products(a, b));
         let stage = deepest(a).max(deepest(b));
         let depth = depth(a).max(depth(b));
+        if !self.is_frugal {
+            let tensor =
+                |(a, b)| self.model.tensor(self.noise_at(a, stage), self.noise_at(b, stage));
+            return Ok(self.relinearised(
+                a.len(),
+                1,
+                stage,
+                depth,
+                a.iter().zip(b).map(tensor).sum(),
+            ));
+        }
         let tensor = |(a, b)| {
             let (a, b) = (self.lowered(a, stage), self.lowered(b, stage));
             let length = self.model.by_variance().tensor([a.length, b.length], [a.noise, b.noise]);
             (self.model.tensor(a.noise, b.noise), length)
         };
         let (noise, length) = sum_of_both(a.iter().zip(b).map(tensor));
-        if !self.is_frugal {
-            return Ok(self.relinearised(a.len(), 1, stage, depth, noise));
-        }
         // A frugal chain makes room for its key switch when it is fitted.
         let _tensors = self.count_products(a.len(), 1, stage);
         Ok(self.switched_by_variance(stage, stage + 1, depth + 1, noise, length))
