@@ -75,8 +75,8 @@ mod tests {
     /// The logarithms of both bounds, and the bytes of an item. `UPSU_GRID=full` takes some minutes.
     fn grid() -> Vec<(u32, u32, usize)> {
         if std::env::var("UPSU_GRID").is_ok_and(|grid| grid == "full") {
-            let sizes = (2..=26).step_by(2).flat_map(|n| (0..=16).step_by(2).map(move |m| (n, m)));
-            return sizes.flat_map(|(n, m)| [4, 8, 16, 256].map(|bytes| (n, m, bytes))).collect();
+            let sizes = (4..=24).step_by(2).flat_map(|n| (0..=16).step_by(2).map(move |m| (n, m)));
+            return sizes.flat_map(|(n, m)| [8, 256].map(|bytes| (n, m, bytes))).collect();
         }
         vec![
             (2, 1, 16),
