@@ -114,7 +114,8 @@ fn decode(bytes: &[u8]) {
 /// Squares a ciphertext and floods a window of that, with the ciphertext in place of a public key.
 fn window_from(key: &[u8], ciphertext: &[u8]) -> Result<Windowed, Error> {
     let context = &FRUGAL_KEY.0;
-    let (public, a) = (PublicKey::from_bytes(context, key)?, Ciphertext::from_bytes(context, ciphertext)?);
+    let (public, a) =
+        (PublicKey::from_bytes(context, key)?, Ciphertext::from_bytes(context, ciphertext)?);
     assert_eq!((&public.to_bytes()[..], &a.to_bytes()[..]), (key, ciphertext));
     let evaluator = Evaluator::new(public);
     evaluator.adopt_zero(&a)?;
