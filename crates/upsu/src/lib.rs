@@ -52,6 +52,7 @@ pub mod ending;
 mod error;
 mod evaluator;
 mod items;
+mod labelled;
 mod layout;
 pub mod leak;
 mod link;
@@ -74,6 +75,7 @@ pub mod wire;
 
 pub use config::{Config, Distributions, FieldSize, LheKind, Protocol, Schedule, Security};
 pub use error::Error;
+pub use labelled::Labelled;
 pub use link::Link;
 pub use party::{
     EncodedSender, Outcome, PreparedReceiver, Receiver, ReducedReceiver, Salvage, Sender, Session,

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use upsu::{Outcome, Plan, Report, Session};
+use upsu::{Labelled, Outcome, Plan, Report, Session};
 use upsu_sets::output::{Access, Output, is_same_file};
 use upsu_sets::wording::counted;
 use upsu_sets::{Column, ItemRule, PackedSet, ReadOptions, Set};
 
-use crate::labels::{self, LabelColumns, Labelled, write_csv};
+use crate::labels::{self, LabelColumns, write_csv};
 use crate::planning::{Delivery, Planning};
 use crate::progress::Progress;
 use crate::reading::{HEADING, Reading};
@@ -125,9 +125,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 fn unite(plan: &Plan, x: &PackedSet, y: &Set) -> anyhow::Result<(Vec<Labelled>, Report)> {
     let (session, progress) = (Session::for_plan(plan)?, Progress::default());
     let begin = |step| progress.begin(step, &session);
-    let has_labels = labels::max_label_bytes(plan.config()).is_some();
+    let has_labels = plan.config().max_label_bytes().is_some();
     let outcome = if has_labels {
-        let entries: Vec<_> = Labelled::all_of(y).into_iter().map(Labelled::into_entry).collect();
+        let rows = labels::all_of(y);
+        let entries: Vec<_> = rows.iter().map(|row| (&row.item, row.to_payload())).collect();
         session.run_entries(x, &entries, begin)
     } else {
         session.run(x, y.packed(), begin)
@@ -135,9 +136,9 @@ fn unite(plan: &Plan, x: &PackedSet, y: &Set) -> anyhow::Result<(Vec<Labelled>, 
     progress.end();
     let Outcome { new_items, report, .. } = outcome?;
     let row = |new: Vec<u8>| {
-        if has_labels { Labelled::from_payload(&new) } else { Ok(Labelled::bare(new)) }
+        if has_labels { Labelled::from_payload(&new) } else { Ok(Labelled::new(new, Vec::new())) }
     };
-    let mut rows = new_items.into_iter().map(row).collect::<anyhow::Result<Vec<_>>>()?;
+    let mut rows = new_items.into_iter().map(row).collect::<Result<Vec<_>, _>>()?;
     rows.sort_unstable();
     Ok((rows, report))
 }

@@ -5,7 +5,6 @@ use clap::builder::TypedValueParser;
 use upsu::bgv::{Distribution, Ring};
 use upsu::{Config, FieldSize, Security};
 
-use crate::labels::max_payload_bytes;
 use crate::size;
 
 pub(super) const HEADING: &str = "Parameters";
@@ -87,8 +86,9 @@ impl Parameters {
         (config.field, config.security) = (self.field, self.security);
         config.statistical_security = self.statistical_security;
         config.max_item_bytes = self.max_item_bytes;
-        config.max_payload_bytes =
-            self.max_label_bytes.map(|bytes| max_payload_bytes(self.max_item_bytes, bytes));
+        if let Some(bytes) = self.max_label_bytes {
+            config = config.with_labels(bytes);
+        }
         (config.batch, config.full_masks) = (self.batch, self.full_masks);
         config.distributions.secret = self.secret_distribution;
         config.distributions.error = self.error_distribution;

@@ -161,7 +161,8 @@ impl Planner<'_> {
     /// Makes room for labels, and returns the bound on their bytes.
     pub(crate) fn expect_labels(&mut self) -> anyhow::Result<usize> {
         match self.saved() {
-            Some(saved) => labels::max_label_bytes(saved)
+            Some(saved) => saved
+                .max_label_bytes()
                 .context("--plan has no room for labels; save one with --max-label-bytes"),
             None => Ok(*self.parameters.max_label_bytes.get_or_insert(labels::DEFAULT_MAX_BYTES)),
         }
