@@ -8,8 +8,6 @@ use crate::{Config, Error};
 
 /// It stands before each label, and is in no UTF-8 text.
 const SEPARATOR: u8 = 0xff;
-/// The item's length takes so many bytes of a payload.
-pub(crate) const LENGTH_BYTES: usize = size_of::<u32>();
 
 /// An item and its *labels*: text that the receiver gets just if the item is new.
 ///
@@ -73,9 +71,14 @@ impl Config {
         self.max_payload_bytes?.checked_sub(self.bytes_before_labels())
     }
 
-    /// The item's length, the longest item, and the first separator.
+    /// The longest payload without labels.
+    pub(crate) fn bare_payload_bytes(&self) -> usize {
+        self.max_item_bytes.saturating_add(size_of::<u32>())
+    }
+
+    /// The same with the first separator.
     fn bytes_before_labels(&self) -> usize {
-        self.max_item_bytes.saturating_add(LENGTH_BYTES + 1)
+        self.bare_payload_bytes().saturating_add(1)
     }
 }
 

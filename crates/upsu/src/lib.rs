@@ -39,6 +39,8 @@
 //! [`circuit`] has the traits for a schedule of your own, [`testing`] checks it, and [`counting`]
 //! sizes any computation. [`ending`] changes what the receiver learns. [`measure`] sets any protocol beside
 //! ours and the [`baselines`], and [`noise`] follows the noise down a plan's chain of primes.
+//!
+//! For a receiver that serves many senders, or one that may cheat, see the [`guard`].
 
 // So that a circuit's file says `upsu::` wherever it stands, here or in your own crate.
 extern crate self as upsu;
@@ -51,6 +53,7 @@ pub mod counting;
 pub mod ending;
 mod error;
 mod evaluator;
+pub mod guard;
 mod items;
 mod labelled;
 mod layout;

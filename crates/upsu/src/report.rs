@@ -47,6 +47,10 @@ pub struct Report {
     /// The public bound on the sender's payloads, if they are not its items.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_payload_bytes: Option<usize>,
+    /// Whether it runs under the [guard](crate::guard), whose bytes and times count among Setup's. JSON has
+    /// it only if so.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub guarded: bool,
     /// How many items the receiver learnt. A prediction has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub new_items: Option<usize>,

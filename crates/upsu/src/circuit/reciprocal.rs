@@ -74,6 +74,10 @@ impl<E: Evaluator> Steps<E> for Reciprocal {
         expand(field, x, n)
     }
 
+    fn prepare_expanded<'a>(&self, _: &Field, p_r: &'a Poly) -> Option<Cow<'a, Poly>> {
+        Some(Cow::Borrowed(p_r))
+    }
+
     /// `M`, and a mask for all below each window, in case an FHE sends more than the windows.
     fn masks(&self, field: &Field, _: ReplyShape, rng: &mut SecretRng) -> Masks {
         let below_windows = (0..self.pieces).map(|_| field.random(self.window().start, rng));

@@ -21,6 +21,14 @@ pub trait Steps<E: Evaluator>: Send + Sync + RefUnwindSafe {
     /// receiver has at most `n` points.
     fn prepare(&self, field: &Field, points: Poly, n: usize) -> Poly;
 
+    /// What [`prepare`](Self::prepare) would return, given the `n + 1` coefficients of `P_R` in place of its
+    /// roots. A [`PreparedSet`](crate::guard::PreparedSet) keeps those from one union to the next.
+    ///
+    /// With `None`, the default, it calls `prepare` for each union.
+    fn prepare_expanded<'a>(&self, _field: &Field, _p_r: &'a Poly) -> Option<Cow<'a, Poly>> {
+        None
+    }
+
     /// Reduce, under the FHE: the ciphertexts of the reply, before their masks.
     ///
     /// `inputs` are the ciphertexts of Encode. `blind` is [`blind_len`](super::Outline::blind_len)
@@ -134,11 +142,13 @@ pub struct Found {
     pub indices: Vec<usize>,
     /// Whether they account for all that Map returned. If not, the sender has cheated.
     pub is_whole: bool,
+    /// The point at each index, if Union finds that too, as it does from power sums.
+    pub points: Option<Poly>,
 }
 
 impl Found {
     /// The entries at these indices of the payloads.
     pub fn new(payloads: Vec<Poly>, indices: Vec<usize>) -> Self {
-        Self { payloads, indices, is_whole: true }
+        Self { payloads, indices, is_whole: true, points: None }
     }
 }

@@ -67,5 +67,6 @@ fn first_release_has_options(config: &Config) -> bool {
         && config.group_len().is_none()
         && config.distributions.are_default()
         && config.max_payload_bytes.is_none()
+        && !config.guarded
         && config.statistical_security == Config::DEFAULT_STATISTICAL_SECURITY
 }

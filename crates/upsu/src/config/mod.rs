@@ -59,6 +59,9 @@ pub struct Config {
     /// whose payloads are not their keys. [`max_item_bytes`](Self::max_item_bytes) then bounds the keys.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_payload_bytes: Option<usize>,
+    /// Whether the union runs under the [guard](crate::guard). [`with_guard`](Self::with_guard) sets it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub guarded: bool,
 }
 
 pub(crate) fn usual_statistical_security() -> u32 {
@@ -99,7 +102,16 @@ impl Config {
             distributions: Distributions::default(),
             statistical_security: Self::DEFAULT_STATISTICAL_SECURITY,
             max_payload_bytes: None,
+            guarded: false,
         }
+    }
+
+    /// The same under the [guard](crate::guard). Unless it has room [for labels](Self::with_labels), a
+    /// payload holds just an item, so set [`max_item_bytes`](Self::max_item_bytes) first.
+    #[must_use]
+    pub fn with_guard(self) -> Self {
+        let max_payload_bytes = self.max_payload_bytes.or(Some(self.bare_payload_bytes()));
+        Self { guarded: true, max_payload_bytes, ..self }
     }
 
     /// How many of the sender's points share a slot in [`Schedule::Slots`], or `None` if the planner
@@ -136,6 +148,9 @@ impl Config {
             } else if !(1..=most).contains(&value) {
                 return Err(Error::OutOfRange { name: "the batch", value, least: 1, most });
             }
+        }
+        if self.guarded && self.max_payload_bytes < Some(self.bare_payload_bytes()) {
+            return Err(Error::Unsupported("the guard needs payloads that hold the longest item"));
         }
         self.distributions.check(self.security)?;
         self.check_statistical_security()?;

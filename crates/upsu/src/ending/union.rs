@@ -28,22 +28,46 @@ pub(crate) fn columns(
     Columns { columns, attached }
 }
 
-/// All that opens, sorted.
+/// A new entry.
+pub(crate) struct Opened {
+    pub(crate) payload: Vec<u8>,
+    /// `None` if the circuit does not [show it](crate::circuit::Found::points).
+    pub(crate) point: Option<FoundPoint>,
+}
+
+/// One of the points of a new entry.
+pub(crate) struct FoundPoint {
+    pub(crate) fingerprint: usize,
+    pub(crate) coordinates: Vec<u64>,
+}
+
+/// The payloads of all that opens, sorted.
 pub(crate) fn output(config: &Config, received: &Received<'_>) -> Salvage {
-    let Salvage { mut new_items, mut faults } = Salvage::default();
+    let mut faults = Vec::new();
+    let opened = open_all(config, received, &mut faults);
+    Salvage { new_items: opened.into_iter().map(|entry| entry.payload).collect(), faults }
+}
+
+/// The entries that open, sorted by payload, and no more than the sender's bound.
+pub(crate) fn open_all(
+    config: &Config,
+    received: &Received<'_>,
+    faults: &mut Vec<Error>,
+) -> Vec<Opened> {
+    let mut entries = Vec::new();
     for (number, batch) in received.batches.iter().enumerate() {
-        new_items.extend(open(received.codec, batch, (received.salt, number), &mut faults));
+        entries.extend(open(received.codec, batch, (received.salt, number), faults));
     }
-    new_items.sort_unstable();
+    entries.sort_unstable_by(|a, b| a.payload.cmp(&b.payload));
     // Two keys may have one payload, but only a cheat sends an item twice.
     if config.max_payload_bytes.is_none() {
-        new_items.dedup();
+        entries.dedup_by(|a, b| a.payload == b.payload);
     }
-    if new_items.len() > config.sender_bound {
-        new_items.truncate(config.sender_bound);
+    if entries.len() > config.sender_bound {
+        entries.truncate(config.sender_bound);
         faults.push(Error::Message("it holds more items than the sender's bound"));
     }
-    Salvage { new_items, faults }
+    entries
 }
 
 /// An entry is new if any of its fingerprints says so, and counts once.
@@ -52,15 +76,20 @@ fn open(
     batch: &ReceivedBatch<'_>,
     nonce: Nonce<'_>,
     faults: &mut Vec<Error>,
-) -> Vec<Vec<u8>> {
+) -> Vec<Opened> {
     let mut by_position = BTreeMap::new();
-    for Decrypted { found, .. } in &batch.vectors {
+    for (fingerprint, Decrypted { found, .. }) in batch.vectors.iter().enumerate() {
         if !found.is_whole {
             faults.push(Error::Message("it is not made from any set of items"));
         }
         for &i in &found.indices {
+            let point = (found.points.as_ref())
+                .map(|points| FoundPoint { fingerprint, coordinates: points.get(i) });
             match codec.open(&found.payloads, batch.attached, nonce, i) {
-                Ok(item) => drop(by_position.insert(codec.position(&found.payloads, i), item)),
+                Ok(payload) => {
+                    let position = codec.position(&found.payloads, i);
+                    by_position.insert(position, Opened { payload, point });
+                }
                 Err(fault) => faults.push(fault),
             }
         }

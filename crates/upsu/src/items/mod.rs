@@ -14,7 +14,8 @@
 //! key also says which seal it opens.
 //!
 //! If a configuration has a bound on payloads, an entry is matched by one string and hands over another.
-//! The first is then always fingerprinted, and the second always sealed.
+//! The first is then always fingerprinted, and the second always sealed. Under the [guard](crate::guard)
+//! the first is a token.
 
 mod fingerprints;
 mod short_hash;
@@ -33,6 +34,10 @@ use fingerprints::fingerprints;
 /// Keys the fingerprints of one run.
 pub(crate) type Salt = [u8; 32];
 
+/// Keys the fingerprints of tokens in every run. Nobody can choose tokens that collide, so they need no
+/// fresh salt, and one `P_R` serves all runs.
+pub(crate) const TOKEN_SALT: Salt = *b"upsu 1 fingerprints of its token";
+
 /// The run's salt and the number of a batch. Keys are hashed with it and with their position, so
 /// that one guess at a key tests one seal and not all.
 pub(crate) type Nonce<'a> = (&'a Salt, usize);
@@ -49,13 +54,23 @@ pub(crate) struct ItemCodec {
     pub(crate) field: FieldSize,
     /// The bound on what is handed over.
     pub(crate) max_bytes: usize,
-    /// Whether that may be something else than what is matched.
-    has_payloads: bool,
+    matched: Matched,
     /// 0 if items are exact.
     pub(crate) fingerprints: usize,
     /// If Union is unordered, a bound on the positions in a batch.
     positions: Option<usize>,
     payload: Payload,
+}
+
+/// What an entry is matched by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Matched {
+    /// The item that is handed over.
+    Item,
+    /// A key, which may be any other string.
+    Key,
+    /// A token of the guard.
+    Token,
 }
 
 /// What Map hands over for a new item.
@@ -80,20 +95,25 @@ impl ItemCodec {
             true => (0, Payload::Item(1)),
             false => (fingerprints, Payload::key(KEY_BITS, field)),
         };
-        Self { field, max_bytes, has_payloads: false, fingerprints, positions: None, payload }
+        Self { field, max_bytes, matched: Matched::Item, fingerprints, positions: None, payload }
     }
 
     /// For entries whose payloads are not their keys, and have up to `max_bytes`.
     pub(crate) fn with_payloads(field: FieldSize, max_bytes: usize, fingerprints: usize) -> Self {
         let payload = Payload::key(KEY_BITS, field);
-        Self { field, max_bytes, has_payloads: true, fingerprints, positions: None, payload }
+        Self { field, max_bytes, matched: Matched::Key, fingerprints, positions: None, payload }
+    }
+
+    /// The same for entries whose keys are tokens.
+    pub(crate) fn of_tokens(field: FieldSize, max_bytes: usize, fingerprints: usize) -> Self {
+        Self { matched: Matched::Token, ..Self::with_payloads(field, max_bytes, fingerprints) }
     }
 
     /// The same for an unordered Union, with batches of up to so many entries.
     pub(crate) fn unordered(self, positions: usize) -> Self {
         let key = (Self::key_bits(positions) / self.field.bits()).ceil() as usize;
         let holds_item =
-            |&len: &usize| !self.has_payloads && holds(self.field, len, self.max_bytes);
+            |&len: &usize| self.matched == Matched::Item && holds(self.field, len, self.max_bytes);
         let payload = match (1..=key).find(holds_item) {
             Some(1) => Payload::Item(0),
             Some(len) => Payload::Item(len),
@@ -152,8 +172,12 @@ impl ItemCodec {
 
     /// Point number `which` of each item, all of which [have points](Self::has_points).
     pub(crate) fn points(self, field: &Field, items: &[&[u8]], salt: &Salt, which: usize) -> Poly {
-        // By public bounds alone, or padding would be much faster to hash than long items.
-        let expect_short = !self.has_payloads && self.max_bytes <= short_hash::BLOCK_BYTES;
+        // Short by public bounds alone, or padding would be much faster to hash than long items.
+        let (salt, expect_short) = match self.matched {
+            Matched::Item => (salt, self.max_bytes <= short_hash::BLOCK_BYTES),
+            Matched::Key => (salt, false),
+            Matched::Token => (&TOKEN_SALT, true),
+        };
         let points = Mutex::new(field.zeros(items.len()));
         items.par_chunks(CHUNK).enumerate().for_each(|(i, items)| {
             let chunk = match self.is_exact() {

@@ -2,10 +2,11 @@
 //!
 //! Each step consumes a party and returns it in its next state, so steps out of order do not compile.
 
+mod guarded;
 mod progress;
 mod receiver;
 mod run;
-mod saved;
+pub(crate) mod saved;
 mod sender;
 
 use std::any::Any;

@@ -1,5 +1,7 @@
 //! The receiver: Setup, its work on its own set, Reduce and Union.
 
+use std::borrow::Borrow;
+
 use rand_chacha::rand_core::Rng;
 use tracing::debug_span;
 use upsu_polyalg::Poly;
@@ -33,16 +35,18 @@ pub struct ReducedReceiver<F: Fhe, L: Lhe>(pub(super) Receiver<F, L>);
 impl<F: Fhe, L: Lhe> Receiver<F, L> {
     /// Setup: makes fresh LHE keys and a salt. The message holds the salt and the public key.
     pub fn setup(session: &Session<F, L>, mut rng: SecretRng) -> Result<(Self, Vec<u8>), Error> {
+        session.plan().check_guard(false)?;
         let mut salt = Salt::default();
         rng.fill_bytes(&mut salt);
         let (key, public_key) = session.setting().receiver_setup(&mut rng)?;
-        let message = messages::write_receiver_setup(session.plan(), &salt, &public_key);
+        let message = messages::write_receiver_setup(session.plan(), &salt, &public_key, None);
         Ok((Self { session: session.clone(), key, salt, rng }, message))
     }
 
     /// Builds the polynomial whose roots are the set. No sender is needed yet.
     pub fn prepare(self, set: &[impl AsRef<[u8]>]) -> Result<PreparedReceiver<F, L>, Error> {
         let setting = self.session.setting();
+        setting.plan.check_guard(false)?;
         let (codec, bound) = (setting.plan.items(), setting.plan.config().receiver_bound);
         let mut items: Vec<_> = set.iter().map(AsRef::as_ref).collect();
         // A repeated root does no harm, as long as there is room for it.
@@ -65,6 +69,29 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
         let polynomials = in_parallel(points, |points| setting.prepare(points))?;
         Ok(PreparedReceiver { receiver: self, polynomials })
     }
+
+    /// Reduce, with a `P_R` for each fingerprint.
+    pub(super) fn reduce_against(
+        mut self,
+        polynomials: &[impl Borrow<Poly>],
+        sender_setup: &[u8],
+        encoded: &[u8],
+        split: Split<'_>,
+    ) -> Result<(ReducedReceiver<F, L>, Vec<u8>), Error> {
+        let Self { session, key, rng, .. } = &mut self;
+        let (setting, plan) = (session.setting(), session.plan());
+        let instances = messages::read_encode(plan, encoded)?;
+        let sender_key = messages::read_sender_setup(plan, sender_setup)?;
+        let sender_key = session.0.progress.watch(setting.fhe.read_public_key(sender_key)?);
+
+        // Within each batch, the fingerprints follow one another.
+        let mut replies = Vec::new();
+        for (encoded, p_r) in instances.iter().zip(polynomials.iter().cycle()) {
+            replies.push(setting.reduce(key, &sender_key, p_r.borrow(), encoded, split, rng)?);
+        }
+        let message = messages::write_reduce(plan, replies);
+        Ok((ReducedReceiver(self), message))
+    }
 }
 
 impl<F: Fhe, L: Lhe> PreparedReceiver<F, L> {
@@ -75,7 +102,7 @@ impl<F: Fhe, L: Lhe> PreparedReceiver<F, L> {
         encoded: &[u8],
     ) -> Result<(ReducedReceiver<F, L>, Vec<u8>), Error> {
         self.receiver.session.plan().check_ending(None)?;
-        self.reduce_split(sender_setup, encoded, &mut whole)
+        self.receiver.reduce_against(&self.polynomials, sender_setup, encoded, &mut whole)
     }
 
     /// Reduce for a plan with an [ending](crate::ending) of your own.
@@ -86,29 +113,8 @@ impl<F: Fhe, L: Lhe> PreparedReceiver<F, L> {
         encoded: &[u8],
     ) -> Result<(ReducedReceiver<F, L>, Vec<u8>), Error> {
         self.receiver.session.plan().check_ending(Some(E::name()))?;
-        self.reduce_split(sender_setup, encoded, &mut |field, k, rng| ending.masks(field, k, rng))
-    }
-
-    fn reduce_split(
-        self,
-        sender_setup: &[u8],
-        encoded: &[u8],
-        split: Split<'_>,
-    ) -> Result<(ReducedReceiver<F, L>, Vec<u8>), Error> {
-        let Self { mut receiver, polynomials } = self;
-        let Receiver { session, key, rng, .. } = &mut receiver;
-        let (setting, plan) = (session.setting(), session.plan());
-        let instances = messages::read_encode(plan, encoded)?;
-        let sender_key = messages::read_sender_setup(plan, sender_setup)?;
-        let sender_key = session.0.progress.watch(setting.fhe.read_public_key(sender_key)?);
-
-        // Within each batch, the fingerprints follow one another.
-        let mut replies = Vec::new();
-        for (encoded, polynomial) in instances.iter().zip(polynomials.iter().cycle()) {
-            replies.push(setting.reduce(key, &sender_key, polynomial, encoded, split, rng)?);
-        }
-        let message = messages::write_reduce(plan, replies);
-        Ok((ReducedReceiver(receiver), message))
+        let split: Split<'_> = &mut |field, k, rng| ending.masks(field, k, rng);
+        self.receiver.reduce_against(&self.polynomials, sender_setup, encoded, split)
     }
 }
 
@@ -138,6 +144,7 @@ impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
     pub fn salvage(self, mapped: &[u8]) -> Result<Salvage, Error> {
         let session = self.0.session.clone();
         session.plan().check_ending(None)?;
+        session.plan().check_guard(false)?;
         self.decrypt(mapped, |received, _| union::output(session.plan().config(), &received))
     }
 
@@ -150,7 +157,7 @@ impl<F: Fhe, L: Lhe> ReducedReceiver<F, L> {
     }
 
     /// Decrypts all of Map's message, and hands it to `output`.
-    fn decrypt<T>(
+    pub(super) fn decrypt<T>(
         mut self,
         mapped: &[u8],
         output: impl FnOnce(Received<'_>, &mut SecretRng) -> T,

@@ -14,6 +14,7 @@ use super::sender::KeptBatch;
 use super::{EncodedSender, Receiver, ReducedReceiver, Sender, Session};
 use crate::items::Salt;
 use crate::scheme::{Fhe, Lhe};
+use crate::wire::envelope::Digest;
 use crate::{Error, Plan, SecretRng, wire};
 
 const MAGIC: [u8; 4] = *b"UPTY";
@@ -23,11 +24,12 @@ const MALFORMED: Error = Error::Saved("its sections do not suit the plan");
 type Bytes = Zeroizing<Vec<u8>>;
 
 #[derive(Clone, Copy)]
-enum Party {
+pub(crate) enum Party {
     Receiver = 1,
     ReducedReceiver = 2,
     Sender = 3,
     EncodedSender = 4,
+    Request = 5,
 }
 
 impl<F: Fhe, L: Lhe> Receiver<F, L> {
@@ -70,7 +72,7 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
 
     fn save_as(self, party: Party) -> Result<Bytes, Error> {
         let key = self.session.setting().lhe.write_secret_key(&self.key)?;
-        Ok(write(party, self.session.plan(), &[&self.salt, &key]))
+        Ok(write(party, self.session.plan().digest(), &[&self.salt, &key]))
     }
 
     fn restore_as(
@@ -79,7 +81,9 @@ impl<F: Fhe, L: Lhe> Receiver<F, L> {
         saved: &[u8],
         rng: SecretRng,
     ) -> Result<Self, Error> {
-        let [salt, key] = read(party, session.plan(), saved)?[..] else { return Err(MALFORMED) };
+        let [salt, key] = read(party, session.plan().digest(), saved)?[..] else {
+            return Err(MALFORMED);
+        };
         let salt = Salt::try_from(salt).map_err(|_| MALFORMED)?;
         let key = session.setting().lhe.read_secret_key(key)?;
         Ok(Self { session: session.clone(), key, salt, rng })
@@ -102,12 +106,14 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
     /// The party as bytes, on the terms of [`Receiver::save`].
     pub fn save(self) -> Result<Zeroizing<Vec<u8>>, Error> {
         let key = self.session.setting().fhe.write_secret_key(&self.key)?;
-        Ok(write(Party::Sender, self.session.plan(), &[&key]))
+        Ok(write(Party::Sender, self.session.plan().digest(), &[&key]))
     }
 
     /// The inverse of [`save`](Self::save), for a session of the same plan. `rng` must be new.
     pub fn restore(session: &Session<F, L>, saved: &[u8], rng: SecretRng) -> Result<Self, Error> {
-        let [key] = read(Party::Sender, session.plan(), saved)?[..] else { return Err(MALFORMED) };
+        let [key] = read(Party::Sender, session.plan().digest(), saved)?[..] else {
+            return Err(MALFORMED);
+        };
         Self::with_key(session, key, rng)
     }
 
@@ -128,13 +134,13 @@ impl<F: Fhe, L: Lhe> EncodedSender<F, L> {
             sections.push(attached.into());
         }
         let sections: Vec<&[u8]> = sections.iter().map(|section| &section[..]).collect();
-        Ok(write(Party::EncodedSender, session.plan(), &sections))
+        Ok(write(Party::EncodedSender, session.plan().digest(), &sections))
     }
 
     /// The inverse of [`save`](Self::save), for a session of the same plan. `rng` must be new.
     pub fn restore(session: &Session<F, L>, saved: &[u8], rng: SecretRng) -> Result<Self, Error> {
         let (plan, field) = (session.plan(), &session.setting().field);
-        let sections = read(Party::EncodedSender, plan, saved)?;
+        let sections = read(Party::EncodedSender, plan.digest(), saved)?;
         let [key, receiver_key, ref batches @ ..] = sections[..] else { return Err(MALFORMED) };
         let sections_each = plan.items().points_each() + plan.columns() + 1;
         if batches.len() != plan.batches() * sections_each {
@@ -185,8 +191,8 @@ fn read_vector(plan: &Plan, field: &Field, bytes: &[u8]) -> Option<Poly> {
 }
 
 /// The buffer is allocated once, so that it leaves no copy behind.
-fn write(party: Party, plan: &Plan, sections: &[&[u8]]) -> Bytes {
-    let header = [&MAGIC[..], &[VERSION, party as u8], &plan.digest()].concat();
+pub(crate) fn write(party: Party, plan: Digest, sections: &[&[u8]]) -> Bytes {
+    let header = [&MAGIC[..], &[VERSION, party as u8], &plan].concat();
     let body_len = wire::encoded_len(sections.iter().map(|section| section.len())) as usize;
     let mut bytes = Bytes::new(Vec::with_capacity(header.len() + body_len + blake3::OUT_LEN));
     bytes.extend(header);
@@ -197,7 +203,7 @@ fn write(party: Party, plan: &Plan, sections: &[&[u8]]) -> Bytes {
 }
 
 /// The sections. Without the checksum a damaged key would give a wrong union in silence.
-fn read<'a>(party: Party, plan: &Plan, bytes: &'a [u8]) -> Result<Vec<&'a [u8]>, Error> {
+pub(crate) fn read(party: Party, plan: Digest, bytes: &[u8]) -> Result<Vec<&[u8]>, Error> {
     let damaged = || Error::Saved("it is damaged or incomplete");
     match bytes.strip_prefix(&MAGIC) {
         Some([VERSION, ..] | []) => {}
@@ -215,5 +221,5 @@ fn read<'a>(party: Party, plan: &Plan, bytes: &'a [u8]) -> Result<Vec<&'a [u8]>,
         return Err(Error::Saved("it is the other party, or was saved after another step"));
     }
     let other_plan = Error::Saved("it was made for other parameters");
-    wire::split(rest.strip_prefix(&plan.digest()).ok_or(other_plan)?).ok_or(MALFORMED)
+    wire::split(rest.strip_prefix(&plan).ok_or(other_plan)?).ok_or(MALFORMED)
 }

@@ -7,7 +7,7 @@ use crate::circuit::Batch;
 use crate::ending::{Columns, Ending, Entries, Split, union, whole};
 use crate::items::{in_order, indicator};
 use crate::scheme::{Fhe, Lhe};
-use crate::wire::messages::{self, MappedBatch};
+use crate::wire::messages::{self, MappedBatch, ReceiverSetup};
 use crate::{Error, SecretRng, protocol};
 
 /// The party with the small set, after Setup.
@@ -56,6 +56,7 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
         set: &[impl AsRef<[u8]>],
     ) -> Result<(EncodedSender<F, L>, Vec<u8>), Error> {
         let items: Vec<_> = set.iter().map(AsRef::as_ref).collect();
+        self.check_unguarded(&items)?;
         self.encode_for_union(receiver_setup, &items, &items)
     }
 
@@ -75,6 +76,7 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
         }
         let (keys, payloads): (Vec<_>, Vec<_>) =
             entries.iter().map(|(key, payload)| (key.as_ref(), payload.as_ref())).unzip();
+        self.check_unguarded(&keys)?;
         self.encode_for_union(receiver_setup, &keys, &payloads)
     }
 
@@ -87,12 +89,28 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
     ) -> Result<(EncodedSender<F, L>, Vec<u8>), Error> {
         self.session.plan().check_ending(Some(E::name()))?;
         let items: Vec<_> = set.iter().map(AsRef::as_ref).collect();
+        self.check_unguarded(&items)?;
         let order = self.shuffled(&items)?;
         let columns: ColumnsOf<'_> = &mut |field, entries, rng| ending.columns(field, entries, rng);
         self.encode_in_order(receiver_setup, &items, &order, columns)
     }
 
-    fn encode_for_union(
+    /// Fails unless the plan matches entries by these very keys, and they are within its bound.
+    fn check_unguarded(&self, keys: &[&[u8]]) -> Result<(), Error> {
+        self.session.plan().check_guard(false)?;
+        self.check_item_lens(keys.iter().copied())
+    }
+
+    pub(super) fn check_item_lens<'a>(
+        &self,
+        mut items: impl Iterator<Item = &'a [u8]>,
+    ) -> Result<(), Error> {
+        let bound = self.session.plan().config().max_item_bytes;
+        let too_long = items.position(|item| item.len() > bound);
+        too_long.map_or(Ok(()), |index| Err(Error::ItemTooLong { index, bound }))
+    }
+
+    pub(crate) fn encode_for_union(
         mut self,
         receiver_setup: &[u8],
         keys: &[&[u8]],
@@ -111,9 +129,6 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
     /// For each position of all batches, the index of the key that goes there. `None` is padding.
     fn shuffled(&mut self, keys: &[&[u8]]) -> Result<Vec<Option<usize>>, Error> {
         let (plan, config) = (self.session.plan(), self.session.plan().config());
-        if let Some(index) = keys.iter().position(|key| key.len() > config.max_item_bytes) {
-            return Err(Error::ItemTooLong { index, bound: config.max_item_bytes });
-        }
         // Power sums could not tell two entries with one point apart. The sort is stable, so the first
         // of them stays.
         let mut indices = Vec::from_iter(0..keys.len());
@@ -135,7 +150,8 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
     ) -> Result<(EncodedSender<F, L>, Vec<u8>), Error> {
         let session = self.session.clone();
         let (setting, plan, field) = (session.setting(), session.plan(), &session.setting().field);
-        let (salt, key_bytes) = messages::read_receiver_setup(plan, receiver_setup)?;
+        let ReceiverSetup { salt, public_key: key_bytes, .. } =
+            messages::read_receiver_setup(plan, receiver_setup)?;
         let receiver_key = setting.lhe.read_public_key(key_bytes)?;
 
         let mut batches = Vec::new();

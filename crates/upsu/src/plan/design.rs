@@ -11,6 +11,7 @@ use crate::circuit::kind::AnyCircuit;
 use crate::circuit::{CircuitKind, Fields, Needs, Outline, VectorLayout};
 use crate::counting::Record;
 use crate::ending::{Requires, Shape};
+use crate::guard::oprf::ELEMENT_BYTES;
 use crate::items::{ItemCodec, Salt};
 use crate::layout::{Layout, SlotLayout, WindowLayout};
 use crate::scheme::Form;
@@ -247,11 +248,18 @@ impl Design {
         let attached = outline.batch_len * shape.attached_bytes;
         Bytes {
             setup: envelope::len([size_of::<Salt>(), key], 1)
-                + envelope::len([self.fhe_key_len()], 1),
+                + envelope::len([self.fhe_key_len()], 1)
+                + self.guard_bytes(),
             encode: envelope::len(inputs, self.candidate.instances()),
             reduce: envelope::len(replies.chain(masks), self.candidate.instances()),
             map: envelope::len(products.chain([attached]), self.candidate.batches()),
         }
+    }
+
+    /// What the guard adds to Setup: the sender's request, and a section with the answer.
+    pub(crate) fn guard_bytes(&self) -> u64 {
+        let Config { guarded, sender_bound, .. } = self.candidate.config;
+        if guarded { envelope::len([sender_bound * ELEMENT_BYTES], 2) } else { 0 }
     }
 
     /// The length of the sender's public key, with the keys for the rotations of Reduce.

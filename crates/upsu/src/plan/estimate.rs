@@ -85,6 +85,9 @@ const BY_HELPERS: [f64; 2] = [3.0, 3.0];
 const PAILLIER_KEY: f64 = 20.0;
 const PAILLIER_ENCRYPTION: f64 = 0.4;
 const PAILLIER_DECRYPTION: f64 = 0.25;
+/// A multiplication in the guard's group with its hashing, in nanoseconds on any back end. Each place in the
+/// sender's bound takes four: to blind, to evaluate, to unblind, and for the token in Union.
+const GUARD_MULTIPLICATION: f64 = 50e3;
 /// The share of the work that more threads do not speed up.
 const SERIAL_SHARE: f64 = 0.1;
 
@@ -122,7 +125,9 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
     let [encode, reply, mapped] =
         [bytes.encode, bytes.reduce, bytes.map].map(|n| rates.byte * n as f64);
     let key = rates.byte * design.fhe_key_len() as f64;
-    let lhe_key = rates.byte * bytes.setup as f64 - key;
+    let lhe_key = rates.byte * (bytes.setup - design.guard_bytes()) as f64 - key;
+    let Config { guarded, sender_bound, .. } = candidate.config;
+    let guard = if guarded { GUARD_MULTIPLICATION * sender_bound as f64 } else { 0.0 };
 
     let [prepare_pass, union_pass] = match candidate.needs.fields {
         Fields::Quadratic if candidate.has_wide_quadratic_field() => BY_HELPERS,
@@ -139,13 +144,13 @@ fn at_speed(design: &Design, rates: Rates, speed: f64) -> Seconds {
     let [keygen, masks, map, union] = lhe(design, rates);
     let solve = union_pass * candidate.outline.union_passes;
     Seconds {
-        receiver_setup: seconds(lhe_key + keygen),
-        sender_setup: seconds(key),
+        receiver_setup: seconds(lhe_key + keygen + guard),
+        sender_setup: seconds(key + guard),
         prepare: seconds(prepare),
-        encode: seconds(lhe_key + encode),
+        encode: seconds(lhe_key + encode + guard),
         reduce: seconds(key + encode + reply + runs * bgv(&design.fhe, rates) + lhe_runs * masks),
         map: seconds(reply + mapped + lhe_runs * map),
-        union: seconds(mapped + lhe_runs * (union + solve)),
+        union: seconds(mapped + lhe_runs * (union + solve) + guard),
     }
 }
 

@@ -39,6 +39,7 @@ pub(super) fn items_in(config: &Config, needs: &Needs, field: FieldSize) -> Opti
     let (n, m) = (config.receiver_bound, config.sender_bound);
     let items = |count| {
         let items = match config.max_payload_bytes {
+            Some(max_bytes) if config.guarded => ItemCodec::of_tokens(field, max_bytes, count),
             Some(max_bytes) => ItemCodec::with_payloads(field, max_bytes, count),
             None => ItemCodec::new(field, config.max_item_bytes, count),
         };

@@ -99,6 +99,21 @@ impl Plan {
         Self::with_circuit(config, registry::kind(config)?.with_ending::<E>())
     }
 
+    /// A cheaper plan for a sender with a smaller bound, or without labels. It has the same field, circuit and
+    /// receiver's bound, so that one [`PreparedSet`](crate::guard::PreparedSet) serves both.
+    pub fn for_sender(&self, sender_bound: usize, has_labels: bool) -> Result<Self, Error> {
+        self.check_guard(true)?;
+        let own = self.config();
+        if !(1..=own.sender_bound).contains(&sender_bound) {
+            let (name, most) = ("the sender's bound", own.sender_bound);
+            return Err(Error::OutOfRange { name, value: sender_bound, least: 1, most });
+        }
+        let max_payload_bytes = own.max_payload_bytes.filter(|_| has_labels);
+        let field = Some(self.field());
+        let config = Config { sender_bound, max_payload_bytes, field, ..own.clone() };
+        Self::or_refusal(&config.with_guard(), self.kind(), u64::MAX)
+    }
+
     /// The plan as JSON, which a person may edit.
     pub fn to_json(&self) -> String {
         file::write(&self.design)
@@ -223,6 +238,7 @@ impl Plan {
             sender_bound: config.sender_bound,
             max_item_bytes: config.max_item_bytes,
             max_payload_bytes: config.max_payload_bytes,
+            guarded: config.guarded,
             new_items: None,
             field: self.field(),
             fingerprints: self.items().fingerprints,
@@ -321,6 +337,17 @@ impl Plan {
         is_planned
             .then_some(())
             .ok_or(Error::Unsupported("the plan is for another ending than the step"))
+    }
+
+    /// Fails unless the plan is under the guard just if the step is. Otherwise one party would have tokens
+    /// and the other items, and all the sender's would come out as new.
+    pub(crate) fn check_guard(&self, is_guarded_step: bool) -> Result<(), Error> {
+        match (self.config().guarded, is_guarded_step) {
+            (true, true) => self.check_ending(None),
+            (false, false) => Ok(()),
+            (true, false) => Err(Error::Unsupported("a guarded plan needs the steps of the guard")),
+            (false, true) => Err(Error::Unsupported("the steps of the guard need a guarded plan")),
+        }
     }
 
     pub(crate) fn planned_vector(&self) -> PlannedVector {

@@ -9,6 +9,9 @@ const HEADER_LEN: usize = MAGIC.len() + 2 + size_of::<Digest>();
 /// Names a plan, so that parties with different plans stop instead of computing nonsense.
 pub(crate) type Digest = [u8; 8];
 
+/// Stands for the digest in what a sender makes before there is a plan.
+pub(crate) const NO_PLAN: Digest = [0; 8];
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
     ReceiverSetup = 1,
@@ -16,6 +19,7 @@ pub(crate) enum Kind {
     Encode = 3,
     Reduce = 4,
     Map = 5,
+    Request = 6,
 }
 
 /// The length of a message whose sections have the given lengths, `times` over.

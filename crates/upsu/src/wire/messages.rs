@@ -1,13 +1,22 @@
-//! Which sections each of the five messages has.
+//! Which sections each of the five messages has, and the request that the guard puts before them.
 //!
 //! The steps of `protocol.rs` run once for each batch and each of its fingerprints, and that is called
 //! an *instance*. A message holds the results of all instances, batch after batch.
 
-use super::envelope::{self, Kind};
+use super::envelope::{self, Kind, NO_PLAN};
 use crate::ending::Shape;
+use crate::guard::oprf::Element;
 use crate::items::Salt;
 use crate::protocol::{Encoded, Mapped, Reply, Sent};
 use crate::{Error, Plan};
+
+/// What the receiver's Setup sends.
+pub(crate) struct ReceiverSetup<'a> {
+    pub(crate) salt: Salt,
+    pub(crate) public_key: &'a [u8],
+    /// The answer to the sender's request. It is empty without the guard.
+    pub(crate) evaluated: &'a [Element],
+}
 
 /// What Map sends for one batch.
 pub(crate) struct MappedBatch<'a> {
@@ -31,19 +40,44 @@ fn borrowed<'a>(sections: &[&'a [u8]]) -> Vec<Sent<'a>> {
     sections.iter().copied().map(Sent::from).collect()
 }
 
-pub(crate) fn write_receiver_setup(plan: &Plan, salt: &Salt, public_key: &[u8]) -> Vec<u8> {
-    envelope::write(Kind::ReceiverSetup, plan.digest(), vec![salt, public_key])
+/// A section of the guard, which has an element for each place in the sender's bound.
+fn elements<'a>(plan: &Plan, section: &'a [u8]) -> Result<&'a [Element], Error> {
+    match section.as_chunks() {
+        (elements, []) if elements.len() == plan.config().sender_bound => Ok(elements),
+        _ => Err(Error::Message("the guard's elements are not as many as the sender's bound")),
+    }
 }
 
-/// The salt and the public key.
+pub(crate) fn write_request(blinded: &[Element]) -> Vec<u8> {
+    envelope::write(Kind::Request, NO_PLAN, vec![blinded.as_flattened()])
+}
+
+/// The blinded elements.
+pub(crate) fn read_request<'a>(plan: &Plan, bytes: &'a [u8]) -> Result<&'a [Element], Error> {
+    elements(plan, envelope::read(bytes, Kind::Request, NO_PLAN, 1)?[0])
+}
+
+/// Only the guard has `evaluated` elements.
+pub(crate) fn write_receiver_setup(
+    plan: &Plan,
+    salt: &Salt,
+    public_key: &[u8],
+    evaluated: Option<&[Element]>,
+) -> Vec<u8> {
+    let mut sections = vec![salt, public_key];
+    sections.extend(evaluated.map(<[Element]>::as_flattened));
+    envelope::write(Kind::ReceiverSetup, plan.digest(), sections)
+}
+
 pub(crate) fn read_receiver_setup<'a>(
     plan: &Plan,
     bytes: &'a [u8],
-) -> Result<(Salt, &'a [u8]), Error> {
-    let sections = read(plan, Kind::ReceiverSetup, bytes, 2)?;
+) -> Result<ReceiverSetup<'a>, Error> {
+    let sections = read(plan, Kind::ReceiverSetup, bytes, 2 + usize::from(plan.config().guarded))?;
     let salt =
         sections[0].try_into().map_err(|_| Error::Message("the salt has the wrong length"))?;
-    Ok((salt, sections[1]))
+    let evaluated = sections.get(2).map_or(Ok(&[][..]), |section| elements(plan, section))?;
+    Ok(ReceiverSetup { salt, public_key: sections[1], evaluated })
 }
 
 pub(crate) fn write_sender_setup(plan: &Plan, public_key: &[u8]) -> Vec<u8> {

@@ -8,6 +8,7 @@ mod counting;
 mod deprecated;
 mod endings;
 mod entries;
+mod guard;
 mod measure;
 mod messages;
 mod noise;

@@ -16,6 +16,7 @@
 
 mod sizing;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -51,6 +52,10 @@ impl<E: Evaluator> Steps<E> for LinearRemainder {
     /// The `n + 1` coefficients of `P_R`.
     fn prepare(&self, field: &Field, x: Poly, n: usize) -> Poly {
         expand(field, x, n)
+    }
+
+    fn prepare_expanded<'a>(&self, _: &Field, p_r: &'a Poly) -> Option<Cow<'a, Poly>> {
+        Some(Cow::Borrowed(p_r))
     }
 
     /// Each reply without its `C`.

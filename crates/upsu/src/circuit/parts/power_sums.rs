@@ -63,8 +63,8 @@ pub fn union(field: &Field, sums: &[Poly], rng: &mut SecretRng) -> Found {
 
     let Found { payloads, mut indices, .. } = divide(field, &values[1], &values[2..]);
     indices.retain(|&i| i < roots.len() && values[0].is_zero_at(i));
-    let payloads = if payloads.is_empty() { vec![points] } else { payloads };
-    Found { is_whole: indices.len() == degree, payloads, indices }
+    let payloads = if payloads.is_empty() { vec![points.clone()] } else { payloads };
+    Found { is_whole: indices.len() == degree, payloads, indices, points: Some(points) }
 }
 
 /// Enters this ending's layout and costs in the outline of a circuit.

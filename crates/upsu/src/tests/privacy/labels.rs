@@ -27,7 +27,7 @@ fn the_label_of_a_shared_key_does_not_open() {
         let (session, coins) = (Session::<_, AnyLhe>::for_plan(&plan).unwrap(), Coins::new(0));
         let (setting, view) = (session.setting(), view(&plan, coins, b"of the shared key"));
         let (key, codec) = (coins.receiver_key(&setting.lhe), plan.items());
-        let salt = messages::read_receiver_setup(&plan, &view.hello).unwrap().0;
+        let salt = messages::read_receiver_setup(&plan, &view.hello).unwrap().salt;
         let mut opened = Vec::new();
         for (number, batch) in messages::read_map(&plan, &view.mapped).unwrap().iter().enumerate() {
             let rng = &mut SecretRng::insecure_from_seed(0);

@@ -11,6 +11,7 @@
 //! | `labels` | The payloads of shared keys |
 //! | `counts` | An ending that should tell only how many items are new |
 //! | `cheating` | A sender that breaks the rules |
+//! | `guard` | What such a sender gets with the guard, and without |
 //!
 //! A safeguard is left out only through the wrappers of `altered`. This file runs a seeded union and keeps
 //! what each party saw.
@@ -21,6 +22,7 @@ mod cheating;
 mod counts;
 mod draws;
 mod game;
+mod guard;
 mod labels;
 mod margins;
 mod messages;

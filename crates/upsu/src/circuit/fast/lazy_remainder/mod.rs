@@ -11,6 +11,8 @@
 
 mod sizing;
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 use upsu::circuit::parts::powers::Powers;
 use upsu::circuit::parts::{Divisor, divide, expand};
@@ -48,6 +50,10 @@ impl<E: Evaluator> Steps<E> for LazyRemainder {
     /// The `n + 1` coefficients of `P_R`.
     fn prepare(&self, field: &Field, x: Poly, n: usize) -> Poly {
         expand(field, x, n)
+    }
+
+    fn prepare_expanded<'a>(&self, _: &Field, p_r: &'a Poly) -> Option<Cow<'a, Poly>> {
+        Some(Cow::Borrowed(p_r))
     }
 
     /// `F + P_S ρ`.

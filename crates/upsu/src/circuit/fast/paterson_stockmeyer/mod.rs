@@ -33,6 +33,8 @@
 
 mod sizing;
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use upsu::circuit::parts::powers::Powers;
@@ -76,14 +78,12 @@ impl<E: Evaluator> Steps<E> for PatersonStockmeyer {
 
     /// The coefficients of `P_R` by lane, then titan, then giant, then baby.
     fn prepare(&self, field: &Field, points: Poly, n: usize) -> Poly {
-        let coefficients = expand(field, points, n);
-        let lane = |lane| {
-            let indices = self.coefficient_indices(lane);
-            coefficients.gather(indices.len(), |entry| indices[entry])
-        };
-        let lanes: Vec<_> = (0..self.lanes()).into_par_iter().map(lane).collect();
-        drop(coefficients);
+        let lanes = self.by_lane(&expand(field, points, n));
         field.concat(&lanes)
+    }
+
+    fn prepare_expanded<'a>(&self, field: &Field, p_r: &'a Poly) -> Option<Cow<'a, Poly>> {
+        Some(Cow::Owned(field.concat(&self.by_lane(p_r))))
     }
 
     /// The formula above, in each lane.
@@ -150,6 +150,15 @@ impl<E: Evaluator> Steps<E> for PatersonStockmeyer {
 }
 
 impl PatersonStockmeyer {
+    /// For each lane, the coefficients of `P_R` that its table's entries meet.
+    fn by_lane(&self, p_r: &Poly) -> Vec<Poly> {
+        let lane = |lane| {
+            let indices = self.coefficient_indices(lane);
+            p_r.gather(indices.len(), |entry| indices[entry])
+        };
+        (0..self.lanes()).into_par_iter().map(lane).collect()
+    }
+
     /// The sum over the lanes, and over the parts `v_k` with their weights `θ^k`.
     fn sum_of_lanes(&self, field: &Field, parts: &[Poly]) -> Poly {
         let mut total = field.zeros(self.batch);
