@@ -1,7 +1,8 @@
 //! The terms that a receiver announces: `UANN`, the version, the item rule, and the parameters.
 //!
 //! Version 1 has the configuration, from which each party searches for the plan. It serves only for
-//! plans that every release finds alike. Version 2 has the whole plan as JSON.
+//! plans that every release finds alike. Version 2 has the whole plan as JSON. Version 3 is a guarded
+//! server's: its configuration has the largest bounds, and the plan for each sender follows in version 2.
 //!
 //! The receiver's Setup follows as a message of its own, so that the sender knows its length
 //! before it makes room for it.
@@ -11,9 +12,12 @@ use upsu::{Config, Plan};
 use upsu_sets::ItemRule;
 use upsu_sets::wording::printable;
 
+use crate::channel::{Channel, ChannelError};
+
 const MAGIC: [u8; 4] = *b"UANN";
 const WITH_CONFIG: u8 = 1;
 const WITH_PLAN: u8 = 2;
+const WITH_BOUNDS: u8 = 3;
 /// The magic, the version and the rule.
 const HEADER_BYTES: usize = MAGIC.len() + 2;
 /// The longest first message of any version. No release takes a longer one.
@@ -33,6 +37,8 @@ enum Parameters {
     Config(Config),
     /// JSON that has not been checked.
     Plan(String),
+    /// What a guarded server offers at most.
+    Bounds(Config),
 }
 
 /// Why some bytes are not an announcement.
@@ -40,7 +46,7 @@ enum Parameters {
 pub(crate) enum FormatError {
     #[error("it is not an announcement")]
     Magic,
-    #[error("it has format version {0}, and this upsu reads versions up to {WITH_PLAN}")]
+    #[error("it has format version {0}, and this upsu reads versions up to {WITH_BOUNDS}")]
     Version(u8),
     #[error("it names a rule for --items that this upsu does not have")]
     Rule,
@@ -67,12 +73,23 @@ impl Announcement {
         Self { items, parameters }
     }
 
+    /// The terms of a guarded server, whose plan for its largest sender has this configuration.
+    pub(crate) fn of_bounds(largest: &Config, items: ItemRule) -> Self {
+        Self { items, parameters: Parameters::Bounds(largest.clone()) }
+    }
+
+    /// That configuration, if these are such terms.
+    pub(crate) fn bounds(&self) -> Option<&Config> {
+        if let Parameters::Bounds(largest) = &self.parameters { Some(largest) } else { None }
+    }
+
     /// The plan, if it keeps the planner's rules at the level of security that it states. Its
     /// circuit is one of ours, or one of the `circuits`.
     pub(crate) fn plan(&self, circuits: &[CircuitKind]) -> Result<Plan, Unusable> {
         match &self.parameters {
             Parameters::Config(config) => Plan::new(config),
             Parameters::Plan(json) => Plan::from_json_among(json, circuits),
+            Parameters::Bounds(_) => Err(upsu::Error::Message("it has bounds, and no plan")),
         }
         .map_err(Unusable)
     }
@@ -89,7 +106,12 @@ impl Announcement {
         match &self.parameters {
             Parameters::Config(config) => vec![[header(WITH_CONFIG), config.to_bytes()].concat()],
             Parameters::Plan(json) => vec![header(WITH_PLAN), json.clone().into_bytes()],
+            Parameters::Bounds(config) => vec![[header(WITH_BOUNDS), config.to_bytes()].concat()],
         }
+    }
+
+    pub(crate) fn send(&self, channel: &mut Channel) -> Result<(), ChannelError> {
+        self.to_messages().iter().try_for_each(|message| channel.send(message))
     }
 
     /// The inverse of [`to_bytes`](Self::to_bytes).
@@ -103,6 +125,7 @@ impl Announcement {
                 let json = str::from_utf8(rest).ok().filter(|json| json.len() <= MAX_PLAN_BYTES);
                 Parameters::Plan(json.ok_or(FormatError::Text)?.to_owned())
             }
+            WITH_BOUNDS => Parameters::Bounds(Config::from_bytes(rest)?),
             _ => return Err(FormatError::Version(version)),
         };
         Ok(Self { items: ItemRule::numbered(rule).ok_or(FormatError::Rule)?, parameters })
@@ -141,9 +164,18 @@ mod tests {
     }
 
     #[test]
+    fn the_fixture_of_a_guarded_server_opens_and_is_written_back_unchanged() {
+        const V3: &[u8] = include_bytes!("../../cli/tests/fixtures/announcement-v3.bin");
+        let mut largest = Config::for_sizes(1 << 17, 4096).with_labels(256).with_guard();
+        (largest.protocol, largest.schedule) = (upsu::Protocol::Two, upsu::Schedule::Reciprocal);
+        assert_eq!(Announcement::from_bytes(V3).unwrap().bounds(), Some(&largest));
+        assert_eq!(Announcement::of_bounds(&largest, ItemRule::Ip).to_bytes(), V3);
+    }
+
+    #[test]
     fn each_fault_has_its_own_error() {
         let error = |bytes: &[u8]| Announcement::from_bytes(bytes).unwrap_err();
-        assert!(matches!(error(b"UANN\x03.."), FormatError::Version(3)));
+        assert!(matches!(error(b"UANN\x04.."), FormatError::Version(4)));
         assert!(matches!(error(b"UANN\x02\x00{}"), FormatError::Rule));
         assert!(matches!(error(b"UANN\x02\x01\xff"), FormatError::Text));
         assert!(matches!(error(&[V2, &[b' '; MAX_PLAN_BYTES]].concat()), FormatError::Text));

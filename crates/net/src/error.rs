@@ -3,9 +3,13 @@
 use std::fmt;
 
 use crate::channel::ChannelError;
+use crate::notice::Declined;
 use crate::sender::Unacknowledged;
 use crate::server::store::Full;
 use crate::steps::turn::OutOfTurn;
+use crate::store::admission::Denial;
+use crate::store::by_files::Stray;
+use crate::store::database::StoreFault;
 use crate::terms::Refusal;
 
 /// Why a union, or a step of one, failed. Its message is whole: it names the cause and a remedy.
@@ -34,6 +38,11 @@ pub enum ErrorKind {
     OutOfTurn,
     /// Anything else.
     Other,
+    /// The receiver does not take this union now, as when the sender's budget is spent. It has none of the
+    /// items.
+    Denied,
+    /// The file of a [store](crate::store) is missing or damaged, or cannot be written.
+    Store,
 }
 
 /// Options that are each valid, and do not go together.
@@ -56,6 +65,18 @@ pub(crate) enum Misuse {
     ResultIsNoFile,
     #[error("--state must be a file")]
     StateIsNoFile,
+    #[error("--store would be in the folder of --secret")]
+    GuardedStoreAmongSecrets,
+    #[error("--out would replace the file of --store")]
+    ReplacesGuardedStore,
+    #[error("a store needs a plan that is guarded, and has room for labels")]
+    UnguardedPlan,
+    #[error("the plan must have the bounds of the store")]
+    OtherBounds,
+    #[error("a guarded plan needs a store")]
+    GuardedPlan,
+    #[error("give --set: this message answers no `upsu step request`")]
+    NoSet,
 }
 
 impl Error {
@@ -69,6 +90,13 @@ impl Error {
             }
         } else if let Some(full) = causes.downcast_ref::<Full>() {
             ErrorKind::Full { bound_needed: full.bound_needed() }
+        } else if let Some(denial) = causes.downcast_ref::<Denial>() {
+            let full = |bound_needed| ErrorKind::Full { bound_needed };
+            denial.bound_needed().map_or(ErrorKind::Denied, full)
+        } else if causes.is::<Declined>() {
+            ErrorKind::Denied
+        } else if causes.is::<StoreFault>() {
+            ErrorKind::Store
         } else if causes.is::<Misuse>() {
             ErrorKind::Usage
         } else if causes.is::<Refusal>() {
@@ -77,7 +105,7 @@ impl Error {
             ErrorKind::Unacknowledged
         } else if causes.is::<ChannelError>() {
             ErrorKind::Connection
-        } else if causes.is::<OutOfTurn>() {
+        } else if causes.is::<OutOfTurn>() || causes.is::<Stray>() {
             ErrorKind::OutOfTurn
         } else {
             ErrorKind::Other

@@ -33,7 +33,7 @@ pub enum Event<'a> {
     Repeated,
     /// The sender has reached the server, and waits for its turn.
     Waiting,
-    /// The sender accepts this plan.
+    /// The sender accepts this plan, or a receiver with a store has made it for a request.
     Agreed(&'a Plan),
     /// The server has taken up so many items from its file.
     TookUp(usize),
@@ -49,6 +49,22 @@ pub enum Event<'a> {
     Dropped(&'a Identity, &'a str),
     /// A sender's items are stored, but it could not be told so.
     NotAcknowledged(&'a Identity, &'a Error),
+    /// A [store](crate::store) has computed more of the tokens that it needs.
+    #[non_exhaustive]
+    Evaluated {
+        /// How many it has now.
+        done: usize,
+        /// How many it needs.
+        total: usize,
+    },
+    /// A store has taken Union for a Map that another process had left in it.
+    #[non_exhaustive]
+    CaughtUp {
+        /// The name of its sender.
+        sender: &'a str,
+        /// How many items it added.
+        new_items: usize,
+    },
 }
 
 /// Who hears of the events, from any thread. The default drops them.

@@ -3,6 +3,8 @@
 
 use crate::announcement::Announcement;
 use crate::channel::frame::{self, Assembler, Frame};
+use crate::notice::Declined;
+use crate::request::TokenRequest;
 use crate::secret::Secret;
 use crate::steps::format::seal::{self, Kind};
 use crate::steps::format::{Message, State};
@@ -21,6 +23,19 @@ pub fn announcement(bytes: &[u8]) {
             let _ = announcement.plan(&[]);
         }
     }
+}
+
+/// The bytes as a sender's request to a guarded receiver.
+pub fn request(bytes: &[u8]) {
+    if let Ok(request) = TokenRequest::from_bytes(bytes) {
+        assert_eq!(request.to_bytes(), bytes);
+    }
+}
+
+/// The bytes as the notice by which a party declines.
+pub fn notice(bytes: &[u8]) {
+    let shown = Declined::from_bytes(bytes).map(|declined| declined.to_string());
+    assert!(!shown.unwrap_or_default().contains(|c: char| c.is_control() && c != '\t'));
 }
 
 /// The bytes as frames, as they would travel without encryption.

@@ -1,6 +1,9 @@
 //! A union between two parties that are apart: [`send`] to a [`Server`] over TCP, or [`steps`] whose
 //! messages travel as files. Either side may be the `upsu` command.
 //!
+//! If senders may cheat, or come every day, start from the [`store`] and its [`GuardedServer`] instead. The
+//! server of this example trusts its senders, and keeps its union in a text file.
+//!
 //! ```
 //! use std::net::TcpListener;
 //!
@@ -42,6 +45,16 @@
 //! server -> sender   the acknowledgement, once the union is on disk
 //! ```
 //!
+//! A guarded server starts and ends differently:
+//!
+//! ```text
+//! server -> sender   the announcement, with the largest bounds
+//! sender -> server   its own bound, and its blinded items
+//! server -> sender   the plan for that bound; the receiver's Setup, with the evaluated items
+//!                    ... as above, up to Map ...
+//! server -> sender   the acknowledgement, once Map is on disk and before it is decrypted
+//! ```
+//!
 //! Nothing here prints: what happens goes to an [`Observer`]. Errors and warnings are for the user, and
 //! name each option as the `upsu` command does.
 
@@ -53,10 +66,14 @@ mod event;
 #[doc(hidden)]
 pub mod fuzzing;
 mod memory;
+mod notice;
+mod offer;
+mod request;
 mod secret;
 mod sender;
 mod server;
 pub mod steps;
+pub mod store;
 mod terms;
 
 pub use error::{Error, ErrorKind};
@@ -64,12 +81,17 @@ pub use event::{Event, Observer};
 pub use memory::memory_limit;
 pub use secret::Secret;
 pub use sender::{SenderOptions, send, send_with_report};
-pub use server::{Gate, Identity, Keyring, Server, ServerOptions, Store, Stored, hold_time};
+pub use server::{
+    Gate, GuardedServer, Identity, Keyring, Server, ServerOptions, Store, Stored, hold_time,
+};
 pub use terms::{Limits, security_warning};
 pub use {upsu, upsu_sets};
 
 /// The bound on a sender's set, for a receiver that cannot know its size.
 pub const DEFAULT_SENDER_BOUND: usize = 4096;
+
+/// A server's default bound leaves room in its set for so many senders with only new items.
+pub const ROOM_FOR_SENDERS: usize = 16;
 
 /// How often a sender waits for a link's latency: twice to connect, three times for the channel's
 /// handshake, for each round of the union, and for the acknowledgement.

@@ -68,7 +68,7 @@ impl Secret {
     /// Reads a secret file, and warns if other users can read it too.
     pub fn load(path: &Path, observer: &Observer) -> Result<Self, Error> {
         let secret = public(|| Self::read(path))?;
-        exposure(path).into_iter().for_each(|warning| observer.warn(warning));
+        exposure("secret", path).into_iter().for_each(|warning| observer.warn(warning));
         Ok(secret)
     }
 
@@ -113,6 +113,11 @@ impl Secret {
         writeln!(out)
     }
 
+    /// A name for the secret that may be stored, as it gives nothing away.
+    pub(crate) fn id(&self) -> [u8; 32] {
+        blake3::derive_key("upsu 1 secret id", self.key())
+    }
+
     /// The key.
     pub(crate) fn key(&self) -> &[u8; KEY_BYTES] {
         &self.0
@@ -125,8 +130,8 @@ pub(crate) fn fill_randomly(bytes: &mut [u8]) -> anyhow::Result<()> {
         .map_err(|error| anyhow!("the operating system gave no random bytes: {error}"))
 }
 
-/// What to tell the user, if the mode of the secret file at `path` lets others read it.
-pub(crate) fn exposure(path: &Path) -> Option<String> {
+/// What to tell the user, if the mode of the file at `path` lets others read it. `what` it is, is a noun.
+pub(crate) fn exposure(what: &str, path: &Path) -> Option<String> {
     #[cfg(unix)]
     let is_exposed = path.metadata().is_ok_and(|file| {
         const GROUP_OR_OTHERS_READ: u32 = 0o044;
@@ -135,7 +140,7 @@ pub(crate) fn exposure(path: &Path) -> Option<String> {
     #[cfg(not(unix))]
     let is_exposed = false;
     let path = path.display();
-    is_exposed.then(|| format!("other users can read the secret {path}; run chmod 600 on it"))
+    is_exposed.then(|| format!("other users can read the {what} {path}; run chmod 600 on it"))
 }
 
 impl fmt::Debug for Secret {

@@ -2,16 +2,22 @@
 
 use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use upsu::circuit::CircuitKind;
+use upsu::guard::Request;
 use upsu::measure::{Meter, PartyStep};
 use upsu::{Plan, Report, Seconds, SecretRng, Sender, Session, Step};
 use upsu_sets::Set;
 
 use crate::channel::{Channel, ChannelError, Timeouts, limit};
 use crate::error::public;
+use crate::notice::{self, Declined};
+use crate::offer::Offer;
 use crate::server::acknowledgement::ACKNOWLEDGEMENT;
-use crate::{DEFAULT_TIMEOUT, Error, Event, Limits, Observer, Secret, announcement, terms};
+use crate::terms::{Refusal, Terms};
+use crate::{DEFAULT_TIMEOUT, Error, Event, Limits, Observer, Secret, announcement};
+
+const NOT_RECEIVED: &str = "the server has not received the items";
 
 /// How [`send`] behaves. The defaults are those of `upsu send`.
 #[derive(Clone, Debug)]
@@ -25,12 +31,16 @@ pub struct SenderOptions {
     pub circuits: Vec<CircuitKind>,
     /// Who hears of the progress.
     pub observer: Observer,
+    /// The bound on the set that a [guarded server](crate::GuardedServer) learns, and that the sender pays for.
+    /// `None` is the set's size rounded up to a power of two, and at least 256, as far as the server allows.
+    /// Any other server has one bound for all senders, which must be no lower.
+    pub sender_bound: Option<usize>,
 }
 
 impl Default for SenderOptions {
     fn default() -> Self {
-        let (limits, circuits, observer) = Default::default();
-        Self { timeout: DEFAULT_TIMEOUT, limits, circuits, observer }
+        let (limits, circuits, observer, sender_bound) = Default::default();
+        Self { timeout: DEFAULT_TIMEOUT, limits, circuits, observer, sender_bound }
     }
 }
 
@@ -40,6 +50,9 @@ pub(crate) struct Unacknowledged;
 
 /// Adds `set` to that of the server at `address`, written `host:port`, which learns only the items
 /// that it lacks. It returns the server's plan, once the union is on the server's disk.
+///
+/// A [guarded server](crate::GuardedServer) also gets the [labels](Set::labels) of those items, and
+/// [their names](Set::label_names). Any other takes no set that has labels.
 ///
 /// A set that [may be misread](Set::approve) is refused before anything is sent.
 pub fn send(
@@ -72,64 +85,88 @@ fn send_timed(
     options: &SenderOptions,
 ) -> Result<(Plan, Seconds), Error> {
     public(|| {
-        set.approve()?;
-        let channel =
-            &mut Channel::connect(address, secret, Timeouts::with_silence(options.timeout))?;
-        options.observer.tell(Event::Waiting);
-        let plan = agree(channel, set, options).context("nothing was sent")?;
-        let seconds = exchange(channel, &plan, set, &options.observer)
-            .context("the server has not received the items")?;
+        let offer = &Offer::of(set, options.sender_bound)?;
+        let SenderOptions { limits, circuits, observer, .. } = options;
+        let mut channel =
+            Channel::connect(address, secret, Timeouts::with_silence(options.timeout))?;
+        observer.tell(Event::Waiting);
 
-        let answer = channel.receive(ACKNOWLEDGEMENT.len()).context(Unacknowledged)?;
-        let is_stored = (answer == ACKNOWLEDGEMENT).then_some((plan, seconds));
-        is_stored.context("its answer is not an acknowledgement").context(Unacknowledged)
+        let (terms, mut meter) =
+            (Terms { peer: "server", offer, limits, circuits, observer }, Meter::default());
+        let (plan, request) = match agree(&mut channel, &terms, &mut meter) {
+            Ok(agreed) => agreed,
+            Err(error) => {
+                // What makes no sense gets no answer.
+                match error.downcast_ref() {
+                    None | Some(Refusal::Announcement { .. }) => {}
+                    Some(refusal) => notice::decline(channel, &refusal.for_server()),
+                }
+                return Err(error.context("nothing was sent"));
+            }
+        };
+        exchange(&mut channel, &plan, &terms, request, &mut meter).context(NOT_RECEIVED)?;
+
+        match notice::receive(&mut channel, ACKNOWLEDGEMENT.len()) {
+            Ok(answer) if answer == ACKNOWLEDGEMENT => Ok((plan, meter.seconds())),
+            Ok(_) => Err(anyhow!("its answer is not an acknowledgement").context(Unacknowledged)),
+            Err(error) if error.is::<Declined>() => Err(error.context(NOT_RECEIVED)),
+            Err(error) => Err(error.context(Unacknowledged)),
+        }
     })
 }
 
-/// Waits for the server's terms, and checks them.
-fn agree(channel: &mut Channel, set: &Set, options: &SenderOptions) -> anyhow::Result<Plan> {
-    let announced =
+/// Waits for the server's terms, and checks them. A guarded server first gets a request.
+fn agree(
+    channel: &mut Channel,
+    terms: &Terms<'_>,
+    meter: &mut Meter,
+) -> anyhow::Result<(Plan, Option<Request>)> {
+    let mut announced =
         announcement::receive(|most| channel.receive(most)).map_err(|error| match error {
             ChannelError::Closed => ChannelError::TurnedAway,
             other => other,
         })?;
-    let SenderOptions { limits, circuits, observer, .. } = options;
-    channel.while_working(|| {
-        let plan = terms::accept("server", &announced, set, limits, circuits)?;
-        terms::security_warning(plan.config())
-            .into_iter()
-            .for_each(|warning| observer.warn(warning));
-        observer.tell(Event::Agreed(&plan));
-        Ok(plan)
-    })
+    let mut request = None;
+    if let Some(most) = terms.guarded_bound(&announced)? {
+        let blind = || meter.time(PartyStep::SenderSetup, || terms.offer.request(most));
+        let (own, sent) = channel.while_working(blind)?;
+        channel.send(&sent.to_bytes())?;
+        request = Some(own);
+        announced = announcement::receive(|most| notice::receive(channel, most))
+            .context("the server did not answer the request")?;
+    }
+    let requested = request.as_ref().map(Request::bound);
+    Ok((channel.while_working(|| terms.accept(&announced, requested))?, request))
 }
 
-/// All from the receiver's Setup to Map. It returns the times of the steps, without any wait.
+/// All from the receiver's Setup to Map. The meter gets the times of the steps, without any wait.
 fn exchange(
     channel: &mut Channel,
     plan: &Plan,
-    set: &Set,
-    observer: &Observer,
-) -> anyhow::Result<Seconds> {
-    let (bytes, mut meter) = (plan.report().bytes, Meter::default());
+    terms: &Terms<'_>,
+    request: Option<Request>,
+    meter: &mut Meter,
+) -> anyhow::Result<()> {
+    let bytes = plan.report().bytes;
     let setup = channel.receive(limit(bytes.setup))?;
     let session = channel.while_working(|| Session::for_plan(plan))?;
-    observer.during(&session, |begin| {
+    terms.observer.during(&session, |begin| {
         begin(Step::Setup);
         let (sender, keys) = channel.while_working(|| {
             meter.time(PartyStep::SenderSetup, || Sender::setup(&session, SecretRng::from_os()?))
         })?;
         channel.send(&keys)?;
         begin(Step::Encode);
-        let (sender, encoded) = channel.while_working(|| {
-            meter.time(PartyStep::Encode, || sender.encode(&setup, set.items()))
-        })?;
+        let encode = || match request {
+            Some(request) => sender.encode_guarded(&setup, request),
+            None => sender.encode(&setup, &terms.offer.items()),
+        };
+        let (sender, encoded) = channel.while_working(|| meter.time(PartyStep::Encode, encode))?;
         channel.send(&encoded)?;
         begin(Step::Reduce);
-        let reply = channel.receive(limit(bytes.reduce))?;
+        let reply = notice::receive(channel, limit(bytes.reduce))?;
         begin(Step::Map);
         let mapped = channel.while_working(|| meter.time(PartyStep::Map, || sender.map(&reply)))?;
-        channel.send(&mapped)?;
-        Ok(meter.seconds())
+        Ok(channel.send(&mapped)?)
     })
 }

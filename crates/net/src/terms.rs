@@ -2,10 +2,11 @@
 
 use upsu::circuit::CircuitKind;
 use upsu::{Config, Distributions, Plan, Security};
-use upsu_sets::{ItemRule, Set};
+use upsu_sets::ItemRule;
 
 use crate::announcement::{Announcement, FormatError, Unusable};
-use crate::{Error, memory_limit};
+use crate::offer::Offer;
+use crate::{Error, Event, Observer, memory_limit};
 
 /// What a receiver may ask of a sender.
 #[derive(Clone, Debug)]
@@ -62,56 +63,106 @@ pub(crate) enum Refusal {
          have the bound raised"
     )]
     TooManyItems { peer: String, len: usize, bound: usize },
+    #[error("--sender-bound is {own}, but the {peer}'s is {bound}; give no more than that")]
+    LowerBound { peer: String, own: usize, bound: usize },
+    #[error("{place}: the item has {bytes} bytes, but the {peer}'s --max-item-bytes is {bound}")]
+    LongItem { peer: String, place: String, bytes: usize, bound: usize },
+    #[error("the {peer} takes no labels, as it has no --store; leave out --label")]
+    NoLabels { peer: String },
     #[error(
-        "{file}: line {line}: the item has {bytes} bytes, but the {peer}'s --max-item-bytes is {bound}"
+        "the labels of {item} have {bytes} bytes, but the {peer}'s --max-label-bytes is {bound}"
     )]
-    LongItem { peer: String, file: String, line: u64, bytes: usize, bound: usize },
+    LongLabels { peer: String, item: String, bytes: usize, bound: usize },
+    #[error("the {peer}'s plan is not the one for this request, or for a union without one")]
+    OtherPlan { peer: String },
     #[error("the {peer}'s parameters need {needed} bytes of {what}, but --max-{what} is {most}")]
     TooCostly { peer: String, what: &'static str, needed: u64, most: u64 },
 }
 
-/// The plan for the `announced` terms, if they are safe, hold the set, and are within the limits.
-pub(crate) fn accept(
-    peer: &str,
-    announced: &[u8],
-    set: &Set,
-    limits: &Limits,
-    circuits: &[CircuitKind],
-) -> Result<Plan, Refusal> {
-    let peer = peer.to_owned();
-    let announcement = match Announcement::from_bytes(announced) {
-        Ok(announcement) => announcement,
-        Err(cause) => return Err(Refusal::Announcement { peer, cause }),
-    };
-    let (theirs, ours) = (announcement.items, set.options().items);
-    if theirs != ours {
-        return Err(Refusal::Rule { peer, theirs, ours });
-    }
-    let plan =
-        announcement.plan(circuits).map_err(|cause| Refusal::Plan { peer: peer.clone(), cause })?;
-    let config = plan.config();
-    limits.refuse_if_weaker(&peer, config)?;
-
-    let (len, bound) = (set.items().len(), config.sender_bound);
-    if len > bound {
-        return Err(Refusal::TooManyItems { peer, len, bound });
-    }
-    // An item is its own payload.
-    let bound = config.max_item_bytes.min(config.max_payload_bytes.unwrap_or(usize::MAX));
-    let longest = set.longest();
-    if longest.bytes > bound {
-        let (file, line, bytes) = (set.name().to_owned(), longest.line, longest.bytes);
-        return Err(Refusal::LongItem { peer, file, line, bytes, bound });
-    }
-    for (what, needed, most) in [
-        ("memory", plan.sender_memory_bytes(), limits.max_memory.unwrap_or_else(memory_limit)),
-        ("traffic", plan.report().bytes.total(), limits.max_traffic),
-    ] {
-        if needed > most {
-            return Err(Refusal::TooCostly { peer, what, needed, most });
+impl Refusal {
+    /// The cause for the server's log. It names the option, and nothing of the sender's set.
+    pub(crate) fn for_server(&self) -> String {
+        match self {
+            Self::Announcement { .. } => "it cannot read the announcement".into(),
+            Self::Rule { ours, .. } => format!("it uses --items {ours}"),
+            Self::Plan { .. } | Self::OtherPlan { .. } => "it cannot use the plan".into(),
+            Self::Security { least, .. } => format!("it asks for --security {least}"),
+            Self::StatisticalSecurity { least, .. } => {
+                format!("it asks for --statistical-security {least}")
+            }
+            Self::TooManyItems { .. } | Self::LowerBound { .. } => {
+                "it needs a larger --sender-bound".into()
+            }
+            Self::LongItem { .. } => "it needs a larger --max-item-bytes".into(),
+            Self::NoLabels { .. } => "it has labels, which need --store".into(),
+            Self::LongLabels { .. } => "it needs a larger --max-label-bytes".into(),
+            Self::TooCostly { what, .. } => format!("the plan is over its --max-{what}"),
         }
     }
-    Ok(plan)
+}
+
+/// A sender's side of the terms.
+pub(crate) struct Terms<'a> {
+    /// What messages call the other party.
+    pub(crate) peer: &'a str,
+    pub(crate) offer: &'a Offer<'a>,
+    pub(crate) limits: &'a Limits,
+    /// The circuits that the other party may choose, beside ours.
+    pub(crate) circuits: &'a [CircuitKind],
+    pub(crate) observer: &'a Observer,
+}
+
+impl Terms<'_> {
+    /// The largest sender's bound, if the `announced` terms are a guarded server's. They must be safe, and hold
+    /// the offer.
+    pub(crate) fn guarded_bound(&self, announced: &[u8]) -> Result<Option<usize>, Refusal> {
+        let announcement = self.read(announced)?;
+        let Some(largest) = announcement.bounds() else { return Ok(None) };
+        self.check(largest).map(|()| Some(largest.sender_bound))
+    }
+
+    /// The plan for the `announced` terms, if they are safe, hold the offer, and are within the limits. After
+    /// a request it must be guarded, and for the bound that was `requested`.
+    pub(crate) fn accept(
+        &self,
+        announced: &[u8],
+        requested: Option<usize>,
+    ) -> Result<Plan, Refusal> {
+        let (peer, limits) = (self.peer.to_owned(), self.limits);
+        let plan = self.read(announced)?.plan(self.circuits);
+        let plan = plan.map_err(|cause| Refusal::Plan { peer: peer.clone(), cause })?;
+        let config = plan.config();
+        if config.guarded.then_some(config.sender_bound) != requested {
+            return Err(Refusal::OtherPlan { peer });
+        }
+        self.check(config)?;
+        for (what, needed, most) in [
+            ("memory", plan.sender_memory_bytes(), limits.max_memory.unwrap_or_else(memory_limit)),
+            ("traffic", plan.report().bytes.total(), limits.max_traffic),
+        ] {
+            if needed > most {
+                return Err(Refusal::TooCostly { peer, what, needed, most });
+            }
+        }
+        security_warning(config).into_iter().for_each(|warning| self.observer.warn(warning));
+        self.observer.tell(Event::Agreed(&plan));
+        Ok(plan)
+    }
+
+    /// The announcement, if it has the sender's rule for items.
+    fn read(&self, announced: &[u8]) -> Result<Announcement, Refusal> {
+        let (peer, ours) = (self.peer.to_owned(), self.offer.rule);
+        match Announcement::from_bytes(announced) {
+            Ok(announcement) if announcement.items == ours => Ok(announcement),
+            Ok(other) => Err(Refusal::Rule { peer, theirs: other.items, ours }),
+            Err(cause) => Err(Refusal::Announcement { peer, cause }),
+        }
+    }
+
+    fn check(&self, config: &Config) -> Result<(), Refusal> {
+        self.limits.refuse_if_weaker(self.peer, config)?;
+        self.offer.check_fits(self.peer, config)
+    }
 }
 
 impl Limits {
@@ -164,6 +215,17 @@ fn distributions_of(config: &Config) -> String {
 mod tests {
     use super::*;
 
+    /// Whether a sender of the item `plum` takes the plan for `config`.
+    fn accepts(config: &Config, requested: Option<usize>) -> bool {
+        let set = upsu_sets::Set::read("set", &b"plum\n"[..], &Default::default()).unwrap();
+        let (offer, limits, observer) =
+            (&Offer::of(&set, None).unwrap(), &Limits::default(), &Observer::default());
+        let announced = Announcement::new(&Plan::new(config).unwrap(), ItemRule::Text).to_bytes();
+        Terms { peer: "server", offer, limits, circuits: &[], observer }
+            .accept(&announced, requested)
+            .is_ok()
+    }
+
     #[test]
     fn a_sender_takes_its_own_level_and_the_rated_ones_above() {
         let levels = ["toy", "unrated", "128", "192", "256"];
@@ -184,15 +246,22 @@ mod tests {
 
     #[test]
     fn an_item_must_fit_the_bound_on_a_payload_too() {
-        let set = Set::read("set", &b"plum\n"[..], &Default::default()).unwrap();
         let is_taken = |bound| {
             let mut config = Config::for_sizes(1, 1);
             config.max_payload_bytes = Some(bound);
-            let announced =
-                Announcement::new(&Plan::new(&config).unwrap(), ItemRule::Text).to_bytes();
-            accept("server", &announced, &set, &Limits::default(), &[]).is_ok()
+            accepts(&config, None)
         };
         assert_eq!([3, 4].map(is_taken), [false, true]);
+    }
+
+    #[test]
+    fn a_plan_must_be_guarded_just_after_a_request_and_have_its_bound() {
+        let mut plain = Config::for_sizes(8, 2);
+        (plain.protocol, plain.schedule) = (upsu::Protocol::Two, upsu::Schedule::Linear);
+        let guarded = plain.clone().with_guard();
+        let requests = [None, Some(1), Some(2)];
+        assert_eq!(requests.map(|requested| accepts(&plain, requested)), [true, false, false]);
+        assert_eq!(requests.map(|requested| accepts(&guarded, requested)), [false, false, true]);
     }
 
     #[test]

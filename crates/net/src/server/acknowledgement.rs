@@ -1,12 +1,13 @@
 //! The server's answer to Map, which must tell the sender nothing about what Map decrypted to.
 //!
 //! Only a new item is opened. So any sign of what the server met there, or of how long it took,
-//! tells a sender that damaged one item on purpose whether the server had it.
+//! tells a sender that damaged one item on purpose whether the server had it. A server without a store
+//! therefore holds its acknowledgement back. One with a store acknowledges first, and then keeps quiet.
 
 use std::thread;
 use std::time::{Duration, Instant};
 
-use upsu::{Plan, Salvage};
+use upsu::Plan;
 
 use crate::channel::Channel;
 use upsu_sets::wording::counted;
@@ -30,22 +31,36 @@ const UNION_MARGIN: u32 = 3;
 /// Its time grows with the number of new items. So this returns after the plan's [`hold_time`] or, if
 /// the work has passed that, after the next double of it. So does a `work` that fails.
 pub(crate) fn hold<T>(channel: &mut Channel, plan: &Plan, work: impl FnOnce() -> T) -> T {
-    let (due, start) = (hold_time(plan), Instant::now());
-    channel.while_working(|| {
-        let outcome = work();
-        thread::sleep(pause(due, start.elapsed()));
-        outcome
-    })
+    channel.while_working(|| at_fixed_time(hold_time(plan), work))
+}
+
+/// Runs `work`, and returns when it is `due`, or at the next double of that.
+pub(crate) fn at_fixed_time<T>(due: Duration, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let outcome = work();
+    thread::sleep(pause(due, start.elapsed()));
+    outcome
 }
 
 /// How long after Map a server's acknowledgement is due. It depends on the plan and the machine alone.
 pub fn hold_time(plan: &Plan) -> Duration {
+    time_for_union(plan)
+        + Duration::from_micros(plan.config().receiver_bound as u64 * MICROS_TO_SAVE)
+}
+
+/// How long a guarded server answers nobody after an acknowledgement. In place of writing its set, it multiplies
+/// `P_R` by the new roots, which takes a fraction of a whole Prepare.
+pub(crate) fn quiet_time(plan: &Plan) -> Duration {
+    time_for_union(plan) + Duration::from_secs_f64(plan.expected_seconds().prepare)
+}
+
+/// The time for Union and for keeping its items, with a margin.
+fn time_for_union(plan: &Plan) -> Duration {
     let config = plan.config();
     let longest = config.max_payload_bytes.unwrap_or(config.max_item_bytes);
     let to_open = MICROS_TO_OPEN.max(longest as u64 / BYTES_PER_MICRO);
-    let (n, m) = (config.receiver_bound as u64, config.sender_bound as u64);
     let union = Duration::from_secs_f64(plan.expected_seconds().union);
-    Duration::from_micros(BASE_MICROS + n * MICROS_TO_SAVE + m * to_open) + UNION_MARGIN * union
+    Duration::from_micros(BASE_MICROS + config.sender_bound as u64 * to_open) + UNION_MARGIN * union
 }
 
 /// What is left after `spent` until `due`, or until the next double of that.
@@ -57,8 +72,8 @@ fn pause(mut due: Duration, spent: Duration) -> Duration {
 }
 
 /// One line for the operator on what had to be dropped, however much that was.
-pub(crate) fn describe_faults(salvage: &Salvage) -> Option<String> {
-    let (first, faults) = (salvage.faults.first()?, counted(salvage.faults.len() as u64, "fault"));
+pub(crate) fn describe_faults(faults: &[upsu::Error]) -> Option<String> {
+    let (first, faults) = (faults.first()?, counted(faults.len() as u64, "fault"));
     Some(format!(
         "dropped what did not open, for {faults} ({first}). The sender may be probing for items: \
          do not tell it"

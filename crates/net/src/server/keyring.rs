@@ -12,13 +12,22 @@ use upsu_sets::wording::counted;
 
 use crate::error::public;
 use crate::secret::{self, Secret};
+use crate::store::admission::Partner;
 use crate::{Error, Observer};
 
-/// A secret, and the name of its file if it is one sender's own.
+/// A secret, and the name of its file.
 #[derive(Debug)]
 pub(crate) struct Holder {
-    pub(crate) name: Option<String>,
+    pub(crate) name: String,
+    /// Whether it is the one secret for all senders.
+    pub(crate) is_shared: bool,
     pub(crate) secret: Secret,
+}
+
+impl Holder {
+    pub(crate) fn partner(&self) -> Partner {
+        Partner { secret_id: self.secret.id(), name: self.name.clone() }
+    }
 }
 
 /// The secrets that a server admits. It is displayed as a few words for a log.
@@ -39,7 +48,8 @@ impl Keyring {
     /// A folder is read again for every connection.
     pub fn open(path: &Path, observer: &Observer) -> Result<Self, Error> {
         if !path.is_dir() {
-            let holder = Holder { name: None, secret: Secret::load(path, observer)? };
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let holder = Holder { name, is_shared: true, secret: Secret::load(path, observer)? };
             return Ok(Self(Secrets::Shared(Arc::new(holder))));
         }
         let (path, observer) = (path.to_owned(), observer.clone());
@@ -76,6 +86,12 @@ impl Keyring {
     pub fn is_in(&self, folder: &Path) -> bool {
         matches!(&self.0, Secrets::Folder { path, .. } if path.canonicalize().is_ok_and(|own| own == folder))
     }
+
+    /// Whether an existing or a future `file` lies in the folder of the secrets.
+    pub(crate) fn holds_file(&self, file: &Path) -> bool {
+        let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
+        file.parent().is_some_and(|folder| self.is_in(folder))
+    }
 }
 
 impl fmt::Display for Keyring {
@@ -101,8 +117,8 @@ fn read_folder(folder: &Path) -> std::io::Result<(Vec<Arc<Holder>>, BTreeSet<Str
         }
         match Secret::read(&path) {
             Ok(secret) => {
-                warnings.extend(secret::exposure(&path));
-                found.push(Arc::new(Holder { name: Some(name), secret }));
+                warnings.extend(secret::exposure("secret", &path));
+                found.push(Arc::new(Holder { name, is_shared: false, secret }));
             }
             Err(error) => drop(warnings.insert(format!("{error:#}"))),
         }
@@ -118,7 +134,7 @@ fn read_folder(folder: &Path) -> std::io::Result<(Vec<Arc<Holder>>, BTreeSet<Str
         if let [only] = sharing[..] {
             holders.push(only.clone());
         } else {
-            let mut names: Vec<_> = sharing.iter().flat_map(|one| one.name.as_deref()).collect();
+            let mut names: Vec<_> = sharing.iter().map(|one| one.name.as_str()).collect();
             names.sort_unstable();
             let names = names.join(" and ");
             warnings.insert(format!("{names} hold the same secret, so it admits nobody"));

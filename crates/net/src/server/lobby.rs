@@ -15,6 +15,7 @@ use std::time::Duration;
 use super::keyring::{Holder, Keyring};
 use crate::channel::{Channel, Timeouts};
 use crate::error::public;
+use crate::store::admission::Partner;
 use crate::{Error, Event, Observer};
 use anyhow::anyhow;
 
@@ -43,18 +44,22 @@ pub struct Identity {
 impl Identity {
     /// The name of its secret's file, if each sender has its own.
     pub fn name(&self) -> Option<&str> {
-        self.holder.name.as_deref()
+        (!self.holder.is_shared).then_some(&self.holder.name)
     }
 
     /// Where it connected from.
     pub fn address(&self) -> SocketAddr {
         self.address
     }
+
+    pub(crate) fn partner(&self) -> Partner {
+        self.holder.partner()
+    }
 }
 
 impl fmt::Display for Identity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.holder.name {
+        match self.name() {
             Some(name) => write!(f, "{name} at {}", self.address),
             None => write!(f, "{}", self.address),
         }
@@ -116,13 +121,23 @@ impl Lobby {
     /// Waits for the sender whose turn it is.
     pub(crate) fn next(&self) -> Visitor {
         loop {
-            let (desk, arrival) = mpsc::channel();
-            // If the sender has just left, its thread drops the desk and nothing arrives.
-            let _ = self.door.first_ticket().call.send(desk);
-            let Ok(visitor) = arrival.recv() else { continue };
-            match public(|| self.confirm(&visitor.identity)) {
-                Ok(()) => return visitor,
-                Err(error) => self.door.observer.tell(Event::Refused(&visitor.identity, &error)),
+            if let Some(visitor) = self.next_within(Duration::from_hours(1)) {
+                return visitor;
+            }
+        }
+    }
+
+    /// The same, or `None` if none comes in time, or the first has just left or been shut out.
+    pub(crate) fn next_within(&self, patience: Duration) -> Option<Visitor> {
+        let (desk, arrival) = mpsc::channel();
+        // If the sender has just left, its thread drops the desk and nothing arrives.
+        let _ = self.door.first_ticket(patience)?.call.send(desk);
+        let visitor: Visitor = arrival.recv().ok()?;
+        match public(|| self.confirm(&visitor.identity)) {
+            Ok(()) => Some(visitor),
+            Err(error) => {
+                self.door.observer.tell(Event::Refused(&visitor.identity, &error));
+                None
             }
         }
     }
@@ -160,15 +175,11 @@ impl Door {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Waits until the queue has a ticket, and takes it out.
-    fn first_ticket(&self) -> Ticket {
-        let mut queue = self.queue();
-        loop {
-            match queue.pop_front() {
-                Some(ticket) => return ticket,
-                None => queue = self.arrival.wait(queue).unwrap_or_else(PoisonError::into_inner),
-            }
-        }
+    /// Waits for the queue to have a ticket, and takes it out.
+    fn first_ticket(&self, patience: Duration) -> Option<Ticket> {
+        let waited =
+            self.arrival.wait_timeout_while(self.queue(), patience, |queue| queue.is_empty());
+        waited.unwrap_or_else(PoisonError::into_inner).0.pop_front()
     }
 
     fn accept(self: Arc<Self>, listener: &TcpListener, number: u64) -> io::Result<()> {

@@ -2,7 +2,8 @@
 
 pub(crate) mod acknowledgement;
 mod gate;
-mod keyring;
+mod guarded;
+pub(crate) mod keyring;
 mod lobby;
 pub(crate) mod store;
 
@@ -13,6 +14,7 @@ use acknowledgement::ACKNOWLEDGEMENT;
 pub use acknowledgement::hold_time;
 use anyhow::{Context, ensure};
 pub use gate::Gate;
+pub use guarded::GuardedServer;
 pub use keyring::Keyring;
 pub use lobby::Identity;
 use lobby::{Lobby, Visitor};
@@ -22,9 +24,9 @@ use upsu::scheme::{AnyLhe, Bgv};
 use upsu::{LheKind, Plan, Receiver, ReducedReceiver, Salvage, Seconds, SecretRng, Session, Step};
 
 use crate::announcement::Announcement;
-use crate::channel::{Timeouts, limit};
+use crate::channel::{Channel, Timeouts, limit};
 use crate::error::{Misuse, public};
-use crate::{DEFAULT_TIMEOUT, Error, Event, Observer};
+use crate::{DEFAULT_TIMEOUT, Error, Event, Observer, notice};
 
 /// How a [`Server`] behaves. The defaults are those of `upsu serve`.
 #[derive(Clone, Debug)]
@@ -49,6 +51,8 @@ impl Default for ServerOptions {
 
 /// A receiver that takes senders from a queue. Dropping it closes the port, and sends away those who
 /// wait.
+///
+/// It trusts its senders to follow the protocol. A [`GuardedServer`] need not.
 pub struct Server {
     session: Session<Bgv, AnyLhe>,
     announcement: Announcement,
@@ -63,6 +67,8 @@ pub struct Server {
 pub struct Stored<'a> {
     /// Whose it was.
     pub sender: &'a Identity,
+    /// The plan that it ran under.
+    pub plan: &'a Plan,
     /// How many items it added. The sender must not learn this.
     pub new_items: usize,
     /// How many there are now.
@@ -91,6 +97,7 @@ impl Server {
     ) -> Result<Self, Error> {
         store.check_room(plan.config())?;
         public(|| {
+            ensure!(!plan.config().guarded, Misuse::GuardedPlan);
             ensure!(
                 !store.folder().is_some_and(|folder| keyring.is_in(folder)),
                 Misuse::StoreAmongSecrets
@@ -147,12 +154,9 @@ impl Server {
             .set_deadline(Some(self.options.deadline.unwrap_or(default_deadline(session.plan()))));
         let exchanged = public(|| {
             let mut greet = || {
-                self.announcement
-                    .to_messages()
-                    .iter()
-                    .try_for_each(|message| channel.send(message))?;
+                self.announcement.send(channel)?;
                 channel.send(&setup)?;
-                channel.receive(limit(bytes.setup).saturating_sub(setup.len()))
+                notice::receive(channel, limit(bytes.setup).saturating_sub(setup.len()))
             };
             let keys = greet().context("the sender did not take up the announcement")?;
             let encoded = channel.receive(limit(bytes.encode))?;
@@ -185,12 +189,18 @@ impl Server {
         let Self { session, store, options: ServerOptions { gate, observer, .. }, .. } = self;
         let _no_stop_meanwhile = gate.close();
         let keep = |salvage: Salvage, seconds: Seconds| -> anyhow::Result<T> {
-            if let Some(faults) = acknowledgement::describe_faults(&salvage) {
+            if let Some(faults) = acknowledgement::describe_faults(&salvage.faults) {
                 observer.tell(Event::Dropped(&identity, &faults));
             }
             let new_items = store.save(salvage.new_items)?;
             let all_items = store.packed().len();
-            Ok(on_stored(Stored { sender: &identity, new_items, all_items, seconds }))
+            Ok(on_stored(Stored {
+                sender: &identity,
+                plan: session.plan(),
+                new_items,
+                all_items,
+                seconds,
+            }))
         };
         let union = || {
             let salvage = meter.time(PartyStep::Union, || receiver.salvage(&mapped));
@@ -203,13 +213,18 @@ impl Server {
                 return Ok(None);
             }
         };
-        // The items are stored, so a spent deadline must not keep that from the sender.
-        channel.set_deadline(None);
-        match channel.send(ACKNOWLEDGEMENT) {
-            Ok(()) => channel.close(),
-            Err(error) => observer.tell(Event::NotAcknowledged(&identity, &Error::new(error))),
-        }
+        acknowledge(channel, &identity, observer);
         Ok(Some(result))
+    }
+}
+
+/// Tells the sender that its items are safe, and ends the connection.
+fn acknowledge(mut channel: Channel, sender: &Identity, observer: &Observer) {
+    // A spent deadline must not keep that from the sender.
+    channel.set_deadline(None);
+    match channel.send(ACKNOWLEDGEMENT) {
+        Ok(()) => channel.close(),
+        Err(error) => observer.tell(Event::NotAcknowledged(sender, &Error::new(error))),
     }
 }
 

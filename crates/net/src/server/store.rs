@@ -10,10 +10,7 @@ use upsu_sets::wording::counted;
 use upsu_sets::{ItemRule, PackedSet, Set};
 
 use crate::error::{Misuse, public};
-use crate::{Error, Event, Observer};
-
-/// The default bound on the server's set leaves room for so many senders with only new items.
-const DEFAULT_SENDERS: usize = 16;
+use crate::{Error, Event, Observer, ROOM_FOR_SENDERS};
 
 /// A server's items: its own set, what its file held, and what senders have brought since.
 pub struct Store {
@@ -97,7 +94,7 @@ impl Store {
     /// It does not depend on what senders have brought. So it fails if the set's file is the store's.
     pub fn room_for(&self, sender_bound: usize) -> Result<usize, Error> {
         let own_len = self.own_len.ok_or(Misuse::GrowingBound).map_err(Error::new)?;
-        Ok(own_len.saturating_add(sender_bound.saturating_mul(DEFAULT_SENDERS)))
+        Ok(own_len.saturating_add(sender_bound.saturating_mul(ROOM_FOR_SENDERS)))
     }
 
     /// Fails if one more sender might not fit the bounds.

@@ -59,30 +59,39 @@ fn read(
     Ok(bytes)
 }
 
-/// The message in the file of `--in`, and its name.
+/// The message in the file of `--in`, its name, and which of the `secrets` it was made with.
 ///
-/// A long file is read only if its length suits the plan, which `plan` gives. The first message has
-/// its plan inside, and the others are held to the memory alone if there is none.
+/// A long file is read only if its length suits the plan. `plan` gives that, from which secret it is and from
+/// what the message answers. Message 1 has its plan inside, and the others are held to the memory alone if there
+/// is none.
 pub(super) fn read_message(
     path: &Path,
-    secret: &Secret,
+    secrets: &[&Secret],
     circuits: &[CircuitKind],
-    plan: impl FnOnce() -> anyhow::Result<Option<Plan>>,
-) -> anyhow::Result<(Message, Digest)> {
+    plan: impl FnOnce(usize, Digest) -> anyhow::Result<Option<Plan>>,
+) -> anyhow::Result<(Message, Digest, usize)> {
+    let glimpse = |file: &[u8]| {
+        let start = &file[..file.len().min(Message::HEAD_BYTES as usize)];
+        (0..secrets.len()).find_map(|which| Some((Message::glimpse(start, secrets[which])?, which)))
+    };
     let longest = |start: &[u8]| {
         let foreign = "it is damaged, or was made with another secret";
-        let (step, first_part) = Message::glimpse(start, secret).context(foreign)?;
+        let (Message { step, answers, parts }, which) = glimpse(start).context(foreign)?;
         let plan = match step {
+            Step::Request => None,
             Step::Setup => {
-                Some(Announcement::from_bytes(&first_part.context(foreign)?)?.plan(circuits)?)
+                Some(Announcement::from_bytes(parts.first().context(foreign)?)?.plan(circuits)?)
             }
-            _ => plan()?,
+            _ => plan(which, answers)?,
         };
         Ok(plan.map_or(u64::MAX, |plan| Message::longest_file(step, plan.report().bytes)))
     };
     let opened = read(Kind::Message, path, longest).and_then(|file| {
         let name = seal::name(&file).ok_or(FormatError::Damaged)?;
-        Ok((Message::open(file, secret)?, name))
+        // If no secret fits, any of them will do to tell damage from another secret.
+        let which = glimpse(&file).map_or(0, |(_, which)| which);
+        let secret = secrets.get(which).context("--secret has no usable secret")?;
+        Ok((Message::open(file, secret)?, name, which))
     });
     opened.with_context(|| format!("--in: cannot use {}", path.display()))
 }

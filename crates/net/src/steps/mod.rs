@@ -25,11 +25,15 @@
 //! # anyhow::Ok(())
 //! ```
 //!
+//! If the receiver has a [store](crate::store), the sender starts, with [`Party::request`]. The receiver is
+//! then a [`GuardedReceiver`].
+//!
 //! A step that was killed can be taken again, and a state answers one message only. In the source,
 //! `turn.rs` sees to both, and `format` has the files.
 
 mod files;
 pub(crate) mod format;
+mod guarded;
 mod receiver;
 mod sender;
 mod set_file;
@@ -40,6 +44,7 @@ use std::path::{Path, PathBuf};
 use anyhow::anyhow;
 use format::Message;
 pub use format::Step;
+pub use guarded::{GuardedReceiver, Joined};
 pub use receiver::{Union, UnionOptions};
 pub use set_file::SetFile;
 use upsu::MemoryShortage;
@@ -91,7 +96,7 @@ pub struct Written {
 pub struct Unpacked {
     /// The step that wrote it.
     pub step: Step,
-    /// Each part with its name. But for `announcement`, they are what the parties of [`upsu`] take.
+    /// Each part with its name. But for `announcement` and `request`, they are what the parties of [`upsu`] take.
     pub parts: Vec<(&'static str, Vec<u8>)>,
 }
 
@@ -101,8 +106,8 @@ pub fn unpack(
     secret: &Secret,
     circuits: &[CircuitKind],
 ) -> Result<Unpacked, Error> {
-    let (Message { step, parts, .. }, _) =
-        public(|| files::read_message(message, secret, circuits, || Ok(None)))?;
+    let (Message { step, parts, .. }, ..) =
+        public(|| files::read_message(message, &[secret], circuits, |_, _| Ok(None)))?;
     Ok(Unpacked { step, parts: Message::part_names(step).iter().copied().zip(parts).collect() })
 }
 

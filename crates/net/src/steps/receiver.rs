@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use upsu::{Plan, Receiver, ReducedReceiver, SecretRng, Session, wire};
 use upsu_sets::output::{Access, Output};
 use upsu_sets::wording::counted;
@@ -53,6 +53,7 @@ impl Party {
         let set = self.observer.load(set, reading).map_err(Error::new)?;
         let plan = &choose_plan(&set)?;
         Ok(public(|| {
+            ensure!(!plan.config().guarded, Misuse::GuardedPlan);
             let bound = plan.config().receiver_bound;
             if set.packed().len() > bound {
                 bail!(upsu::Error::SetTooLarge { party: "receiver", bound });
@@ -103,7 +104,12 @@ impl Party {
                     let (receiver, reply) = receiver.reduce(keys, encoded)?;
                     anyhow::Ok((receiver.save()?, reply))
                 })?;
-                Ok(Done { party, result: turn.seal(input.name, vec![reply])?, set: state.set })
+                Ok(Done {
+                    party,
+                    result: turn.seal(input.name, vec![reply])?,
+                    set: state.set,
+                    terms: None,
+                })
             })?;
             turn.publish(&state)
         })
@@ -147,7 +153,9 @@ impl Party {
                 let ([mapped], session) = (input.parts()?, Session::for_plan(&plan)?);
                 let receiver = ReducedReceiver::restore(&session, &saved, SecretRng::from_os()?)?;
                 let salvage = receiver.salvage(mapped)?;
-                describe_faults(&salvage).into_iter().for_each(|faults| self.observer.warn(faults));
+                describe_faults(&salvage.faults)
+                    .into_iter()
+                    .for_each(|faults| self.observer.warn(faults));
                 let mut new = salvage.new_items;
                 respell(reading.items, &mut new, &self.observer);
                 new.retain(|item| !all.has(item));
@@ -155,7 +163,7 @@ impl Party {
                 new.dedup();
                 let result = wire::join(&new);
                 all.merge(new);
-                Ok(Done { party: Vec::new().into(), result, set: digest(&all) })
+                Ok(Done { party: Vec::new().into(), result, set: digest(&all), terms: None })
             })?;
 
             let new_items = new_items(&state)?;

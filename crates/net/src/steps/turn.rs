@@ -69,6 +69,18 @@ pub(crate) enum OutOfTurn {
     Claimed { path: PathBuf },
 }
 
+impl OutOfTurn {
+    /// Fails unless it is `step` that takes the message in the file at `path`.
+    pub(super) fn check_taker(step: Step, message: &Message, path: &Path) -> Result<(), Self> {
+        let taker = message.step.next().unwrap_or(Step::Union);
+        (taker == step).then_some(()).ok_or(Self::OtherMessage {
+            path: path.to_owned(),
+            taker,
+            step,
+        })
+    }
+}
+
 /// A message that is meant for this step.
 pub(super) struct Input {
     pub(super) message: Message,
@@ -122,13 +134,13 @@ impl<'a> Turn<'a> {
 
     /// Reads the other party's message.
     pub(super) fn read(&self, path: &Path) -> anyhow::Result<Input> {
-        let plan = || match self.state.load(&self.secret)? {
+        let plan = |_, _| match self.state.load(&self.secret)? {
             Some(state) => self.plan_of(&state).map(Some),
             None => bail!("it is not message 1, and --state holds no union that it could be for"),
         };
-        let (message, name) = files::read_message(path, &self.secret, &self.party.circuits, plan)?;
-        let (step, taker) = (self.step, message.step.next().unwrap_or(Step::Union));
-        ensure!(taker == step, OutOfTurn::OtherMessage { path: path.to_owned(), taker, step });
+        let (message, name, _) =
+            files::read_message(path, &[&self.secret], &self.party.circuits, plan)?;
+        OutOfTurn::check_taker(self.step, &message, path)?;
         Ok(Input { message, name })
     }
 
@@ -188,9 +200,9 @@ impl<'a> Turn<'a> {
         let party = std::mem::take(&mut state.party);
         state.result = Vec::new();
         match work(&state, party) {
-            Ok(Done { party, result, set }) => {
-                let (step, answered) = (self.step, input.name);
-                state = State { step, answered, claimed: None, party, result, set, ..state };
+            Ok(Done { party, result, set, terms }) => {
+                let (step, answered, terms) = (self.step, input.name, terms.unwrap_or(state.terms));
+                state = State { step, answered, claimed: None, party, result, set, terms, ..state };
                 self.commit(&state).map(|()| state)
             }
             Err(error) => self.give_up_claim().and(Err(error)),
@@ -237,6 +249,8 @@ pub(super) struct Done {
     pub(super) party: Zeroizing<Vec<u8>>,
     pub(super) result: Vec<u8>,
     pub(super) set: Digest,
+    /// `None` if they stay.
+    pub(super) terms: Option<Vec<u8>>,
 }
 
 #[cfg(test)]

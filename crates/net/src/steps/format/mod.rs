@@ -27,7 +27,7 @@ pub(crate) fn digest(items: &[impl AsRef<[u8]>]) -> Digest {
     hasher.finalize().into()
 }
 
-/// The five steps. Each but the last writes the message of its number.
+/// The five steps, and the request that comes before them under the guard. Each but the last writes the message of its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Step {
@@ -41,11 +41,13 @@ pub enum Step {
     Map = 4,
     /// The receiver's last.
     Union = 5,
+    /// The sender's first, if the receiver has a [store](crate::store).
+    Request = 0,
 }
 
 impl Step {
-    fn numbered(number: u8) -> Option<Self> {
-        let all = [Self::Setup, Self::Encode, Self::Reduce, Self::Map, Self::Union];
+    pub(crate) fn numbered(number: u8) -> Option<Self> {
+        let all = [Self::Request, Self::Setup, Self::Encode, Self::Reduce, Self::Map, Self::Union];
         all.into_iter().find(|&step| step as u8 == number)
     }
 
@@ -63,7 +65,7 @@ impl Step {
     pub fn party(self) -> &'static str {
         match self {
             Self::Setup | Self::Reduce | Self::Union => "receiver",
-            Self::Encode | Self::Map => "sender",
+            Self::Request | Self::Encode | Self::Map => "sender",
         }
     }
 }
@@ -111,6 +113,7 @@ impl Message {
     /// What the message of a step holds. They are what `serve` and `send` exchange.
     pub(crate) fn part_names(step: Step) -> &'static [&'static str] {
         match step {
+            Step::Request => &["request"],
             Step::Setup => &["announcement", "receiver-setup"],
             Step::Encode => &["sender-setup", "encode"],
             Step::Reduce => &["reduce"],
@@ -130,7 +133,7 @@ impl Message {
     /// A bound on the length of the file that `step` writes under a plan with these `bytes`.
     pub(crate) fn longest_file(step: Step, bytes: upsu::Bytes) -> u64 {
         let parts = match step {
-            Step::Setup => bytes.setup,
+            Step::Request | Step::Setup => bytes.setup,
             Step::Encode => bytes.setup + bytes.encode,
             Step::Reduce => bytes.reduce,
             Step::Map | Step::Union => bytes.map,
@@ -138,13 +141,14 @@ impl Message {
         seal::file_len(Self::HEAD_BYTES + parts)
     }
 
-    /// The step that the `start` of a file claims to be from, and its first part if that is there
-    /// whole. As with [`seal::glimpse`], nothing authenticates them.
-    pub(crate) fn glimpse(start: &[u8], secret: &Secret) -> Option<(Step, Option<Vec<u8>>)> {
+    /// The message that the `start` of a file claims to be, with its first part if that is there whole. As
+    /// with [`seal::glimpse`], nothing authenticates it.
+    pub(crate) fn glimpse(start: &[u8], secret: &Secret) -> Option<Self> {
         let contents = seal::glimpse(start, secret)?;
         let (&[step], rest) = wire::split_first(&contents)? else { return None };
-        let (_answers, parts) = wire::split_first(rest)?;
-        Some((Step::numbered(step)?, wire::split_first(parts).map(|(first, _)| first.to_vec())))
+        let (answers, parts) = wire::split_first(rest)?;
+        let parts = Vec::from_iter(wire::split_first(parts).map(|(first, _)| first.to_vec()));
+        Some(Self { step: Step::numbered(step)?, answers: answers.try_into().ok()?, parts })
     }
 
     /// The inverse of [`seal`](Self::seal).
@@ -169,7 +173,7 @@ pub(crate) struct State {
     pub(crate) answered: Digest,
     /// The name of the message on which the next step has started.
     pub(crate) claimed: Option<Digest>,
-    /// The announcement.
+    /// The announcement; after a request, that without its blinded items.
     pub(crate) terms: Vec<u8>,
     /// The options with which the set was read, as words of a command line.
     pub(crate) reading: Vec<String>,
