@@ -1,5 +1,6 @@
 //! The option that names the labels, and the CSV that shows items with theirs.
 
+use std::borrow::Borrow;
 use std::io::{self, Write};
 
 use upsu::Labelled;
@@ -31,7 +32,7 @@ pub(crate) fn all_of(set: &Set) -> Vec<Labelled> {
 pub(crate) fn write_csv(
     out: &mut dyn Write,
     label_names: &[String],
-    rows: &[Labelled],
+    rows: impl IntoIterator<Item = impl Borrow<Labelled>>,
 ) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
     let mut write_row = |first: String, labels: &[String]| {
@@ -39,7 +40,8 @@ pub(crate) fn write_csv(
         csv.write_record([first].into_iter().chain(labels).map(|text| String::from(Cell(text))))
     };
     write_row("item".into(), label_names)?;
-    for Labelled { item, labels, .. } in rows {
+    for row in rows {
+        let Labelled { item, labels, .. } = row.borrow();
         let mut line = Vec::new();
         upsu_sets::write(&mut line, &[item])?;
         write_row(String::from_utf8_lossy(&line).trim_end_matches('\n').into(), labels)?;

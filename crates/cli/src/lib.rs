@@ -25,11 +25,14 @@ mod planning;
 mod progress;
 mod reading;
 mod size;
+mod store;
 mod svg;
 mod terminal;
+mod time;
 #[cfg(unix)]
 mod ulimit;
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, bail};
@@ -70,6 +73,9 @@ enum Command {
     Serve(commands::serve::Args),
     Send(commands::send::Args),
     Step(commands::step::Args),
+    Export(commands::export::Args),
+    Forget(commands::forget::Args),
+    RenewKey(commands::renew_key::Args),
     Check(commands::check::Args),
     Secret(commands::secret::Args),
     Params(commands::params::Args),
@@ -83,6 +89,11 @@ enum Command {
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 struct Usage(String);
+
+/// The file of an option that only some uses of a command need, in one of those uses.
+fn given<'a>(option: &str, file: &'a Option<PathBuf>) -> Result<&'a Path, Usage> {
+    file.as_deref().ok_or_else(|| Usage(format!("{option} is needed")))
+}
 
 /// Runs the command on this process's arguments, with these circuits beside ours.
 ///
@@ -131,6 +142,9 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
         Command::Serve(args) => commands::serve::run(args),
         Command::Send(args) => commands::send::run(args),
         Command::Step(args) => commands::step::run(args),
+        Command::Export(args) => commands::export::run(args),
+        Command::Forget(args) => commands::forget::run(args),
+        Command::RenewKey(args) => commands::renew_key::run(args),
         Command::Check(args) => commands::check::run(args),
         Command::Secret(args) => commands::secret::run(args),
         Command::Params(args) => commands::params::run(args),

@@ -4,11 +4,15 @@ use std::time::Duration;
 
 use upsu::{Config, Security};
 use upsu_net::{DEFAULT_TIMEOUT, Event, Observer};
+use upsu_sets::ReadOptions;
+use upsu_sets::wording::counted;
 
+use crate::labels::LabelColumns;
 use crate::planning::statistical_security;
 use crate::progress::Progress;
-use crate::size;
+use crate::reading::Reading;
 use crate::terminal::{tell, warn};
+use crate::{size, store};
 
 const HEADING: &str = "What the receiver may ask for";
 
@@ -62,6 +66,31 @@ impl Limits {
     }
 }
 
+/// The options with which a sender starts a union with a store.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Requesting {
+    /// The bound on the set that a receiver with a store learns; a larger one hides the size better, and costs
+    /// more [default: the size, rounded up to a power of two, and at least 256]
+    #[arg(long, value_name = "M", value_parser = size::up_to(Config::MAX_SENDER_BOUND))]
+    pub(crate) sender_bound: Option<usize>,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    labels: LabelColumns,
+}
+
+impl Requesting {
+    /// How the set is read, with its labels.
+    pub(crate) fn reading(&self) -> ReadOptions {
+        let mut options = self.reading.options();
+        options.labels.clone_from(&self.labels.columns);
+        options
+    }
+}
+
 /// Draws the progress of the steps, and leaves all other events to `hear`.
 pub(crate) fn with_progress(hear: impl Fn(Event<'_>) + Send + Sync + 'static) -> Observer {
     let progress = Progress::default();
@@ -78,11 +107,20 @@ pub(crate) fn show(event: Event<'_>) {
         Event::Warning(warning) => warn(warning),
         Event::Read(set) => set.notes().into_iter().for_each(tell),
         Event::TookUp(count) => {
-            tell(format_args!("--out holds {}", upsu_sets::wording::counted(count as u64, "item")));
+            tell(format_args!("--out holds {}", counted(count as u64, "item")));
         }
         Event::Repeated => {
             tell("This step has been taken before, so its result is the same as then.")
         }
-        _ => {}
+        Event::CaughtUp { sender, new_items, .. } => tell(caught_up(sender, new_items)),
+        other => store::progress_line(&other).into_iter().for_each(tell),
     }
+}
+
+/// What to say of [`Event::CaughtUp`].
+pub(crate) fn caught_up(sender: &str, new_items: usize) -> String {
+    format!(
+        "{sender}: {}, from a union that was left unfinished",
+        counted(new_items as u64, "new item")
+    )
 }

@@ -42,7 +42,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     } else if verdict.is_ok() && options.labels.is_empty() {
         Output::STDOUT.write(|out| upsu_sets::write(out, set.packed()))?;
     } else if verdict.is_ok() {
-        Output::STDOUT.write(|out| write_csv(out, set.label_names(), &labels::all_of(&set)))?;
+        Output::STDOUT.write(|out| write_csv(out, set.label_names(), labels::all_of(&set)))?;
     }
     Ok(verdict?)
 }

@@ -6,9 +6,8 @@ use anyhow::Context;
 use upsu_net::{Event, Secret, SenderOptions};
 use upsu_sets::wording::counted;
 
-use crate::network::{self, Limits, Patience};
+use crate::network::{self, Limits, Patience, Requesting};
 use crate::planning::{Delivery, Pace};
-use crate::reading::Reading;
 use crate::terminal::tell;
 use crate::{circuits, files};
 
@@ -17,8 +16,9 @@ use crate::{circuits, files};
 #[command(after_help = "Examples:
   upsu send --set small.txt --to server.example:7878 --secret team.secret
   upsu send --set hosts.csv --column address --items ip --to 192.0.2.1:7878 --secret team.secret
+  upsu send --set feed.csv --column address --label threat --to 192.0.2.1:7878 --secret team.secret
 
-The server chooses the protocol and the bounds.")]
+The server chooses the protocol and the largest bounds. Only one with --store takes labels.")]
 pub(crate) struct Args {
     /// The sender's set, one item a line; - is standard input
     #[arg(long, value_name = "FILE")]
@@ -46,16 +46,18 @@ pub(crate) struct Args {
     pace: Pace,
 
     #[command(flatten)]
-    reading: Reading,
+    requesting: Requesting,
 }
 
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (mut options, address, pace) = (SenderOptions::default(), args.to.clone(), args.pace);
     (options.timeout, options.limits) = (args.patience.timeout(), args.limits.get());
+    options.sender_bound = args.requesting.sender_bound;
     options.circuits = circuits::added().to_vec();
     options.observer = network::with_progress(move |event| match event {
         Event::Waiting => tell(format_args!("Connected to {address}; waiting for a turn")),
+        Event::Agreed(plan) if plan.config().guarded => pace.announce(plan, Delivery::ToStore),
         Event::Agreed(plan) => pace.announce(plan, Delivery::ToServer),
         other => network::show(other),
     });
@@ -63,7 +65,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let secret = Secret::load(&args.secret, &options.observer).context("--secret")?;
     let inputs = [("--secret", &*args.secret), ("--set", &*args.set)];
     let report = files::optional_output("--report", args.report.as_deref(), &inputs)?;
-    let set = files::load_to_send(&args.set, &args.reading.options())?;
+    let set = files::load_to_send(&args.set, &args.requesting.reading())?;
     let measured = upsu_net::send_with_report(&set, &args.to, &secret, &options)?;
 
     let items = counted(set.items().len() as u64, "item");

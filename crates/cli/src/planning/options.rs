@@ -60,10 +60,10 @@ pub(crate) struct Parameters {
     #[arg(value_parser = size::up_to(Config::MAX_SENDER_BOUND))]
     pub(crate) sender_bound: Option<usize>,
 
-    /// The public bound on the length of the sender's items
-    #[arg(help_heading = HEADING, long, value_name = "B", default_value = "256")]
+    /// The public bound on the length of the sender's items [default: 256]
+    #[arg(help_heading = HEADING, long, value_name = "B")]
     #[arg(value_parser = size::up_to(upsu_sets::MAX_ITEM_BYTES))]
-    pub(crate) max_item_bytes: usize,
+    pub(crate) max_item_bytes: Option<usize>,
 
     /// The public bound on the length of an item's labels together [default: 256 with --label, and
     /// otherwise no labels]
@@ -73,6 +73,11 @@ pub(crate) struct Parameters {
 }
 
 impl Parameters {
+    /// The bound on the length of the sender's items.
+    pub(crate) fn max_item_bytes(&self) -> usize {
+        self.max_item_bytes.unwrap_or(Config::for_sizes(1, 1).max_item_bytes)
+    }
+
     /// The configuration for sets of these sizes.
     pub(crate) fn config(&self, receiver: usize, sender: usize) -> anyhow::Result<Config> {
         let mut config = Config::for_sizes(receiver, sender);
@@ -85,7 +90,7 @@ impl Parameters {
         }
         (config.field, config.security) = (self.field, self.security);
         config.statistical_security = self.statistical_security;
-        config.max_item_bytes = self.max_item_bytes;
+        config.max_item_bytes = self.max_item_bytes();
         if let Some(bytes) = self.max_label_bytes {
             config = config.with_labels(bytes);
         }

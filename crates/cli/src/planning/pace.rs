@@ -22,13 +22,15 @@ pub(crate) enum Delivery {
     ByFile,
     /// To a server, which holds its acknowledgement back.
     ToServer,
+    /// To a server with a store, whose set is prepared, and which acknowledges before Union.
+    ToStore,
 }
 
 impl Delivery {
-    /// The plan of `--protocol auto`. A sender in another process may be of an earlier release.
+    /// The plan of `--protocol auto`. Without a store, a sender in another process may be of an earlier release.
     pub(crate) fn auto(self, config: &Config, link: Link) -> Result<Plan, upsu::Error> {
         match self {
-            Self::Direct => Plan::auto(config, link, memory_limit()),
+            Self::Direct | Self::ToStore => Plan::auto(config, link, memory_limit()),
             Self::ByFile | Self::ToServer => upsu::compat::auto(config, link, memory_limit()),
         }
     }
@@ -93,7 +95,7 @@ impl Pace {
     fn wait(&self, plan: &Plan, delivery: Delivery) -> f64 {
         let [work, traffic] = self.seconds(plan, delivery);
         match delivery {
-            Delivery::Direct | Delivery::ByFile => work + traffic,
+            Delivery::Direct | Delivery::ByFile | Delivery::ToStore => work + traffic,
             Delivery::ToServer => {
                 // Union runs during the hold.
                 work - plan.expected_seconds().union + traffic + hold_time(plan).as_secs_f64()
@@ -103,14 +105,16 @@ impl Pace {
 
     /// The parties' work with their files, and the link's.
     fn seconds(&self, plan: &Plan, delivery: Delivery) -> [f64; 2] {
-        let rounds = match delivery {
-            Delivery::Direct | Delivery::ByFile => Plan::ROUNDS_WITH_SETUP,
-            Delivery::ToServer => ROUNDS_OVER_TCP,
+        let steps = plan.expected_seconds();
+        let files = FILE_SECONDS_PER_ITEM * plan.config().receiver_bound as f64;
+        let (work, rounds) = match delivery {
+            Delivery::Direct | Delivery::ByFile => (steps.total() + files, Plan::ROUNDS_WITH_SETUP),
+            // A server has read its set beforehand, and writes the union during the hold.
+            Delivery::ToServer => (steps.total(), ROUNDS_OVER_TCP),
+            // The request and its answer are two more rounds.
+            Delivery::ToStore => (steps.total() - steps.prepare - steps.union, ROUNDS_OVER_TCP + 2),
         };
-        let traffic = self.link.seconds_in_rounds(plan.report().bytes.total(), rounds);
-        // A server has read its set beforehand, and writes the union during the hold.
-        let items = if delivery == Delivery::ToServer { 0 } else { plan.config().receiver_bound };
-        [plan.expected_seconds().total() + FILE_SECONDS_PER_ITEM * items as f64, traffic]
+        [work, self.link.seconds_in_rounds(plan.report().bytes.total(), rounds)]
     }
 }
 

@@ -7,11 +7,12 @@ use std::str::FromStr;
 
 use anyhow::{Context, ensure};
 use upsu::{Config, Error, LheKind, MemoryShortage, Plan, Protocol, Schedule};
-use upsu_net::{Limits, memory_limit};
+use upsu_net::{DEFAULT_SENDER_BOUND, Limits, ROOM_FOR_SENDERS, memory_limit};
 
 use super::options::{HEADING, Parameters};
 use super::{Delivery, Pace, explain, warn_if_toy};
 use crate::circuits::{self, Choices, Circuit};
+use crate::terminal::warn;
 use crate::{Usage, labels};
 
 /// No plan is nearly so long.
@@ -54,9 +55,9 @@ impl FromStr for Wanted {
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct Planning {
-    /// 1: F.BSMEv; 2: mod_F with L.MEv; 3: F.MEv; auto: the best for the sizes and the link
-    #[arg(help_heading = HEADING, long, value_name = "1|2|3|auto", default_value = "1")]
-    protocol: Wanted,
+    /// 1: F.BSMEv; 2: mod_F with L.MEv; 3: F.MEv; auto: the best for the sizes and the link [default: 1]
+    #[arg(help_heading = HEADING, long, value_name = "1|2|3|auto")]
+    protocol: Option<Wanted>,
 
     /// The tuned circuit, the paper's, Protocol 2's without products, the paper's in slots, or Protocol 2's
     /// with the fewest bytes [default: fast]
@@ -93,9 +94,36 @@ impl Planning {
         self.plan.as_deref().map(|path| ("--plan", path))
     }
 
+    /// The help of one of these options, in a command whose sender is another process.
+    pub(crate) fn help_for_two_parties(option: clap::Arg) -> clap::Arg {
+        let help = match option.get_id().as_str() {
+            "protocol" => {
+                "1: F.BSMEv; 2: mod_F with L.MEv; 3: F.MEv; auto: the best for the sizes and the link [default: \
+                 auto with --store, and otherwise 1]"
+            }
+            "sender_bound" => {
+                "The public bound on a sender's set [default: the store's, or else 4096]"
+            }
+            "max_item_bytes" => {
+                "The public bound on the length of a sender's items [default: the store's, or else 256]"
+            }
+            "max_label_bytes" => {
+                "With --store: the public bound on the length of an item's labels together [default: the store's, \
+                 or else 256]"
+            }
+            _ => return option,
+        };
+        option.help(help)
+    }
+
     /// Refuses what is wrong whatever the sets are.
     pub(crate) fn open(&self) -> anyhow::Result<Planner<'_>> {
-        if matches!(self.protocol, Wanted::Auto) && self.schedule.is_some() {
+        self.open_for(Delivery::Direct)
+    }
+
+    /// The same for any way in which Map may arrive.
+    pub(crate) fn open_for(&self, delivery: Delivery) -> anyhow::Result<Planner<'_>> {
+        if matches!(self.protocol, Some(Wanted::Auto)) && self.schedule.is_some() {
             return Err(
                 Usage("--protocol auto picks the schedule; leave out --schedule".into()).into()
             );
@@ -103,22 +131,18 @@ impl Planning {
         let load =
             |path| self.load(path).with_context(|| format!("--plan {}", Path::display(path)));
         let saved = self.plan.as_deref().map(load).transpose()?;
-        Ok(Planner {
-            options: self,
-            parameters: self.parameters.clone(),
-            saved,
-            delivery: Delivery::Direct,
-        })
+        Ok(Planner { options: self, parameters: self.parameters.clone(), saved, delivery })
     }
 
-    /// The same for a receiver whose sender is another process. It stores items alone.
+    /// The same for a receiver without a store whose sender is another process. It keeps items alone.
     pub(crate) fn open_apart(&self, delivery: Delivery) -> anyhow::Result<Planner<'_>> {
-        let planner = Planner { delivery, ..self.open()? };
+        let planner = self.open_for(delivery)?;
         let has_payloads = planner.saved().is_some_and(|saved| saved.max_payload_bytes.is_some());
         if has_payloads || self.parameters.max_label_bytes.is_some() {
-            return Err(
-                Usage("--max-label-bytes, or a plan with it, is for `upsu run`".into()).into()
-            );
+            return Err(Usage(
+                "--max-label-bytes, or a plan with it, is for `upsu run` or for --store".into(),
+            )
+            .into());
         }
         Ok(planner)
     }
@@ -155,7 +179,7 @@ impl Planner<'_> {
 
     /// The bound on the length of the sender's items.
     pub(crate) fn max_item_bytes(&self) -> usize {
-        self.saved().map_or(self.parameters.max_item_bytes, |saved| saved.max_item_bytes)
+        self.saved().map_or(self.parameters.max_item_bytes(), |saved| saved.max_item_bytes)
     }
 
     /// Makes room for labels, and returns the bound on their bytes.
@@ -193,12 +217,56 @@ impl Planner<'_> {
         Ok(plan.clone())
     }
 
+    /// Takes a store's bounds, but for those that an option raises.
+    pub(crate) fn keep_bounds(&mut self, stored: &Config) {
+        let parameters = &mut self.parameters;
+        for (option, given, stored) in [
+            ("--receiver-bound", &mut parameters.receiver_bound, stored.receiver_bound),
+            ("--sender-bound", &mut parameters.sender_bound, stored.sender_bound),
+            ("--max-item-bytes", &mut parameters.max_item_bytes, stored.max_item_bytes),
+            (
+                "--max-label-bytes",
+                &mut parameters.max_label_bytes,
+                stored.max_label_bytes().unwrap_or(0),
+            ),
+        ] {
+            if let Some(lower) = given.filter(|&given| given < stored) {
+                warn(format_args!("{option} {lower} is below the store's {stored}, which stays"));
+            }
+            *given = (*given).max(Some(stored));
+        }
+    }
+
+    /// The plan for the largest sender of a store whose list has so many items.
+    pub(crate) fn plan_for_store(mut self, list_len: usize) -> anyhow::Result<Plan> {
+        self.expect_labels()?;
+        let sender = self.sender_bound().unwrap_or(DEFAULT_SENDER_BOUND);
+        let needed = list_len + sender;
+        let receiver = self.receiver_bound().unwrap_or(list_len + ROOM_FOR_SENDERS * sender);
+        ensure!(
+            needed <= receiver,
+            "there is no room: the list has {list_len} items, and one sender with {sender} might not fit the \
+             bound of {receiver}. Give --receiver-bound {} or more",
+            needed.next_power_of_two()
+        );
+        self.search(receiver, sender)
+    }
+
     fn search(&self, receiver: usize, sender: usize) -> anyhow::Result<Plan> {
         let Planning { protocol, schedule, lhe, ref pace, .. } = *self.options;
         let mut config = self.parameters.config(receiver, sender)?;
         warn_if_toy(&config);
         config.lhe = lhe;
-        let plan = match protocol {
+        let has_store = self.delivery == Delivery::ToStore;
+        if has_store {
+            config = config.with_guard();
+        }
+        let usual = if has_store && schedule.is_none() {
+            Wanted::Auto
+        } else {
+            Wanted::Named(Protocol::One)
+        };
+        let plan = match protocol.unwrap_or(usual) {
             Wanted::Auto => self.delivery.auto(&config, pace.link),
             Wanted::Named(protocol) => {
                 let circuit = schedule.unwrap_or(Circuit::Ours(Schedule::Fast));

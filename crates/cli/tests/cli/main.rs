@@ -11,6 +11,8 @@ mod peers;
 mod planning;
 mod run;
 mod steps;
+#[cfg(unix)]
+mod store;
 
 use std::fs;
 use std::io::{BufRead, BufReader};
@@ -105,6 +107,13 @@ impl Process {
             }
         }
         panic!("it did not say {words:?}: {said}");
+    }
+
+    /// The most memory that it has had. Only Linux tells.
+    fn peak_kilobytes(&self) -> u64 {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        let mut words = status.split_whitespace().skip_while(|&word| word != "VmHWM:");
+        words.nth(1).unwrap().parse().unwrap()
     }
 
     fn status(&mut self) -> Option<i32> {

@@ -152,32 +152,58 @@ fn a_sender_refuses_terms_that_it_cannot_meet() {
     folder.write("many", "a\nb\nc\nd\ne\n");
     folder.write("long", "# one over\nzz\n123456789\n");
     let (mut server, address) = serve(&folder, &format!("{SMALL} --max-item-bytes 8"));
-    for (line, words) in [
-        (send("y", &address).replace("toy", "128"), "--security toy"),
-        (send("y", &address) + " --items caseless", "--items text"),
-        (send("many", &address), "--sender-bound is 4"),
-        (send("long", &address), "line 3: the item has 9 bytes, but the server's --max-item-bytes"),
-        (send("y", &address) + " --max-memory 1000", "--max-memory"),
-        (send("y", &address) + " --max-traffic 1000", "--max-traffic"),
+    folder.write("table", "name,note\nplum,ripe\n");
+    for (line, words, logged) in [
+        (send("y", &address).replace("toy", "128"), "--security toy", "it asks for --security 128"),
+        (send("y", &address) + " --items caseless", "--items text", "it uses --items caseless"),
+        (send("many", &address), "--sender-bound is 4", "it needs a larger --sender-bound"),
+        (
+            send("y", &address) + " --sender-bound 5",
+            "the server's is 4",
+            "it needs a larger --sender-bound",
+        ),
+        (
+            send("long", &address),
+            "line 3: the item has 9 bytes, but the server's --max-item-bytes",
+            "it needs a larger --max-item-bytes",
+        ),
+        (
+            send("table", &address) + " --column name --label note",
+            "no labels",
+            "it has labels, which need --store",
+        ),
+        (
+            send("y", &address) + " --max-memory 1000",
+            "--max-memory",
+            "the plan is over its --max-memory",
+        ),
+        (
+            send("y", &address) + " --max-traffic 1000",
+            "--max-traffic",
+            "the plan is over its --max-traffic",
+        ),
     ] {
         folder.expect(&line, 1, &["nothing was sent", words]);
-        server.says("did not take up the announcement");
+        assert_eq!(server.says("did not take up the announcement: it declined, and says:"), logged);
     }
     assert_still_serves(&folder, &address);
 }
 
 #[test]
-fn a_sender_says_nothing_to_a_server_that_makes_no_sense() {
+fn a_sender_says_only_why_it_declines_and_nothing_to_a_server_that_makes_no_sense() {
     let (folder, (listener, address)) = (folder(), listen());
     let other_rule = include_bytes!("../fixtures/announcement-v1.bin");
-    for (announcement, words) in
-        [(&b"garbage"[..], "not an announcement"), (other_rule, "--items ip")]
-    {
+    for (announcement, words, notice) in [
+        (&b"garbage"[..], "not an announcement", None),
+        (other_rule, "--items ip", Some(b"UREF\x01it uses --items text")),
+    ] {
         let mut sender = folder.spawn(&send("y", &address));
         let mut server = Peer::accept(&listener);
         server.send(announcement);
+        notice.into_iter().for_each(|notice| assert_eq!(server.receive(), notice));
+        assert!(server.rest().is_empty());
         sender.says(words);
-        assert_eq!((server.rest(), sender.status()), (vec![], Some(1)));
+        assert_eq!(sender.status(), Some(1));
     }
 }
 
@@ -318,12 +344,7 @@ fn fifty_senders_leave_the_memory_flat() {
     let take = |senders: std::ops::Range<usize>| {
         senders.for_each(|i| drop(Peer::connect(&address).unite(&[format!("{i:02}").as_bytes()])));
         // Only Linux tells the memory; elsewhere the union alone is checked.
-        cfg!(target_os = "linux").then(|| {
-            let status = std::fs::read_to_string(format!("/proc/{}/status", server.child.id()));
-            let status = status.unwrap();
-            let mut words = status.split_whitespace().skip_while(|&word| word != "VmHWM:");
-            words.nth(1).unwrap().parse::<u64>().unwrap()
-        })
+        cfg!(target_os = "linux").then(|| server.peak_kilobytes())
     };
     if let Some((early, late)) = take(0..10).zip(take(10..50)) {
         assert!(late < early + 3000, "from {early} kB to {late} kB");

@@ -7,14 +7,13 @@ use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{LazyLock, mpsc};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use jiff::Timestamp;
 use upsu_net::Event;
 use upsu_sets::wording::printable;
 
-use crate::network;
 use crate::terminal::tell;
+use crate::{network, store, time};
 
 /// How long an event waits for its line to be written.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -45,6 +44,8 @@ pub(crate) fn hear(heard: Event<'_>) {
         Event::NotAcknowledged(sender, cause) => {
             event(format_args!("{sender}: not acknowledged: {cause}"))
         }
+        Event::CaughtUp { sender, new_items, .. } => event(network::caught_up(sender, new_items)),
+        Event::Evaluated { .. } => store::progress_line(&heard).into_iter().for_each(event),
         other => network::show(other),
     }
 }
@@ -81,7 +82,7 @@ impl Log {
     }
 }
 
-/// The time in UTC, to the second, as in `2026-12-31T23:59:59Z`.
+/// The time, as a line of the log starts with it.
 pub(crate) fn now() -> String {
-    format!("{:.0}", Timestamp::now())
+    time::print(SystemTime::now())
 }

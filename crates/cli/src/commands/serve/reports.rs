@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use upsu::{Plan, Report};
+use upsu::Report;
 use upsu_net::Stored;
 use upsu_sets::output::{Access, Output, unused_name};
 
@@ -54,8 +54,8 @@ impl Reports {
     }
 
     /// Writes the report of a union that has just been stored.
-    pub(crate) fn write(&self, plan: &Plan, stored: Stored<'_>) -> Result<(), upsu_sets::Error> {
-        let Stored { sender, new_items, seconds, .. } = stored;
+    pub(crate) fn write(&self, stored: Stored<'_>) -> Result<(), upsu_sets::Error> {
+        let Stored { sender, plan, new_items, seconds, .. } = stored;
         let (name, time) = (sender.name(), log::now());
         let mut report = plan.report();
         (report.new_items, report.seconds) = (Some(new_items), Some(seconds));

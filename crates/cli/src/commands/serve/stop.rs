@@ -1,6 +1,7 @@
-//! A clean stop on SIGTERM or SIGHUP.
+//! A clean stop on SIGTERM, and on SIGHUP unless that asks for the list to be read again.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::mpsc::SyncSender;
 use std::sync::{Arc, Weak};
 
 use upsu_net::Gate;
@@ -17,10 +18,19 @@ struct State {
 }
 
 impl Stop {
-    /// Starts to watch for the signals, where there are signals.
-    pub(super) fn on_signals(gate: Gate, outputs: Vec<Output>, once: bool) -> anyhow::Result<Self> {
+    /// Starts to watch for the signals, where there are signals. If there is a channel for a `hangup`, SIGHUP
+    /// goes there and stops nothing.
+    pub(super) fn on_signals(
+        gate: Gate,
+        outputs: Vec<Output>,
+        once: bool,
+        hangup: Option<SyncSender<()>>,
+    ) -> anyhow::Result<Self> {
         let state = Arc::new(State { outputs, owes_union: once.into() });
-        anyhow::Context::context(watch(gate, Arc::downgrade(&state)), "cannot watch for signals")?;
+        anyhow::Context::context(
+            watch(gate, Arc::downgrade(&state), hangup),
+            "cannot watch for signals",
+        )?;
         Ok(Self(state))
     }
 
@@ -31,12 +41,19 @@ impl Stop {
 }
 
 #[cfg(unix)]
-fn watch(gate: Gate, state: Weak<State>) -> std::io::Result<()> {
+fn watch(gate: Gate, state: Weak<State>, hangup: Option<SyncSender<()>>) -> std::io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGTERM};
-    let hangup = (!may_be_ignored(SIGHUP)).then_some(SIGHUP);
-    let mut signals = signal_hook::iterator::Signals::new([SIGTERM].into_iter().chain(hangup))?;
+    let watched = (hangup.is_some() || !may_be_ignored(SIGHUP)).then_some(SIGHUP);
+    let mut signals = signal_hook::iterator::Signals::new([SIGTERM].into_iter().chain(watched))?;
     let wait = move || {
-        let name = signals.forever().next().and_then(signal_hook::low_level::signal_name);
+        let stops = |&signal: &i32| match &hangup {
+            Some(hangup) if signal == SIGHUP => {
+                let _ = hangup.try_send(());
+                false
+            }
+            _ => true,
+        };
+        let name = signals.forever().find(stops).and_then(signal_hook::low_level::signal_name);
         let _no_union_from_now_on = gate.close();
         // Without a state the command is ending by itself.
         if let Some(state) = state.upgrade() {
@@ -49,7 +66,7 @@ fn watch(gate: Gate, state: Weak<State>) -> std::io::Result<()> {
 }
 
 #[cfg(not(unix))]
-fn watch(_: Gate, _: Weak<State>) -> std::io::Result<()> {
+fn watch(_: Gate, _: Weak<State>, _: Option<SyncSender<()>>) -> std::io::Result<()> {
     Ok(())
 }
 

@@ -1,10 +1,11 @@
-//! `upsu step`: the five steps as commands, whose messages are files.
+//! `upsu step`: the steps as commands, whose messages are files.
 
 mod receiver;
 mod sender;
 mod show;
+mod with_store;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use upsu_net::steps::{Party, Step, Written};
 
@@ -14,7 +15,16 @@ use crate::{circuits, network, size};
 /// Take one step of a union whose messages travel as files
 #[derive(clap::Args)]
 #[command(after_help = "Example, in which the receiver and the sender take turns:
-  upsu secret team.secret
+  upsu secret alice
+  upsu step request --set small.txt --state s --secret alice --out 0.msg
+  upsu step setup   --set large.txt --store upsu.db --secret alice --in 0.msg --out 1.msg
+  upsu step encode  --state s       --secret alice --in 1.msg --out 2.msg
+  upsu step reduce  --store upsu.db --secret alice --in 2.msg --out 3.msg
+  upsu step map     --state s       --secret alice --in 3.msg --out 4.msg
+  upsu step union   --store upsu.db --secret alice --in 4.msg
+  upsu export       --store upsu.db --out union.txt
+
+Without a store the receiver starts, and a sender that cheats can learn about its set:
   upsu step setup  --set large.txt --state r --secret team.secret --out 1.msg
   upsu step encode --set small.txt --state s --secret team.secret --in 1.msg --out 2.msg
   upsu step reduce --set large.txt --state r --secret team.secret --in 2.msg --out 3.msg
@@ -29,6 +39,7 @@ pub(crate) struct Args {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    Request(sender::RequestArgs),
     Setup(receiver::SetupArgs),
     Encode(sender::EncodeArgs),
     Reduce(receiver::ReduceArgs),
@@ -40,6 +51,7 @@ enum Command {
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     match &args.command {
+        Command::Request(args) => sender::request(args),
         Command::Setup(args) => receiver::setup(args),
         Command::Encode(args) => sender::encode(args),
         Command::Reduce(args) => receiver::reduce(args),
@@ -49,7 +61,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
 }
 
-/// The files of every step.
+/// The files of every step of a party that has a state.
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 struct Files {
@@ -67,6 +79,10 @@ struct Files {
 }
 
 impl Files {
+    fn new(state: &Path, secret: &Path, out: &Path) -> Self {
+        Self { state: state.into(), secret: secret.into(), out: out.into() }
+    }
+
     fn party(&self) -> Party {
         let mut party = Party::new(&self.state, &self.secret);
         party.circuits = circuits::added().to_vec();
@@ -75,16 +91,14 @@ impl Files {
     }
 
     /// Says what to do with the message, and with the state.
-    fn tell_written(&self, Written { step, bytes, .. }: Written) {
-        let (out, next) = (self.out.display(), step.next().unwrap_or(Step::Union));
-        let (size, other) = (size::bytes(bytes), next.party());
-        tell(format_args!("Send {out} ({size}) to the {other}, who gives it to {next}."));
-        match step.next_own() {
+    fn tell_written(&self, written: Written) {
+        tell_to_send(&self.out, written);
+        match written.step.next_own() {
             Some(own) => tell(format_args!(
                 "Keep {} to yourself. Give the answer to {own}.",
                 self.state.display()
             )),
-            None => self.tell_wiped(step),
+            None => self.tell_wiped(written.step),
         }
     }
 
@@ -92,4 +106,11 @@ impl Files {
         let (party, state) = (step.party(), self.state.display());
         tell(format_args!("That was the {party}'s last step, and {state} is wiped."));
     }
+}
+
+/// Says what to do with the message in the file `out`.
+fn tell_to_send(out: &Path, Written { step, bytes, .. }: Written) {
+    let (out, next) = (out.display(), step.next().unwrap_or(Step::Union));
+    let (size, other) = (size::bytes(bytes), next.party());
+    tell(format_args!("Send {out} ({size}) to the {other}, who gives it to {next}."));
 }

@@ -28,7 +28,7 @@ fn shorten(chain: &mut Value, path: &str) {
 }
 
 #[test]
-fn a_sender_refuses_an_edited_plan_with_its_cause_and_says_nothing() {
+fn a_sender_refuses_an_edited_plan_with_its_cause_and_says_no_more_than_that() {
     let (folder, (listener, address)) = (folder(), listen());
     let refuses = |cause: &str, edit: fn(&mut Value)| {
         let mut plan = stored_plan();
@@ -37,9 +37,10 @@ fn a_sender_refuses_an_edited_plan_with_its_cause_and_says_nothing() {
         let mut server = Peer::accept(&listener);
         server.send(HEADER);
         server.send(plan.to_string().as_bytes());
+        assert!(server.receive().starts_with(b"UREF\x01it "), "{cause}");
+        assert!(server.rest_of_messages().is_empty(), "{cause}");
         let said = sender.says("nothing was sent");
         assert!(said.contains(cause), "{said}");
-        assert!(server.rest_of_messages().is_empty(), "{cause}");
         assert_eq!(sender.status(), Some(1));
     };
     refuses("is insecure at ring dimension", |plan| {
