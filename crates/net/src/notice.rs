@@ -2,12 +2,16 @@
 //!
 //! It is `UREF`, the version, and a sentence in UTF-8.
 
+use std::time::Duration;
+
 use upsu_sets::wording::printable;
 
 use crate::channel::Channel;
 
 const START: &[u8] = b"UREF\x01";
 const MAX_BYTES: usize = 1024;
+/// How long the other party gets to read a notice and hang up. Nothing is lost with a notice.
+const LINGER: Duration = Duration::from_secs(1);
 
 /// The other party's reason. Its control characters are escaped.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -29,7 +33,7 @@ fn to_bytes(reason: &str) -> Vec<u8> {
 /// Tells the other party `reason`, if it still listens, and ends the connection.
 pub(crate) fn decline(mut channel: Channel, reason: &str) {
     if channel.send(&to_bytes(reason)).is_ok() {
-        channel.close();
+        channel.close_within(LINGER);
     }
 }
 

@@ -214,9 +214,15 @@ impl Channel {
     ///
     /// Dropping a channel with keep-alives unread resets the connection, which can discard the
     /// message that is still on its way.
-    pub(crate) fn close(mut self) {
+    pub(crate) fn close(self) {
+        let silence = self.socket.silence;
+        self.close_within(silence);
+    }
+
+    /// The same with another limit on the wait.
+    pub(crate) fn close_within(mut self, patience: Duration) {
         self.socket.shut_down(Shutdown::Write);
-        self.socket.allow(Some(self.socket.silence));
+        self.socket.allow(Some(patience));
         let _ = io::copy(&mut self.socket, &mut io::sink());
     }
 
