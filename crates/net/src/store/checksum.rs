@@ -28,7 +28,7 @@ impl Changes {
         for table in TABLES {
             let select = db.prepare(&format!("SELECT * FROM {table}"))?;
             let [old, new] = ["OLD", "NEW"].map(|row| {
-                let columns = select.column_names().into_iter().map(|name| format!("{row}.{name}"));
+                let columns = select.column_names().map(|name| format!("{row}.{name}"));
                 format!("SELECT flip({});", columns.collect::<Vec<_>>().join(", "))
             });
             db.execute_batch(&format!(
@@ -80,7 +80,8 @@ pub(super) fn computed(db: &Connection) -> rusqlite::Result<i64> {
 
 /// The first 8 bytes of the BLAKE3 hash of the values, each after its type and its length.
 fn hash<'a>(values: impl Iterator<Item = ValueRef<'a>>) -> i64 {
-    let mut hasher = blake3::Hasher::new();
+    // The hash of a short row is much faster in one piece.
+    let mut row = Vec::with_capacity(256);
     for value in values {
         let (kind, bytes): (u8, &[u8]) = match value {
             ValueRef::Null => (0, &[]),
@@ -89,8 +90,10 @@ fn hash<'a>(values: impl Iterator<Item = ValueRef<'a>>) -> i64 {
             ValueRef::Text(text) => (3, text),
             ValueRef::Blob(blob) => (4, blob),
         };
-        hasher.update(&[kind]).update(&(bytes.len() as u32).to_le_bytes()).update(bytes);
+        row.push(kind);
+        row.extend((bytes.len() as u32).to_le_bytes());
+        row.extend_from_slice(bytes);
     }
-    let hash = hasher.finalize();
+    let hash = blake3::hash(&row);
     i64::from_le_bytes(std::array::from_fn(|i| hash.as_bytes()[i]))
 }
