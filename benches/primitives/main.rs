@@ -4,6 +4,7 @@ mod bgv;
 #[path = "../common.rs"]
 mod common;
 mod field;
+mod guard;
 mod ntt;
 mod paillier;
 mod sets;
@@ -22,6 +23,7 @@ fn main() {
         field::from_roots,
         bgv::operations,
         paillier::operations,
+        guard::operations,
         sets::files,
     ]);
 }
