@@ -40,7 +40,7 @@ pub(crate) struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     Request(sender::RequestArgs),
-    Setup(receiver::SetupArgs),
+    Setup(Box<receiver::SetupArgs>),
     Encode(sender::EncodeArgs),
     Reduce(receiver::ReduceArgs),
     Map(sender::MapArgs),
