@@ -73,7 +73,8 @@ impl Plan {
     /// The choice goes by this machine's back end and threads, so the other party needs the plan
     /// [as JSON](Self::to_json). If that party may be of an earlier release, call
     /// [`compat::auto`](crate::compat::auto). The choice is often Protocol 2, whose schedules
-    /// [`Reciprocal`](Schedule::Reciprocal), linear and fast show the receiver's set to a sender that cheats.
+    /// [`Reciprocal`](Schedule::Reciprocal), linear and fast show the receiver's set to a sender that cheats,
+    /// unless the plan has the [guard](crate::guard).
     pub fn auto(config: &Config, link: Link, memory_bytes: u64) -> Result<Self, Error> {
         auto::choose(config, link, memory_bytes, |_| true)
     }
