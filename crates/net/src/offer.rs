@@ -28,13 +28,15 @@ impl<'a> Offer<'a> {
     /// The items of a set, unless it [may be misread](Set::approve).
     pub(crate) fn of(set: &'a Set, bound: Option<usize>) -> anyhow::Result<Self> {
         set.approve()?;
-        let (len, label_names) = (set.packed().len(), set.label_names().to_vec());
+        let name = |header: &String| header.replace(char::is_control, " ");
+        let (len, label_names) =
+            (set.packed().len(), Vec::from_iter(set.label_names().iter().map(name)));
         if let Some(bound) = bound {
             ensure!(len <= bound, "the set has {len} items, but --sender-bound is {bound}");
         }
         ensure!(
             TokenRequest::holds_names(&label_names),
-            "--label takes up to {MAX_LABELS} columns, whose names have up to {MAX_NAME_BYTES} bytes"
+            "--label takes up to {MAX_LABELS} columns, whose names have up to {MAX_NAME_BYTES} bytes together"
         );
         let entry = |item: &[u8]| Labelled::new(item, set.labels(item).to_vec());
         let entries = set.packed().iter().map(|item| entry(item.as_ref())).collect();

@@ -10,11 +10,12 @@ use upsu_sets::ItemRule;
 const MAGIC: [u8; 4] = *b"UREQ";
 const VERSION: u8 = 1;
 /// The most labels that an item may have.
-pub(crate) const MAX_LABELS: usize = 64;
-/// The most bytes of one label's name.
-pub(crate) const MAX_NAME_BYTES: usize = 256;
+pub(crate) const MAX_LABELS: usize = 32;
+/// The most bytes of their names together. The store keeps the names with each item.
+pub(crate) const MAX_NAME_BYTES: usize = 512;
 /// Room for all but the blinded elements.
-const HEAD_BYTES: usize = 1024 + MAX_LABELS * (size_of::<u64>() + MAX_NAME_BYTES);
+const HEAD_BYTES: usize = 256 + MAX_LABELS * size_of::<u64>() + MAX_NAME_BYTES;
+/// RFC 9497 fixes it.
 const ELEMENT_BYTES: usize = 32;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -44,7 +45,7 @@ pub(crate) enum RequestError {
     Rule { theirs: ItemRule, ours: ItemRule },
     #[error(
         "the sender's bound is {bound}, and the store's --sender-bound is {most}; raise that, or have the \
-         sender give --sender-bound {most}"
+         sender start again with a new --state and --sender-bound {most}"
     )]
     Bound { bound: usize, most: usize },
 }
@@ -57,7 +58,8 @@ impl TokenRequest {
 
     /// Whether labels of these names can be sent.
     pub(crate) fn holds_names(names: &[String]) -> bool {
-        names.len() <= MAX_LABELS && names.iter().all(|name| name.len() <= MAX_NAME_BYTES)
+        let all = names.concat();
+        names.len() <= MAX_LABELS && all.len() <= MAX_NAME_BYTES && !all.contains(char::is_control)
     }
 
     /// Fails unless a receiver with this rule and these `largest` bounds can answer.
@@ -132,12 +134,15 @@ mod tests {
             TokenRequest { bound: 0, ..usual() },
             TokenRequest { bound: usize::MAX, ..usual() },
             TokenRequest { label_names: vec![String::new(); MAX_LABELS + 1], ..usual() },
-            TokenRequest { label_names: vec!["n".repeat(MAX_NAME_BYTES + 1)], ..usual() },
+            TokenRequest { label_names: vec!["n".repeat(MAX_NAME_BYTES), "n".into()], ..usual() },
+            TokenRequest { label_names: vec!["\0".into()], ..usual() },
         ] {
             assert_eq!(error(&malformed.to_bytes()), RequestError::Malformed);
         }
-        let longest =
-            TokenRequest { label_names: vec!["n".repeat(MAX_NAME_BYTES); MAX_LABELS], ..usual() };
+        let longest = TokenRequest {
+            label_names: vec!["n".repeat(MAX_NAME_BYTES / MAX_LABELS); MAX_LABELS],
+            ..usual()
+        };
         assert!(longest.to_bytes().len() <= TokenRequest::longest(4));
     }
 }
