@@ -34,9 +34,24 @@ pub(crate) struct Keeping {
     #[arg(help_heading = HEADING, long, value_name = "N", requires = "store")]
     #[arg(value_parser = size::parse::<u64>)]
     budget: Option<u64>,
+
+    /// Take --set even if it has lost most of the list's items, as a file that is cut short or misread would
+    #[arg(help_heading = HEADING, long, requires = "store")]
+    trust_list: bool,
 }
 
+/// What to say to whoever gives the options of a receiver without a store.
+pub(crate) const NO_OUT: &str = "with --store there is no --out and no --new-only: `upsu export` writes the union \
+or the new items, and --take-up FILE in `upsu serve` or `upsu step setup` adds the items of an earlier --out";
+
 impl Keeping {
+    /// Those of the store, which tells the `observer` what happens.
+    pub(crate) fn options(&self, observer: &Observer) -> StoreOptions {
+        let mut options = options(observer);
+        options.trusts_list = self.trust_list;
+        options
+    }
+
     /// The files that no output may replace, each with its option.
     pub(crate) fn files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
         let files = [("--store", &self.store), ("--take-up", &self.take_up)];
@@ -58,8 +73,9 @@ impl Keeping {
         }
         let mut planner = planning.open_for(Delivery::ToStore)?;
         // Without a list there is nothing to make a store from, and `open` says so.
-        let existing =
-            (path.exists() || set.is_none()).then(|| open(path, observer)).transpose()?;
+        let existing = (path.exists() || set.is_none())
+            .then(|| GuardedStore::open(path, self.options(observer)))
+            .transpose()?;
         if let Some(store) = &existing {
             if set.is_some() || reading.items != ItemRule::default() {
                 store.check_rule(reading.items)?;
@@ -74,7 +90,7 @@ impl Keeping {
             planner.plan_for_store(list.as_ref().map_or(0, |list| list.packed().len()))?;
         let mut store = match existing {
             Some(mut store) => store.raise_bounds(&largest).map(|()| store),
-            None => GuardedStore::create(path, reading.items, &largest, options(observer)),
+            None => GuardedStore::create(path, reading.items, &largest, self.options(observer)),
         }?;
         self.budget.map_or(Ok(()), |budget| store.set_budget(budget))?;
         match (list, earlier) {

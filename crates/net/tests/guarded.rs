@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Metadata, Subscriber};
 use upsu::{Config, Plan, Protocol, Schedule, Security, Step};
-use upsu_net::steps::{GuardedReceiver, Party};
+use upsu_net::steps::{GuardedReceiver, Party, Requested};
 use upsu_net::store::{GuardedStore, Selection, StoreOptions};
 use upsu_net::*;
 use upsu_sets::output::{Access, Output};
@@ -70,7 +70,9 @@ fn plan(receiver_bound: usize) -> Plan {
 }
 
 fn open(folder: &Path) -> GuardedStore {
-    GuardedStore::open(&folder.join("db"), StoreOptions::default()).unwrap()
+    let mut options = StoreOptions::default();
+    options.trusts_list = true;
+    GuardedStore::open(&folder.join("db"), options).unwrap()
 }
 
 /// A server whose list is `a b c d`.
@@ -152,14 +154,19 @@ impl Site {
         let [m0, m1, m2, m3, m4] = ["0", "1", "2", "3", "4"].map(|name| self.path(name));
         let out = |path| Output::open("--out", path, &[], Access::Update).unwrap();
         let keyring = Keyring::open(&self.path("alice"), &Observer::default()).unwrap();
-        let receiver = GuardedReceiver::new(open(self.folder.path()), keyring).unwrap();
+
         let (sender, mut limits) =
             (Party::new(self.path("state"), self.path("alice")), Limits::default());
         limits.security = Security::Toy;
 
         sender.request(&self.path("y"), &ReadOptions::default(), Some(4), &m0).unwrap();
-        assert_eq!(receiver.setup(&plan(64), &m0, &out(&m1)).unwrap_err().kind(), ErrorKind::Usage);
-        receiver.setup(&plan(32), &m0, &out(&m1)).unwrap();
+        let requested = Requested::read(&m0, &keyring).unwrap();
+        let receiver = GuardedReceiver::new(open(self.folder.path()), keyring).unwrap();
+        assert_eq!(
+            receiver.setup(&plan(64), &requested, &out(&m1)).unwrap_err().kind(),
+            ErrorKind::Usage
+        );
+        receiver.setup(&plan(32), &requested, &out(&m1)).unwrap();
         sender.encode_requested(&limits, &m1, &m2).unwrap();
         receiver.reduce(&m2, &out(&m3)).unwrap();
         sender.map(&m3, &m4).unwrap();

@@ -3,7 +3,7 @@
 use std::time::SystemTime;
 
 use upsu_net::store::{Forgotten, Selection};
-use upsu_sets::wording::counted;
+use upsu_sets::wording::{counted, printable};
 
 use crate::store::Existing;
 use crate::terminal::{tell, warn};
@@ -17,8 +17,9 @@ copy, such as an earlier export, then learns that this sender had an item of you
 #[command(after_help = format!("Examples:
   upsu forget --store upsu.db --older-than 90d
   upsu forget --store upsu.db --sender alice
+  upsu forget --store upsu.db --unions
 
-With both options, only the items that meet both are forgotten.
+With --older-than and --sender, only the items that meet both are forgotten.
 {WHAT_IT_REVEALS}"))]
 #[command(group = clap::ArgGroup::new("which").required(true).multiple(true))]
 pub(crate) struct Args {
@@ -32,10 +33,20 @@ pub(crate) struct Args {
     /// The items received from this sender, which is named after its secret's file
     #[arg(long, value_name = "NAME", group = "which")]
     sender: Option<String>,
+
+    /// Keep all items, and give up the unions by files that are under way: all, or those of --sender
+    #[arg(long, group = "which", conflicts_with = "older_than")]
+    unions: bool,
 }
 
 /// Runs the subcommand.
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    if args.unions {
+        let senders = args.store.open()?.give_up_unions(args.sender.as_deref())?;
+        tell(format_args!("Gave up {} under way", counted(senders.len() as u64, "union")));
+        senders.iter().for_each(|sender| tell(format_args!("  from {}", printable(sender))));
+        return Ok(());
+    }
     let mut selection = Selection::default();
     (selection.before, selection.sender) = (args.older_than, args.sender.clone());
     let Forgotten { removed, still_listed, unions_given_up, .. } =
@@ -49,13 +60,14 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         ));
     }
     if unions_given_up > 0 {
-        tell(format_args!(
-            "Gave up {} under way by files",
-            counted(unions_given_up as u64, "union")
-        ));
+        tell(format_args!("Gave up {} under way", counted(unions_given_up as u64, "union")));
     }
     if removed > 0 {
         warn(WHAT_IT_REVEALS);
+    } else if let (Some(sender), 0) = (&args.sender, still_listed + unions_given_up) {
+        warn(format_args!(
+            "nothing from {sender:?} was found; `upsu export --received --csv` shows the senders"
+        ));
     }
     Ok(())
 }

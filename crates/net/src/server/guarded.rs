@@ -19,7 +19,7 @@ use crate::store::GuardedStore;
 use crate::store::admission::Denial;
 use crate::store::database::StoreFault;
 use crate::store::settings::Revision;
-use crate::store::unions::{Concluded, Terms, UnionId};
+use crate::store::unions::{Agreement, Concluded, UnionId};
 use crate::{Error, Event, notice};
 
 /// How often an idle server looks for what other processes have changed in the store.
@@ -87,7 +87,8 @@ impl GuardedServer {
     ) -> Result<T, Error> {
         public(|| {
             loop {
-                // A set over the bound is for the next sender to hear of.
+                // An idle server keeps up with the store. If the set has passed the bound, it goes on all the same,
+                // and turns senders away.
                 if let Err(error) = self.current_set()
                     && !error.is::<Denial>()
                 {
@@ -126,12 +127,14 @@ impl GuardedServer {
         let Arrived { plan, label_names, key, receiver, mapped, meter } = arrived;
         let gate = self.options.gate.clone();
         let _no_stop_meanwhile = gate.close();
-        let terms = Terms { partner: &identity.partner(), plan: &plan, label_names: &label_names };
-        let id =
-            match channel.while_working(|| self.store.keep_map(&terms, &key, &receiver, &mapped)) {
-                Ok(id) => id,
-                Err(error) => return self.turn_away(channel, &identity, error).map(|()| None),
-            };
+        let agreement =
+            Agreement { partner: &identity.partner(), plan: &plan, label_names: &label_names };
+        let id = match channel
+            .while_working(|| self.store.keep_map(&agreement, &key, &receiver, &mapped))
+        {
+            Ok(id) => id,
+            Err(error) => return self.turn_away(channel, &identity, error).map(|()| None),
+        };
         drop((receiver, mapped));
         super::acknowledge(channel, &identity, &self.options.observer);
 
@@ -246,14 +249,13 @@ impl GuardedServer {
         if let Some(faults) = faults {
             self.options.observer.tell(Event::Dropped(sender, &faults));
         }
-        // If the set has changed in any other way, it keeps its old revision and will be prepared anew.
+        // Unless this union is all that has changed, the set keeps its old revision and is prepared anew.
         if let (Some((tokens, revision)), Some((set, own))) = (growth, &mut self.prepared)
             && revision.follows(*own)
-            && meter
-                .time(PartyStep::Prepare, || set.add(&tokens, plan.config().sender_bound))
-                .is_ok()
         {
-            *own = revision;
+            let bound = plan.config().sender_bound;
+            let added = meter.time(PartyStep::Prepare, || set.add(&tokens, bound));
+            *own = added.map_or(*own, |()| revision);
         }
         Ok(Some(on_stored(Stored { sender, plan, new_items, all_items, seconds: meter.seconds() })))
     }

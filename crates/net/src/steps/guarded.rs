@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use upsu::{Plan, Receiver, ReducedReceiver, SecretRng, Session};
 use upsu_sets::output::Output;
 
@@ -15,9 +15,9 @@ use crate::error::{Misuse, public};
 use crate::request::TokenRequest;
 use crate::server::keyring::Holder;
 use crate::store::GuardedStore;
-use crate::store::admission::Partner;
+use crate::store::admission::{Denial, Partner};
 use crate::store::by_files::{Letter, Progress, Stray};
-use crate::store::unions::{Concluded, Terms};
+use crate::store::unions::{Agreement, Concluded};
 use crate::{Error, Event, Keyring, memory_limit};
 
 /// A receiver that answers [requests](super::Party::request). Any number of unions may be under way, beside a
@@ -43,6 +43,23 @@ pub struct Joined {
     pub all_items: usize,
 }
 
+/// The request of a sender that holds a secret.
+pub struct Requested {
+    signed: Signed,
+    request: TokenRequest,
+}
+
+impl Requested {
+    /// Reads message 0. It needs no store, so a wrong file can be refused before that is changed.
+    pub fn read(input: &Path, keyring: &Keyring) -> Result<Self, Error> {
+        public(|| {
+            let signed = Signed::read(Step::Setup, input, keyring, None)?;
+            let [request] = signed.input.parts()?;
+            Ok(Self { request: TokenRequest::from_bytes(request)?, signed })
+        })
+    }
+}
+
 /// A message, and the holder of the secret that it was made with.
 struct Signed {
     input: Input,
@@ -51,6 +68,26 @@ struct Signed {
 }
 
 impl Signed {
+    /// Reads the message that `step` takes, with whichever secret it was made with. The `store` has the plan that
+    /// bounds its length.
+    fn read(
+        step: Step,
+        path: &Path,
+        keyring: &Keyring,
+        store: Option<&GuardedStore>,
+    ) -> anyhow::Result<Self> {
+        let holders = keyring.holders()?;
+        let secrets: Vec<_> = holders.iter().map(|holder| &holder.secret).collect();
+        let plan = |which: usize, answers: Digest| {
+            store.map(|store| store.plan_awaiting(&holders[which].partner(), answers)).transpose()
+        };
+        let circuits = store.map_or(&[][..], |store| &store.options().circuits);
+        let (message, name, which) = files::read_message(path, &secrets, circuits, plan)?;
+        OutOfTurn::check_taker(step, &message, path)?;
+        let (holder, partner) = (holders[which].clone(), holders[which].partner());
+        Ok(Self { input: Input { message, name }, holder, partner })
+    }
+
     fn letter(&self) -> Letter<'_> {
         Letter {
             partner: &self.partner,
@@ -74,30 +111,34 @@ impl GuardedReceiver {
         }
     }
 
-    /// Step 1: charges the request in `input` to its sender's budget, evaluates it, and writes that to `out`
+    /// Step 1: charges the request to its sender's budget, evaluates it, and writes that to `out`
     /// with the sender's plan. `largest` is a plan for [the store's bounds](GuardedStore::bounds).
-    pub fn setup(&self, largest: &Plan, input: &Path, out: &Output) -> Result<Written, Error> {
+    pub fn setup(
+        &self,
+        largest: &Plan,
+        requested: &Requested,
+        out: &Output,
+    ) -> Result<Written, Error> {
         public(|| {
             self.check_output(out)?;
             self.store.check_largest(largest)?;
-            let signed = self.read(Step::Setup, input)?;
-            let [request] = signed.input.parts()?;
-            let request = TokenRequest::from_bytes(request)?;
+            let Requested { signed, request } = requested;
             request.check(self.store.rule(), largest.config())?;
 
-            let TokenRequest { bound, label_names, blinded, rule } = &request;
+            let TokenRequest { bound, label_names, blinded, rule } = request;
             let plan = &largest.for_sender(*bound, !label_names.is_empty())?;
             self.tell(Event::Agreed(plan));
-            let terms = Terms { partner: &signed.partner, plan, label_names };
+            let agreement = Agreement { partner: &signed.partner, plan, label_names };
             let (session, rng) = (Session::for_plan(plan)?, SecretRng::from_os()?);
-            let opened = self.store.open_union(&signed.letter(), &terms, largest.config(), |key| {
-                let (receiver, setup) = Receiver::setup_guarded(&session, key, blinded, rng)?;
-                let parts = vec![Announcement::new(plan, *rule).to_bytes(), setup];
-                Ok(Progress {
-                    party: receiver.save()?,
-                    message: signed.answer(Step::Setup, parts)?,
-                })
-            });
+            let opened =
+                self.store.open_union(&signed.letter(), &agreement, largest.config(), |key| {
+                    let (receiver, setup) = Receiver::setup_guarded(&session, key, blinded, rng)?;
+                    let parts = vec![Announcement::new(plan, *rule).to_bytes(), setup];
+                    Ok(Progress {
+                        party: receiver.save()?,
+                        message: signed.answer(Step::Setup, parts)?,
+                    })
+                });
             let (message, is_repeat) = opened.with_context(|| signed.partner.name.clone())?;
             self.publish(Step::Setup, &message, is_repeat, out)
         })
@@ -107,7 +148,7 @@ impl GuardedReceiver {
     pub fn reduce(&self, input: &Path, out: &Output) -> Result<Written, Error> {
         public(|| {
             self.check_output(out)?;
-            let signed = self.read(Step::Reduce, input)?;
+            let signed = Signed::read(Step::Reduce, input, &self.keyring, Some(&self.store))?;
             let mut union = self.store.find_union(&signed.letter())?;
             if !union.is_repeat {
                 check_memory(union.plan.report().memory_bytes, memory_limit())?;
@@ -117,7 +158,7 @@ impl GuardedReceiver {
                     Receiver::restore(&session, &union.progress.party, SecretRng::from_os()?)?;
                 let progress = self.store.options().observer.during(&session, |begin| {
                     begin(upsu::Step::Prepare);
-                    let (set, _) = self.store.prepare(&union.plan)?;
+                    let (set, _) = self.store.prepare(&union.plan).map_err(explain_outgrown)?;
                     begin(upsu::Step::Reduce);
                     let (receiver, reply) = receiver.reduce_guarded(&set, keys, encoded)?;
                     let message = signed.answer(Step::Reduce, vec![reply])?;
@@ -132,7 +173,7 @@ impl GuardedReceiver {
     /// Step 5: adds the new items to the store.
     pub fn union(&self, input: &Path) -> Result<Joined, Error> {
         public(|| {
-            let signed = self.read(Step::Union, input)?;
+            let signed = Signed::read(Step::Union, input, &self.keyring, Some(&self.store))?;
             let mut union = self.store.find_union(&signed.letter())?;
             if union.is_repeat {
                 self.tell(Event::Repeated);
@@ -160,20 +201,6 @@ impl GuardedReceiver {
         }
     }
 
-    /// Reads the message that `step` takes, with whichever secret it was made with.
-    fn read(&self, step: Step, path: &Path) -> anyhow::Result<Signed> {
-        let holders = self.keyring.holders()?;
-        let secrets: Vec<_> = holders.iter().map(|holder| &holder.secret).collect();
-        let plan = |which: usize, answers: Digest| {
-            Ok(Some(self.store.plan_awaiting(&holders[which].partner(), answers)?))
-        };
-        let (message, name, which) =
-            files::read_message(path, &secrets, &self.store.options().circuits, plan)?;
-        OutOfTurn::check_taker(step, &message, path)?;
-        let (holder, partner) = (holders[which].clone(), holders[which].partner());
-        Ok(Signed { input: Input { message, name }, holder, partner })
-    }
-
     fn publish(
         &self,
         step: Step,
@@ -191,4 +218,16 @@ impl GuardedReceiver {
     fn tell(&self, event: Event<'_>) {
         self.store.options().observer.tell(event);
     }
+}
+
+/// A union keeps the bound of its Setup, so a larger one is no remedy for it.
+fn explain_outgrown(error: anyhow::Error) -> anyhow::Error {
+    let Some(Denial::NoRoom { members, receiver_bound, .. }) = error.downcast_ref() else {
+        return error;
+    };
+    anyhow!(
+        "the set now has {members} items, and this union was set up for a bound of {receiver_bound}. The sender \
+         must start again with {}",
+        Step::Request
+    )
 }

@@ -44,7 +44,7 @@ use std::path::{Path, PathBuf};
 use anyhow::anyhow;
 use format::Message;
 pub use format::Step;
-pub use guarded::{GuardedReceiver, Joined};
+pub use guarded::{GuardedReceiver, Joined, Requested};
 pub use receiver::{Union, UnionOptions};
 pub use set_file::SetFile;
 use upsu::MemoryShortage;

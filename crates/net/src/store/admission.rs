@@ -32,19 +32,30 @@ pub(crate) struct Partner {
 pub(crate) enum Denial {
     #[error(
         "its secret has {left} of its {budget} evaluations left for these 24 hours, and its bound is \
-         {bound}. It can send again later, or the receiver can raise --budget"
+         {bound}. {}he receiver can raise --budget",
+        if *bound as u64 <= *budget { "It can send again later, or t" } else { "T" }
     )]
     Budget { left: u64, budget: u64, bound: usize },
     #[error(
-        "there is no room: the set has {}, and {} with {sender_bound} might not fit the bound of \
-         {receiver_bound}. Give --receiver-bound {} or more, or forget some items",
+        "there is no room: the set has {}, and one more sender with {sender_bound} might not fit the bound of \
+         {receiver_bound}. Give --receiver-bound {} or more{}",
         counted(*members as u64, "item"),
-        match open { 0 => "one more sender".into(), _ => format!("{open} under way and one more sender, each") },
-        self.bound_needed().unwrap_or_default()
+        self.bound_needed().unwrap_or_default(),
+        advice_on_open_unions(*open)
     )]
     NoRoom { members: usize, open: usize, receiver_bound: usize, sender_bound: usize },
     #[error("the receiver's key was renewed during this union, so it must start again")]
     Renewed,
+}
+
+fn advice_on_open_unions(open: usize) -> String {
+    match open {
+        0 => String::new(),
+        _ => format!(
+            ". Room is held for {} under way, which `upsu forget --unions` gives up",
+            counted(open as u64, "union")
+        ),
+    }
 }
 
 impl Denial {

@@ -11,7 +11,7 @@ use upsu::{Config, Plan};
 use zeroize::Zeroizing;
 
 use super::admission::{self, Partner};
-use super::unions::{self, EXPIRY_DAYS, Row, Terms, UnionId};
+use super::unions::{self, Agreement, EXPIRY_DAYS, StoredUnion, UnionId};
 use super::{GuardedStore, now};
 use crate::steps::Step;
 use crate::steps::format::{Digest, seal};
@@ -20,9 +20,9 @@ use crate::steps::format::{Digest, seal};
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Stray {
     #[error(
-        "--in: the message belongs to no union that awaits it in this store. A union is given up after \
-         {EXPIRY_DAYS} idle days, when the key is renewed, and when its sender is forgotten. The sender must \
-         then start again with {}",
+        "--in: the message belongs to no union that awaits it in this store. Its union may have got further, or \
+         have been given up: after {EXPIRY_DAYS} idle days, by `upsu forget` or by `upsu renew-key`. The sender \
+         must then start again with {}",
         Step::Request
     )]
     Unknown,
@@ -66,7 +66,7 @@ impl GuardedStore {
     pub(crate) fn open_union(
         &self,
         request: &Letter<'_>,
-        terms: &Terms<'_>,
+        agreement: &Agreement<'_>,
         largest: &Config,
         setup: impl FnOnce(&GuardKey) -> anyhow::Result<Progress>,
     ) -> anyhow::Result<(Vec<u8>, bool)> {
@@ -74,14 +74,14 @@ impl GuardedStore {
             let select = "SELECT id FROM unions WHERE request = ?";
             let id =
                 db.query_row(select, [request.name], |row| row.get(0).map(UnionId)).optional()?;
-            if let Some(union) = id.map(|id| Row::read(db, id)).transpose()?.flatten() {
+            if let Some(union) = id.map(|id| StoredUnion::read(db, id)).transpose()?.flatten() {
                 ensure!(union.step == Step::Setup, Stray::Spent(union.step));
                 return Ok((union.message, true));
             }
-            let bound = terms.plan.config().sender_bound;
+            let bound = agreement.plan.config().sender_bound;
             let key = admission::admit(db, request.partner, bound, largest, now())?;
             let Progress { party, message } = setup(&key)?;
-            let id = unions::insert(db, terms, Step::Setup, &party, &message)?;
+            let id = unions::insert(db, agreement, Step::Setup, &party, &message)?;
             let update = "UPDATE unions SET request = ?, sent = ? WHERE id = ?";
             db.execute(update, params![request.name, seal::name(&message), id.0])?;
             Ok((message, false))
@@ -128,16 +128,20 @@ impl GuardedStore {
         let (is_awaited, is_repeat): (bool, bool) =
             db.query_row(select, (letter.answers, letter.name, id.0), |row| row.try_into())?;
         ensure!(is_awaited || is_repeat, Stray::Answered);
-        let (plan, Row { party, message, .. }) = (self.plan_of(&union)?, union);
+        let (plan, StoredUnion { party, message, .. }) = (self.plan_of(&union)?, union);
         Ok(Found { id, plan, is_repeat, progress: Progress { party, message } })
     }
 }
 
 /// The union that awaits an answer to the message of this name, or has just taken one.
-fn locate(db: &Connection, partner: &Partner, sent: Digest) -> anyhow::Result<(UnionId, Row)> {
+fn locate(
+    db: &Connection,
+    partner: &Partner,
+    sent: Digest,
+) -> anyhow::Result<(UnionId, StoredUnion)> {
     // Anybody who carries a file can read its name, so the secret must be the union's too.
     let select = "SELECT id FROM unions WHERE secret_id = ? AND ? IN (sent, answered)";
     let id = db.query_row(select, [partner.secret_id, sent], |row| row.get(0).map(UnionId));
     let id = id.optional()?.ok_or(Stray::Unknown)?;
-    Ok((id, Row::read(db, id)?.ok_or(Stray::Unknown)?))
+    Ok((id, StoredUnion::read(db, id)?.ok_or(Stray::Unknown)?))
 }

@@ -45,7 +45,9 @@ pub(super) enum Cause {
     Foreign,
     #[error("it has version {0}, and this upsu reads version {VERSION}. It is left as it is")]
     Version(i32),
-    #[error("it is damaged ({0}). It is left as it is; restore a copy of it")]
+    #[error(
+        "it is damaged ({0}). It is left as it is; restore a copy, and run `upsu renew-key` on that"
+    )]
     Damaged(String),
     #[error("{0}")]
     File(#[from] io::Error),

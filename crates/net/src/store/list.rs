@@ -11,7 +11,7 @@ use upsu_sets::{PackedSet, Set};
 
 use super::admission::check_room;
 use super::settings::{self, Settings};
-use super::{GuardedStore, now};
+use super::{GuardedStore, now, unions};
 use crate::error::public;
 use crate::server::store::respell;
 use crate::steps::format::{Digest, digest};
@@ -19,6 +19,8 @@ use crate::{Error, Event};
 
 /// The tokens that are kept in one transaction: about a quarter of a second's work on two cores.
 const BATCH: usize = 8192;
+/// A list that drops fewer items may just be a small one that has changed.
+const MANY_DROPPED: usize = 1000;
 
 /// What [`GuardedStore::set_list`] has changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +43,8 @@ struct Wanted<'a> {
     list: &'a PackedSet,
     /// Items of an earlier union that are not in the list. They count as received.
     earlier: &'a PackedSet,
+    /// The list is refused if it drops so many items or more, and over half of the old one.
+    suspect_from: usize,
 }
 
 /// How the store differs from that.
@@ -57,7 +61,7 @@ struct Difference<'a> {
 
 /// What the row of an item says.
 #[derive(Clone, Copy, Default)]
-struct Row {
+struct Marks {
     is_listed: bool,
     is_received: bool,
 }
@@ -67,6 +71,10 @@ impl GuardedStore {
     ///
     /// It tells the observer [how far](Event::Evaluated) it has come, and after a kill goes on where it was.
     /// A list under another rule, or one that leaves no room for a sender, is refused and changes nothing.
+    ///
+    /// So is one that seems to be cut short or misread, as senders would then reveal the items that it lacks. That
+    /// is a list which drops over half of the old one, if it is empty, [in doubt](Set::approve), or drops a
+    /// thousand items or more.
     pub fn set_list(&mut self, list: &Set) -> Result<ListChange, Error> {
         public(|| self.update(list, &PackedSet::default(), None))
     }
@@ -100,7 +108,12 @@ impl GuardedStore {
     ) -> anyhow::Result<ListChange> {
         self.refuse_other_rule(list.options().items)?;
         self.catch_up()?;
-        let wanted = Wanted { list: list.packed(), earlier };
+        let suspect_from = match self.options.trusts_list {
+            true => usize::MAX,
+            false if list.packed().is_empty() || list.approve().is_err() => 1,
+            false => MANY_DROPPED,
+        };
+        let wanted = Wanted { list: list.packed(), earlier, suspect_from };
         let staged = self.stage_tokens(&wanted)?;
 
         self.database.write(|db| {
@@ -157,7 +170,7 @@ impl GuardedStore {
 
 impl<'a> Wanted<'a> {
     /// Goes through the rows and the wanted items side by side, as all are sorted by bytes. It fails if the
-    /// set would leave no room for a sender.
+    /// list is to be refused.
     fn compare(&self, db: &Connection) -> anyhow::Result<(Settings, Difference<'a>)> {
         let mut difference = Difference::default();
         let [mut list, mut earlier] =
@@ -167,7 +180,7 @@ impl<'a> Wanted<'a> {
         let mut rows = select.query([])?;
         while let Some(row) = rows.next()? {
             let item = row.get_ref(0)?.as_bytes()?;
-            let row = Row { is_listed: row.get(1)?, is_received: row.get(2)? };
+            let row = Marks { is_listed: row.get(1)?, is_received: row.get(2)? };
             while let Some(lacking) = list.next_if(|&own| own < item) {
                 difference.want_listed(lacking, None);
             }
@@ -187,20 +200,31 @@ impl<'a> Wanted<'a> {
         list.for_each(|lacking| difference.want_listed(lacking, None));
         earlier.for_each(|lacking| difference.want_received(lacking, None));
 
+        let (dropped, kept) =
+            (difference.to_unlist.len(), self.list.len() - difference.to_list.len());
+        ensure!(
+            dropped < self.suspect_from || dropped <= kept,
+            "--set lacks {dropped} of the list's {} items, as if it were cut short or misread, and senders would \
+             reveal those that they share. Give --trust-list to take it",
+            dropped + kept
+        );
+        // A set that does not grow takes no room from the unions under way.
         let settings = Settings::read(db)?;
-        check_room(difference.members, 0, &settings.bounds)?;
+        let grows = difference.members > settings.members().unwrap_or(0);
+        let open = if grows { unions::under_way(db)? } else { 0 };
+        check_room(difference.members, open, &settings.bounds)?;
         Ok((settings, difference))
     }
 }
 
 impl<'a> Difference<'a> {
-    fn want_listed(&mut self, item: &'a [u8], row: Option<Row>) {
+    fn want_listed(&mut self, item: &'a [u8], row: Option<Marks>) {
         self.without_token.extend(row.is_none().then_some(item));
         self.to_list.extend((!row.unwrap_or_default().is_listed).then_some(item));
         self.members += 1;
     }
 
-    fn want_received(&mut self, item: &'a [u8], row: Option<Row>) {
+    fn want_received(&mut self, item: &'a [u8], row: Option<Marks>) {
         self.without_token.extend(row.is_none().then_some(item));
         self.to_receive.extend((!row.unwrap_or_default().is_received).then_some(item));
         self.members += 1;

@@ -78,12 +78,17 @@ use crate::{Error, Observer, secret};
 /// A row of SQLite has at most 10^9 bytes. This leaves room for the saved receiver beside a message.
 const MAX_MESSAGE_BYTES: u64 = 990_000_000;
 
+/// Holds for the rows of `items` that are in the set.
+const IS_MEMBER: &str = "listed OR time IS NOT NULL";
+
 /// How a [`GuardedStore`] behaves.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct StoreOptions {
     /// The circuits that its unions may have, beside ours.
     pub circuits: Vec<CircuitKind>,
+    /// Takes a list even if it [seems to be cut short or misread](GuardedStore::set_list).
+    pub trusts_list: bool,
     /// Who hears of the progress.
     pub observer: Observer,
 }
@@ -203,8 +208,7 @@ impl GuardedStore {
             }
             // A server may have opened the file long ago.
             database::check_contents(db)?;
-            let mut select =
-                db.prepare("SELECT token FROM items WHERE listed OR time IS NOT NULL")?;
+            let mut select = db.prepare(&format!("SELECT token FROM items WHERE {IS_MEMBER}"))?;
             let tokens = select.query_map([], |row| row.get(0).map(Token::from_bytes))?;
             Ok((settings, tokens.collect::<Result<Vec<_>, _>>()?))
         })?;

@@ -2,10 +2,11 @@
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use anyhow::Context;
 use rusqlite::{Connection, Row};
 
-use super::GuardedStore;
 use super::settings::{self, Settings};
+use super::{GuardedStore, IS_MEMBER};
 use crate::Error;
 use crate::error::public;
 use crate::steps::Step;
@@ -63,14 +64,14 @@ pub struct Forgotten {
     pub removed: usize,
     /// Those that stay, without sender, time and labels, as the receiver's own list has them too.
     pub still_listed: usize,
-    /// The sender's unions by files that were under way, and are given up.
+    /// The sender's unions that were under way, and are given up.
     pub unions_given_up: usize,
 }
 
 impl GuardedStore {
     /// The whole set, sorted by bytes: the list, and all that was received.
     pub fn items(&self) -> Result<Vec<StoredItem>, Error> {
-        self.select("listed OR time IS NOT NULL", ())
+        self.select(IS_MEMBER, ())
     }
 
     /// The selected items, sorted by bytes.
@@ -83,15 +84,10 @@ impl GuardedStore {
         condition: &str,
         values: impl rusqlite::Params,
     ) -> Result<Vec<StoredItem>, Error> {
-        // What is there can be read even if the disk is full.
-        if let Err(error) = self.catch_up() {
-            let warning =
-                format!("the items of an acknowledged union are still missing: {error:#}");
-            self.options.observer.warn(warning);
-        }
         let query =
             format!("SELECT item, time, sender, labels FROM items WHERE {condition} ORDER BY item");
         public(|| {
+            self.catch_up().context("cannot add the items of an acknowledged union")?;
             self.database.read(|db| {
                 Settings::read(db)?.members()?;
                 db.prepare(&query)?.query_and_then(values, StoredItem::read)?.collect()
@@ -107,6 +103,13 @@ impl GuardedStore {
     pub fn forget(&mut self, selection: &Selection) -> Result<Forgotten, Error> {
         public(|| {
             self.database.write(|db| {
+                // Its unions go first, so that even one whose Union keeps failing can be removed.
+                let unions_given_up = match selection {
+                    Selection { sender: Some(sender), since: None, before: None } => {
+                        forget_unions(db, sender)?
+                    }
+                    _ => 0,
+                };
                 self.catch_up_in(db)?;
                 let members = Settings::read(db)?.members()?;
                 let delete = format!("DELETE FROM items WHERE NOT listed AND {IS_SELECTED}");
@@ -118,13 +121,21 @@ impl GuardedStore {
                 if removed > 0 {
                     settings::revise(db, members - removed)?;
                 }
-                let unions_given_up = match selection {
-                    Selection { sender: Some(sender), since: None, before: None } => {
-                        forget_unions(db, sender)?
-                    }
-                    _ => 0,
-                };
                 Ok(Forgotten { removed, still_listed, unions_given_up })
+            })
+        })
+    }
+
+    /// Gives up the unions by files whose last message has not arrived: one sender's, or those of all. That
+    /// frees the room that they hold in the set. It returns the sender of each.
+    pub fn give_up_unions(&mut self, sender: Option<&str>) -> Result<Vec<String>, Error> {
+        let delete =
+            "DELETE FROM unions WHERE step < ?1 AND (?2 IS NULL OR sender = ?2) RETURNING sender";
+        public(|| {
+            self.database.write(|db| {
+                let mut delete = db.prepare(delete)?;
+                let senders = delete.query_map((Step::Map as u8, sender), |row| row.get(0))?;
+                Ok(senders.collect::<Result<_, _>>()?)
             })
         })
     }

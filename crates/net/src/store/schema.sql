@@ -41,10 +41,11 @@ CREATE TABLE unions (
     time        INTEGER NOT NULL,      -- of its latest step
     step        INTEGER NOT NULL,      -- that step: 1 Setup, 3 Reduce, 4 Map, 5 Union
     new_items   INTEGER NOT NULL,      -- 0 until Union
-    request     BLOB,                  -- by files, the names of: the first message,
-    taken       BLOB,                  -- the sender's latest,
-    answered    BLOB,                  -- the one that this answers,
-    sent        BLOB,                  -- and the receiver's answer to it
+    -- By files, the names of four messages. After Reduce, for example, they are those of 0, 2, 1 and 3.
+    request     BLOB,                  -- the sender's first
+    taken       BLOB,                  -- the sender's latest after that
+    answered    BLOB,                  -- the receiver's that `taken` answers
+    sent        BLOB,                  -- the receiver's latest, while it awaits an answer
     label_names TEXT NOT NULL,         -- JSON: [name, ...]
     plan        TEXT NOT NULL,
     party       BLOB NOT NULL,         -- the saved receiver; empty after Union

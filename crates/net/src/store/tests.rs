@@ -11,7 +11,7 @@ use upsu_sets::{ReadOptions, Set};
 
 use super::admission::{Denial, Partner, admit};
 use super::by_files::{Letter, Progress, Stray};
-use super::unions::{Terms, UnionId};
+use super::unions::{Agreement, UnionId};
 use super::*;
 use crate::Event;
 
@@ -76,8 +76,8 @@ fn keep_map(
     let (receiver, reply) = receiver.reduce_guarded(&set, &keys, &encoded).unwrap();
     let mut mapped = sender.map(&reply).unwrap();
     damage(&mut mapped);
-    let terms = Terms { partner: &partner(1), plan, label_names: &[] };
-    store.keep_map(&terms, set.key(), &receiver.save().unwrap(), &mapped).unwrap()
+    let agreement = Agreement { partner: &partner(1), plan, label_names: &[] };
+    store.keep_map(&agreement, set.key(), &receiver.save().unwrap(), &mapped).unwrap()
 }
 
 #[test]
@@ -106,8 +106,8 @@ fn an_idle_union_is_given_up_but_never_a_stored_map_and_it_is_only_its_own_sende
     let (alice, bob) = (partner(1), partner(2));
     let letter = |partner| Letter { partner, name: [1; 32], answers: [7; 32] };
     let setup = |_: &GuardKey| Ok(Progress { party: Vec::new().into(), message: vec![7; 32] });
-    let terms = Terms { partner: &alice, plan: &plan, label_names: &[] };
-    store.open_union(&letter(&alice), &terms, plan.config(), setup).unwrap();
+    let agreement = Agreement { partner: &alice, plan: &plan, label_names: &[] };
+    store.open_union(&letter(&alice), &agreement, plan.config(), setup).unwrap();
     keep_map(&store, &plan, &["a"], |_| {});
     let is_found = |partner| {
         let found = store.find_union(&letter(partner));
@@ -219,6 +219,44 @@ fn damage_to_an_open_store_is_noticed_before_it_is_prepared() {
     assert!(store.prepare(&plan).unwrap_err().is::<database::StoreFault>());
 }
 
+#[test]
+fn a_list_that_seems_cut_short_or_misread_is_refused_unless_it_is_trusted() {
+    let (mut store, _folder) = store(ItemRule::Text, &plan(1 << 12));
+    let numbers = |len| list(ItemRule::Text, 0..len);
+    let whole_rows = list(ItemRule::Text, ["a.example,ours", "b.example,theirs"]);
+    for (new, is_taken) in [
+        (numbers(2000), true),
+        (numbers(999), false),
+        (numbers(1000), true),
+        (numbers(1), true),
+        (numbers(0), false),
+        (whole_rows, false),
+    ] {
+        let before = store.items().unwrap().len();
+        let taken = store
+            .set_list(&new)
+            .inspect_err(|error| assert!(error.to_string().contains("--trust-list")));
+        assert_eq!(
+            (taken.is_ok(), store.items().unwrap().len()),
+            (is_taken, if is_taken { new.packed().len() } else { before })
+        );
+    }
+    store.options.trusts_list = true;
+    assert_eq!(store.set_list(&numbers(0)).unwrap().all_items, 0);
+}
+
+#[test]
+fn a_stored_map_whose_union_keeps_failing_goes_with_its_sender_alone() {
+    let plan = plan(32);
+    let (mut store, _folder) = store(ItemRule::Text, &plan);
+    keep_map(&store, &plan, &["a"], |_| {});
+    store.database.write(|db| Ok(db.execute("UPDATE unions SET plan = ''", [])?)).unwrap();
+    assert!(store.give_up_unions(None).unwrap().is_empty());
+    assert!(store.items().unwrap_err().to_string().contains("the union of 1"));
+    store.forget(&Selection { sender: Some("1".into()), ..Selection::default() }).unwrap();
+    assert!(members(&store).is_empty());
+}
+
 proptest! {
     #![proptest_config(upsu_proptest::seeded(16))]
 
@@ -227,6 +265,7 @@ proptest! {
         changes in prop::collection::vec([prop::collection::btree_set("[a-d]{1,2}", 0..8), prop::collection::btree_set("[a-d]{1,2}", 0..4)], 1..4),
     ) {
         let (mut store, _folder) = store(ItemRule::Text, &plan(32));
+        store.options.trusts_list = true;
         let (mut listed, mut received) = (BTreeSet::new(), BTreeSet::new());
         let mut last_union = None;
         for [items, union] in changes {

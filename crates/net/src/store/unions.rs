@@ -26,7 +26,7 @@ pub(super) const EXPIRY_DAYS: i64 = 14;
 pub(crate) struct UnionId(pub(super) i64);
 
 /// What stays the same throughout a union.
-pub(crate) struct Terms<'a> {
+pub(crate) struct Agreement<'a> {
     pub(crate) partner: &'a Partner,
     pub(crate) plan: &'a Plan,
     /// What the sender calls its labels.
@@ -49,14 +49,14 @@ impl GuardedStore {
     /// returns, Map may be acknowledged.
     pub(crate) fn keep_map(
         &self,
-        terms: &Terms<'_>,
+        agreement: &Agreement<'_>,
         key: &GuardKey,
         receiver: &[u8],
         mapped: &[u8],
     ) -> anyhow::Result<UnionId> {
         self.database.write(|db| {
             ensure!(Settings::read(db)?.key == *key, Denial::Renewed);
-            Ok(insert(db, terms, Step::Map, receiver, mapped)?)
+            Ok(insert(db, agreement, Step::Map, receiver, mapped)?)
         })
     }
 
@@ -88,7 +88,7 @@ impl GuardedStore {
     }
 
     fn conclude_in(&self, db: &Connection, id: UnionId) -> anyhow::Result<Option<Concluded>> {
-        let (Some(union), settings) = (Row::read(db, id)?, Settings::read(db)?) else {
+        let (Some(union), settings) = (StoredUnion::read(db, id)?, Settings::read(db)?) else {
             return Ok(None);
         };
         let (sender, before) = (union.sender.clone(), settings.members()?);
@@ -127,7 +127,7 @@ impl GuardedStore {
     }
 
     /// A ciphertext that is malformed inside is one more fault, as Map has been acknowledged.
-    fn decrypt(&self, union: &Row, key: &GuardKey) -> anyhow::Result<Harvest> {
+    fn decrypt(&self, union: &StoredUnion, key: &GuardKey) -> anyhow::Result<Harvest> {
         let session = Session::for_plan(&self.plan_of(union)?)?;
         let receiver = ReducedReceiver::restore(&session, &union.party, SecretRng::from_os()?)?;
         Ok(receiver.union_guarded(key, &union.message).unwrap_or_else(|malformed| {
@@ -154,14 +154,14 @@ impl GuardedStore {
         entries
     }
 
-    pub(super) fn plan_of(&self, union: &Row) -> anyhow::Result<Plan> {
+    pub(super) fn plan_of(&self, union: &StoredUnion) -> anyhow::Result<Plan> {
         Plan::from_json_among(&union.plan, &self.options.circuits)
             .with_context(|| format!("--store: cannot go on with the union of {}", union.sender))
     }
 }
 
 /// The columns of a union that its steps need.
-pub(super) struct Row {
+pub(super) struct StoredUnion {
     pub(super) step: Step,
     sender: String,
     new_items: usize,
@@ -171,7 +171,7 @@ pub(super) struct Row {
     pub(super) message: Vec<u8>,
 }
 
-impl Row {
+impl StoredUnion {
     pub(super) fn read(db: &Connection, id: UnionId) -> anyhow::Result<Option<Self>> {
         let select = "SELECT step, sender, new_items, label_names, plan, party, message FROM unions WHERE id = ?";
         let columns = db.query_row(select, [id.0], |row| row.try_into()).optional()?;
@@ -194,12 +194,12 @@ impl Row {
 /// Adds a union that has come as far as `step`.
 pub(super) fn insert(
     db: &Connection,
-    terms: &Terms<'_>,
+    agreement: &Agreement<'_>,
     step: Step,
     party: &[u8],
     message: &[u8],
 ) -> rusqlite::Result<UnionId> {
-    let Terms { partner: Partner { secret_id, name }, plan, label_names } = terms;
+    let Agreement { partner: Partner { secret_id, name }, plan, label_names } = agreement;
     let (label_names, plan) = (serde_json::json!(label_names).to_string(), plan.to_json());
     db.execute(
         "INSERT INTO unions (secret_id, sender, time, step, new_items, label_names, plan, party, message)

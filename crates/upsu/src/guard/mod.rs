@@ -42,6 +42,7 @@
 //!
 //! - **A budget.** Each token lets a cheat test one item, then or at any other time, and it can hang up once
 //!   it has its tokens. So limit the sum of each sender's bounds, and count a bound before the answer leaves.
+//!   Under a circuit that does not [find the points](crate::circuit::Found::points), it can test twice as many.
 //! - **The time of Union.** Acknowledge Map before you decrypt it, and answer nobody until a fixed time
 //!   after that.
 //!

@@ -5,7 +5,8 @@ use std::sync::mpsc;
 use std::thread;
 
 use anyhow::{bail, ensure};
-use upsu_net::{GuardedServer, Keyring, Observer, ServerOptions};
+use upsu_net::store::{GuardedStore, StoreOptions};
+use upsu_net::{GuardedServer, Keyring, ServerOptions};
 use upsu_sets::{ReadOptions, Set};
 
 use super::reports::Reports;
@@ -21,11 +22,7 @@ pub(super) fn run(
     options: ServerOptions,
 ) -> anyhow::Result<()> {
     if args.out.is_some() || args.new_only {
-        bail!(Usage(
-            "with --store there is no --out and no --new-only: `upsu export` writes the union or the new items, \
-             and --take-up FILE adds the items of an earlier --out"
-                .into()
-        ));
+        bail!(Usage(store::NO_OUT.into()));
     }
     let mut kept = vec![("--secret", &*args.secret)];
     kept.extend(args.keeping.files().chain(args.set.as_deref().map(|set| ("--set", set))));
@@ -44,7 +41,12 @@ pub(super) fn run(
     let (store, largest) =
         args.keeping.ready(path, args.set.as_deref(), &reading, &args.planning, &observer)?;
     args.planning.pace.announce(&largest, Delivery::ToStore);
-    let list = List { store: path.to_owned(), set: args.set.clone(), reading, observer };
+    let list = List {
+        store: path.to_owned(),
+        set: args.set.clone(),
+        reading,
+        options: args.keeping.options(&observer),
+    };
     thread::Builder::new().spawn(move || hangups.iter().for_each(|()| list.read_again()))?;
 
     let (listener, secrets) = (listen(args)?, keyring.to_string());
@@ -61,7 +63,7 @@ struct List {
     store: PathBuf,
     set: Option<PathBuf>,
     reading: ReadOptions,
-    observer: Observer,
+    options: StoreOptions,
 }
 
 impl List {
@@ -82,6 +84,6 @@ impl List {
         ensure!(!is_stream, "--set is no file that can be read again");
         let list = Set::load(set, &self.reading)?;
         list.notes().into_iter().for_each(log::event);
-        Ok(store::describe(store::open(&self.store, &self.observer)?.set_list(&list)?))
+        Ok(store::describe(GuardedStore::open(&self.store, self.options.clone())?.set_list(&list)?))
     }
 }

@@ -24,6 +24,10 @@ const SECRET: &str = "The secret that both parties share, from `upsu secret`; wi
 #[derive(clap::Args)]
 #[command(mut_args(Planning::help_for_two_parties))]
 #[command(mut_arg("store", |arg| arg.requires("input")))]
+#[command(mut_arg("receiver_bound", |arg| arg.help(
+    "The public bound on the receiver's set [default: the store's, or else its size, with --store that and 16 \
+     senders, rounded up to a power of two]"
+)))]
 pub(super) struct SetupArgs {
     /// The receiver's set, one item a line; - is standard input. A store takes it in place of its list
     #[arg(long, value_name = "FILE", required_unless_present = "store")]

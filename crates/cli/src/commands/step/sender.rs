@@ -2,9 +2,12 @@
 
 use std::path::PathBuf;
 
+use anyhow::bail;
 use upsu_net::Event;
+use upsu_sets::ReadOptions;
 
 use super::Files;
+use crate::Usage;
 use crate::network::{self, Limits, Requesting};
 use crate::planning::{Delivery, Pace};
 use crate::reading::Reading;
@@ -76,6 +79,9 @@ pub(super) fn encode(args: &EncodeArgs) -> anyhow::Result<()> {
     let (limits, input, out) = (args.limits.get(), &args.input, &args.files.out);
     args.files.tell_written(match &args.set {
         Some(set) => party.encode(set, &args.reading.options(), &limits, input, out)?,
+        None if args.reading.options() != ReadOptions::default() => {
+            bail!(Usage("the options for set files need --set".into()))
+        }
         None => party.encode_requested(&limits, input, out)?,
     });
     Ok(())

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, bail};
-use upsu_net::steps::{GuardedReceiver, Joined};
+use upsu_net::steps::{GuardedReceiver, Joined, Requested};
 use upsu_net::{Event, Keyring};
 use upsu_sets::output::{Access, Output};
 use upsu_sets::wording::counted;
@@ -24,12 +24,11 @@ pub(super) fn setup(args: &SetupArgs, path: &Path, input: &Path) -> anyhow::Resu
     let mut kept = vec![("--secret", &*args.secret), ("--in", input)];
     kept.extend(args.keeping.files().chain(args.set.as_deref().map(|set| ("--set", set))));
     let out = message_file(&args.out, &kept)?;
-    // The first reading of a list can take minutes, so a missing message is named before it.
-    input.metadata().with_context(|| format!("--in: cannot use {}", input.display()))?;
+    let requested = Requested::read(input, &keyring)?;
 
     let (set, reading) = (args.set.as_deref(), args.reading.options());
     let (store, largest) = args.keeping.ready(path, set, &reading, &args.planning, &observer)?;
-    let written = GuardedReceiver::new(store, keyring)?.setup(&largest, input, &out)?;
+    let written = GuardedReceiver::new(store, keyring)?.setup(&largest, &requested, &out)?;
     tell_to_send(&args.out, written);
     Ok(())
 }
@@ -43,8 +42,7 @@ pub(super) fn reduce(args: &ReduceArgs, path: &Path) -> anyhow::Result<()> {
 
 pub(super) fn union(args: &UnionArgs, path: &Path) -> anyhow::Result<()> {
     if args.out.is_some() || args.new_only {
-        let advice = "with --store there is no --out and no --new-only: `upsu export` writes the union or the new items";
-        bail!(Usage(advice.into()));
+        bail!(Usage(store::NO_OUT.into()));
     }
     let report_file =
         files::optional_output("--report", args.report.as_deref(), &args.later.files(path))?;

@@ -100,7 +100,7 @@ fn what_is_refused_is_named_and_costs_nothing() {
         folder.expect(&request.replace("--sender-bound 4", more), 0, &[]);
         [setup, encode]
     };
-    folder.expect(&other("y", "")[0], 1, &["bound is 256", "give --sender-bound 4"]);
+    folder.expect(&other("y", "")[0], 1, &["bound is 256", "a new --state and --sender-bound 4"]);
     folder.expect(
         &other("y", "--items caseless")[0],
         1,
@@ -114,7 +114,8 @@ fn what_is_refused_is_named_and_costs_nothing() {
     let before = bytes(&folder, "db");
     for (line, status, words) in [
         (with(&request, &[("--set", "z")]), 1, "holds a union under way"),
-        (with(&setup, &[("--secret", "stranger")]), 1, "another secret"),
+        (format!("{encode} --items ip"), 2, "need --set"),
+        (with(&setup, &[("--secret", "stranger"), ("--set", "z")]), 1, "another secret"),
         (with(&setup, &[("--in", "s.1"), ("--out", "o.1")]), 1, "out of order"),
         (with(&setup, &[("--out", "db")]), 2, "--store"),
         (with(&setup, &[("--out", "senders/1")]), 2, "folder of --secret"),
@@ -160,7 +161,9 @@ fn each_union_under_way_holds_room_for_the_largest_sender() {
     take(&folder, &unions[0][..2]);
     take(&folder, &unions[1][..2]);
     take(&folder, &unions[2][..1]);
-    folder.expect(&unions[2][1], 1, &["2 under way", "--receiver-bound 16"]);
+    folder.expect(&unions[2][1], 1, &["2 unions under way", "--receiver-bound 16"]);
+    folder.write("more", "apple\nfig\npear\nquince\n");
+    folder.expect(&serve_line("--set more"), 1, &["2 unions under way"]);
     take(&folder, &unions[0][2..]);
     take(&folder, &unions[2][1..2]);
 
@@ -168,7 +171,11 @@ fn each_union_under_way_holds_room_for_the_largest_sender() {
     folder.write("x", (0..12).map(|i| format!("{i}\n")).collect::<String>());
     drop(serve_with(&folder, "--set x --receiver-bound 64"));
     take(&folder, &unions[1][2..3]);
-    folder.expect(&unions[1][3], 1, &["13 items", "bound of 12"]);
+    folder.expect(&unions[1][3], 1, &["13 items", "bound of 12", "must start again"]);
+
+    folder.expect("forget --store db --unions --sender bob", 0, &["Gave up 0 unions"]);
+    folder.expect("forget --store db --unions", 0, &["Gave up 2 unions", "from alice"]);
+    assert_eq!(exported(&folder, "--received"), "plum");
 }
 
 /// The fixture's list is `x`. It has received `plum`, and has three unions by files of one item each: `sloe`

@@ -22,6 +22,7 @@ fn received_items_are_exported_and_forgotten_by_time_and_by_sender() {
     folder.expect("export --store db --since noon", 2, &["such as 2026-03-02"]);
     folder.expect("forget --store db", 2, &["--older-than"]);
     folder.expect("forget --store db --older-than 1h", 0, &["Forgot 0 items"]);
+    folder.expect("forget --store db --sender alicee", 0, &["nothing from \"alicee\""]);
 
     folder.write("x", "apple\nkiwi\n");
     drop(serve(&folder));

@@ -121,7 +121,11 @@ fn sighup_reads_the_list_again_and_only_what_has_changed_is_evaluated() {
     assert_eq!(exported(&folder, "--sender bob"), "fig");
 
     let crowded: String = (0..27).map(|i| format!("{i}\n")).collect();
-    for (list, cause) in [(crowded.as_bytes(), "--receiver-bound 64"), (b"\xff\n", "x: line 1")] {
+    for (list, cause) in [
+        (crowded.as_bytes(), "--receiver-bound 64"),
+        (b"\xff\n", "x: line 1"),
+        (b"", "--trust-list"),
+    ] {
         folder.write("x", list);
         signal(&server, Signal::HUP);
         let said = server.says("the list stays as it was");
@@ -137,6 +141,11 @@ fn sighup_reads_the_list_again_and_only_what_has_changed_is_evaluated() {
     let mut server = folder.spawn(&serve_line("--set x"));
     server.says("1 item added, 3 removed; 1 token computed; the union has 4");
     assert_eq!(exported(&folder, ""), "apple fig plum quince");
+
+    let (mut server, _) = serve_with(&folder, "--set x --trust-list");
+    folder.write("x", "");
+    signal(&server, Signal::HUP);
+    server.says("2 removed");
 }
 
 #[test]
