@@ -1,6 +1,7 @@
 //! From bytes in some encoding to UTF-8 text, a chunk at a time.
 
 use std::io::Read;
+use std::ops::Range;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
@@ -138,14 +139,31 @@ fn is_utf8(bytes: &[u8], is_last: bool) -> bool {
 /// Names the formats that are most often mistaken for a set file.
 fn binary_kind(start: &[u8]) -> Option<&'static str> {
     match start {
+        // An archive starts with the name of its first file, which may look like anything.
+        _ if is_tar(start) => Some("a tar archive"),
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("in UTF-32"),
         [0x1f, 0x8b, ..] => Some("compressed with gzip twice"),
         [0xfd, b'7', b'z', b'X', b'Z', ..] => Some("compressed with xz"),
         [0x28, 0xb5, 0x2f, 0xfd, ..] => Some("compressed with zstd"),
+        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', b'&', ..] => Some("compressed with bzip2"),
+        [b'7', b'z', 0xbc, 0xaf, ..] => Some("a 7z archive"),
         [b'P', b'K', 3, 4, ..] => Some("a ZIP archive or a spreadsheet"),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => Some("an Office document"),
         _ => None,
     }
+}
+
+/// Whether `start` is the header of a tar archive. The oldest dialect has no magic, but all have a
+/// checksum: the sum of the header's bytes in octal, with its own field counted as spaces.
+fn is_tar(start: &[u8]) -> bool {
+    const CHECKSUM: Range<usize> = 148..156;
+    let Some(header) = start.get(..512).filter(|header| header.contains(&0)) else {
+        return false;
+    };
+    let counted = |(at, &byte)| u32::from(if CHECKSUM.contains(&at) { b' ' } else { byte });
+    let sum = header.iter().enumerate().map(counted).sum();
+    str::from_utf8(&header[CHECKSUM])
+        .is_ok_and(|digits| u32::from_str_radix(digits.trim_matches([' ', '\0']), 8) == Ok(sum))
 }
 
 /// Recognises UTF-16 by its zero bytes: most characters are Latin, or all line feeds are 16 bits.

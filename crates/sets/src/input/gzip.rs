@@ -1,8 +1,8 @@
 //! Unpacks gzip as it is read, and stops a file that expands too far.
 
-use std::io::{self, Cursor, Read, Take};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Take};
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use crate::limits::{FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_SET_BYTES};
 use crate::problem::ReadError;
@@ -21,17 +21,59 @@ pub(crate) fn unpack<'a>(mut input: impl Read + 'a) -> io::Result<(Box<dyn Read 
     ))
 }
 
+/// The contents of a file's members, one after the other. As `gzip` does, this ignores zeros after the
+/// last, with which tapes and some downloads are padded.
+struct Members<R> {
+    /// `None` after the last member. The `Take` counts the packed bytes.
+    current: Option<GzDecoder<BufReader<Take<R>>>>,
+    packed: u64,
+}
+
+impl<R: Read> Members<R> {
+    fn new(input: R) -> Self {
+        Self { current: Some(GzDecoder::new(BufReader::new(input.take(u64::MAX)))), packed: 0 }
+    }
+}
+
+impl<R: Read> Read for Members<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.current {
+            let count = member.read(buffer)?;
+            self.packed = u64::MAX - member.get_ref().get_ref().limit();
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let is_last = skip_padding(member.get_mut())?;
+            let ended = self.current.take().filter(|_| !is_last);
+            self.current = ended.map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Whether the input ends here, or after nothing but zeros.
+fn skip_padding(input: &mut impl BufRead) -> io::Result<bool> {
+    if input.fill_buf()?.first().is_some_and(|&next| next != 0) {
+        return Ok(false);
+    }
+    for byte in input.bytes() {
+        if byte? != 0 {
+            return Err(io::Error::other("there is more after the zeros at its end"));
+        }
+    }
+    Ok(true)
+}
+
 /// The limits on a set count distinct items, so they alone would let a file of repeats run for hours.
 struct Bounded<R> {
-    /// The `Take` counts the packed bytes.
-    decoder: MultiGzDecoder<Take<R>>,
+    decoder: Members<R>,
     unpacked: u64,
     limit: u64,
 }
 
 impl<R: Read> Bounded<R> {
     fn new(input: R, limit: u64) -> Self {
-        Self { decoder: MultiGzDecoder::new(input.take(u64::MAX)), unpacked: 0, limit }
+        Self { decoder: Members::new(input), unpacked: 0, limit }
     }
 
     fn read_within_limits(&mut self, buffer: &mut [u8]) -> Result<usize, ReadError> {
@@ -40,11 +82,11 @@ impl<R: Read> Bounded<R> {
             None => ReadError::Gzip(error),
         })?;
         self.unpacked += count as u64;
-        let packed = u64::MAX - self.decoder.get_ref().limit();
         if self.unpacked > self.limit {
             return Err(ReadError::TooLarge { limit: self.limit, unit: "bytes" });
         }
-        if self.unpacked.saturating_sub(FREE_EXPANSION_BYTES) / MAX_EXPANSION > packed {
+        if self.unpacked.saturating_sub(FREE_EXPANSION_BYTES) / MAX_EXPANSION > self.decoder.packed
+        {
             return Err(ReadError::Expansion);
         }
         Ok(count)

@@ -121,6 +121,37 @@ fn gzip_is_unpacked_to_its_end() {
 }
 
 #[test]
+fn zeros_after_the_end_of_gzip_are_padding() {
+    let file = gzip(&b"a.example\nb.example\nc.example\n"[..]);
+    for zeros in [1, 9, 100_000] {
+        let padded = [file.clone(), vec![0; zeros]].concat();
+        check(&padded, "", DOMAINS, &[]);
+        refused([padded, file.clone()].concat(), "", &["gzip", "after the zeros"]);
+    }
+    refused([&file[..], b"d.example\n"].concat(), "", &["gzip", "damaged"]);
+}
+
+#[test]
+fn a_tar_archive_is_refused_under_all_options() {
+    for magic in ["ustar\x0000", "ustar  \0", ""] {
+        let mut archive = vec![0; 2048];
+        let fields = [(0, "list.txt"), (124, "00000000012"), (148, "        "), (257, magic)];
+        for (at, field) in fields.into_iter().chain([(512, "a.example\n")]) {
+            archive[at..at + field.len()].copy_from_slice(field.as_bytes());
+        }
+        let checksum: u32 = archive[..512].iter().map(|&byte| u32::from(byte)).sum();
+        archive[148..155].copy_from_slice(format!("{checksum:06o}\0").as_bytes());
+        for flags in ["", "--format lines", "--column 1", "--items domain", "--encoding utf-16le"] {
+            refused(&archive, flags, &["tar archive"]);
+            refused(gzip(&archive[..]), flags, &["tar archive"]);
+        }
+        assert!(read_saved("union", io::Cursor::new(&archive)).is_err());
+    }
+    let word = format!("{}ustar{}", "x".repeat(257), "x".repeat(300));
+    check(&word, "", &[&word], &[]);
+}
+
+#[test]
 fn a_gzip_bomb_is_refused_after_a_small_part() {
     let bomb = gzip(io::repeat(b'#').take(1 << 18).chain(&b"\n"[..])).repeat(4000);
     let mut rest = &bomb[..];
