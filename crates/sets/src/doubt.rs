@@ -32,6 +32,9 @@ pub(crate) enum Doubt {
     Unseen(char),
     HostBits,
     OtherLabels,
+    /// With the bound in bytes.
+    LeftOutAsLong(usize),
+    UrlWithNote,
 }
 
 impl Doubt {
@@ -49,6 +52,7 @@ impl Doubt {
                 | Self::Unseen(_)
                 | Self::HostBits
                 | Self::OtherLabels
+                | Self::LeftOutAsLong(_)
         )
     }
 }
@@ -139,6 +143,17 @@ impl fmt::Display for Doubt {
                     f,
                     "has {name} (U+{code:04X}), and so differs from an item that looks the same"
                 );
+            }
+            Self::LeftOutAsLong(bound) => {
+                return write!(
+                    f,
+                    "is left out, as it has over {bound} bytes; a receiver with a larger \
+                     --max-item-bytes would get it"
+                );
+            }
+            Self::UrlWithNote => {
+                "is read as one URL, but seems to go on with a cell or a comment; --column reads \
+                 one column, while --format lines would send all of it"
             }
             Self::HostBits => "has bits set beyond its prefix, and is read as the whole block",
         })

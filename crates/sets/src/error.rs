@@ -43,6 +43,11 @@ pub(crate) enum Cause {
         path.display()
     )]
     ReplacesOtherForm { path: PathBuf, form: String },
+    #[error(
+        "--out would replace {}, and so lose what --skip-invalid leaves out; name another file",
+        path.display()
+    )]
+    ReplacesSkipped { path: PathBuf },
     #[error("{option}: cannot write {}: {cause}", path.display())]
     Prepare { option: String, path: PathBuf, cause: io::Error },
     #[error("cannot write {}: {cause}", path.display())]
@@ -67,6 +72,7 @@ impl Error {
             Cause::Read { .. } => ErrorKind::Unreadable,
             Cause::InDoubt { .. } => ErrorKind::InDoubt,
             Cause::ReplacesOtherForm { .. }
+            | Cause::ReplacesSkipped { .. }
             | Cause::Prepare { .. }
             | Cause::Write { .. }
             | Cause::Copy { .. } => ErrorKind::Unwritable,

@@ -23,6 +23,7 @@
 //! skipped is counted in the `report`, and whatever is guessed raises a `doubt`.
 
 mod collect;
+mod comment;
 mod doubt;
 mod error;
 mod escape;

@@ -7,6 +7,9 @@ use std::str::FromStr;
 use super::error::Cause;
 use super::{Error, ItemRule};
 
+/// The one option that takes no value.
+const SKIP_INVALID: &str = "--skip-invalid";
+
 /// How to read a set file. The default reads UTF-8 text, and detects its form.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -29,6 +32,10 @@ pub struct ReadOptions {
     pub labels: Vec<Column>,
     /// Refuses an item whose labels are longer together, with one byte between each two.
     pub max_label_bytes: Option<usize>,
+    /// Skips and counts what a strict rule would refuse: whatever is no item, an item over
+    /// [`max_item_bytes`](Self::max_item_bytes), and a row that disagrees with its table. It is an error
+    /// under [`ItemRule::Text`] and [`ItemRule::Caseless`], which cannot tell.
+    pub skip_invalid: bool,
 }
 
 impl ReadOptions {
@@ -43,6 +50,7 @@ impl ReadOptions {
             (self.header != usual.header).then(|| format!("--header={}", self.header)),
             self.delimiter.map(|delimiter| format!("--delimiter={delimiter}")),
             self.encoding.map(|encoding| format!("--encoding={encoding}")),
+            self.skip_invalid.then(|| SKIP_INVALID.to_owned()),
         ];
         let columns = self.column.iter().flatten().map(|column| format!("--column={column}"));
         let labels = self.labels.iter().map(|column| format!("--label={column}"));
@@ -63,6 +71,7 @@ impl ReadOptions {
                 Some(("--header", value)) => options.header = value.parse()?,
                 Some(("--delimiter", value)) => options.delimiter = Some(value.parse()?),
                 Some(("--encoding", value)) => options.encoding = Some(value.parse()?),
+                None if word.as_ref() == SKIP_INVALID => options.skip_invalid = true,
                 _ => return Err(expected("an option for set files, such as --items=ip")),
             }
         }

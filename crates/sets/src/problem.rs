@@ -86,8 +86,19 @@ pub(crate) enum Problem {
     NotARange(String),
     #[error("{0} is not a domain, which --items domain requires")]
     NotADomain(String),
-    #[error("{0}; {1}")]
-    Advised(Box<Problem>, &'static str),
+    #[error(
+        "{0} is not just one address, block, range, address with a port, domain, URL, e-mail \
+         address or hex digest, which --items indicator requires"
+    )]
+    NotAnIndicator(String),
+    #[error("{0} stands where this format has a domain, but is none")]
+    NotAName(String),
+    /// A problem that `--skip-invalid` would pass over, and an option that may read the text instead.
+    #[error(
+        "{cause}; {}--skip-invalid leaves out whatever is no item",
+        advice.map_or(String::new(), |advice| format!("{advice}, and "))
+    )]
+    Invalid { cause: Box<Problem>, advice: Option<&'static str> },
     #[error("{0} has a leading zero, which some programs read as octal; write it without")]
     Octal(String),
     #[error("a quoted field starts here and is not closed properly")]
@@ -114,5 +125,15 @@ pub(crate) enum Problem {
 impl Problem {
     pub(super) fn at(self, line: u64) -> ReadError {
         ReadError::Line { line, problem: self }
+    }
+}
+
+impl ReadError {
+    /// Adds the option that `advise` names, if the error is about something that is no item.
+    pub(super) fn advised(mut self, advise: impl FnOnce() -> Option<&'static str>) -> Self {
+        if let Self::Line { problem: Problem::Invalid { advice, .. }, .. } = &mut self {
+            *advice = advice.or_else(advise);
+        }
+        self
     }
 }

@@ -9,6 +9,9 @@ use super::rule::ItemRule;
 use super::text::excerpt;
 use super::wording::counted;
 
+/// How many of the values that `--skip-invalid` leaves out are kept to be listed.
+const MAX_LISTED: usize = 1000;
+
 /// Why a line, or a part of one, gave no item. Summaries keep this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Skip {
@@ -24,6 +27,10 @@ pub(crate) enum Skip {
     OtherLine,
     Exception,
     OtherRule,
+    /// What `--skip-invalid` leaves out as no item.
+    Invalid,
+    /// What it leaves out as too long.
+    LongItem,
 }
 
 impl Skip {
@@ -40,6 +47,8 @@ impl Skip {
             Self::OtherLine => "non-blocking line",
             Self::Exception => "exception rule",
             Self::OtherRule => "non-domain rule",
+            Self::Invalid => "invalid value",
+            Self::LongItem => "overlong item",
         }
     }
 }
@@ -78,6 +87,8 @@ pub(crate) struct Report {
     pub(crate) format: Format,
     pub(crate) is_gzip: bool,
     pub(crate) skipped: Vec<Tally<Skip>>,
+    /// The first values that `--skip-invalid` left out, each with its line and quoted for a terminal.
+    pub(crate) left_out: Vec<(Skip, u64, String)>,
     pub(crate) duplicates: u64,
     /// The first few distinct items, with their lines.
     pub(crate) first: Vec<(u64, Vec<u8>)>,
@@ -98,6 +109,14 @@ impl Report {
 
     pub(super) fn skip(&mut self, reason: Skip, line: u64, text: &str) {
         tally(&mut self.skipped, reason, line, text);
+    }
+
+    /// The same for what `--skip-invalid` leaves out, which the overview lists.
+    pub(super) fn leave_out(&mut self, reason: Skip, line: u64, text: &str) {
+        self.skip(reason, line, text);
+        if self.left_out.len() < MAX_LISTED {
+            self.left_out.push((reason, line, excerpt(text)));
+        }
     }
 
     pub(super) fn doubt(&mut self, doubt: Doubt, line: u64, text: &str) {
@@ -150,8 +169,14 @@ impl Report {
         let mut rows =
             vec![("Format", self.form()), ("Items", format!("{items}, under --items {rule}"))];
         for Tally { reason, line, text, count } in &self.skipped {
-            let count = counted(*count, reason.noun());
-            rows.push(("Skipped", format!("{count}, first at line {line}: {text}")));
+            let all = counted(*count, reason.noun());
+            rows.push(("Skipped", format!("{all}, first at line {line}: {text}")));
+            let kept = Vec::from_iter(self.left_out.iter().filter(|(why, ..)| why == reason));
+            let further = kept.iter().skip(1);
+            rows.extend(further.map(|(_, line, text)| ("", format!("line {line}: {text}"))));
+            if !kept.is_empty() && *count > kept.len() as u64 {
+                rows.push(("", format!("and {} more", count - kept.len() as u64)));
+            }
         }
         if self.duplicates > 0 {
             rows.push(("Skipped", counted(self.duplicates, "duplicate")));

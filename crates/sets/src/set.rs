@@ -147,11 +147,15 @@ pub fn is_stdin(path: &Path) -> bool {
 }
 
 /// Refuses to let a union replace the input `path` unless that is a plain list too. Any other form
-/// holds more than its items. A file that cannot be read is left for [`Set::load`] to refuse.
+/// holds more than its items, and so may a list under [`ReadOptions::skip_invalid`]. A file that cannot be
+/// read is left for [`Set::load`] to refuse.
 pub fn check_replaceable(path: &Path, options: &ReadOptions) -> Result<(), Error> {
     match File::open(path).ok().and_then(|file| read::open(file, options).ok()) {
         Some((_, report)) if !report.is_plain() => {
             Err(Error(Cause::ReplacesOtherForm { path: path.to_owned(), form: report.form() }))
+        }
+        Some(_) if options.skip_invalid => {
+            Err(Error(Cause::ReplacesSkipped { path: path.to_owned() }))
         }
         _ => Ok(()),
     }

@@ -1,6 +1,7 @@
 //! Where every form puts what it finds: each item is spelt by the rule, checked and collected.
 
 use super::collect::{Capacity, Collector};
+use super::comment;
 use super::doubt::Doubt;
 use super::escape;
 use super::hints::{self, CommonKind};
@@ -10,7 +11,9 @@ use super::packed::PackedSet;
 use super::problem::{Problem, ReadError};
 use super::report::{Longest, Report, Skip};
 use super::rule::block::Fault;
-use super::rule::{ItemRule, domain, ip};
+use super::rule::indicator::Indicator;
+use super::rule::ip::{self, Span};
+use super::rule::{ItemRule, domain};
 use super::text::{compose, excerpt, fold, is_control, may_hide, unseen_name};
 
 /// How many items [`Report::first`] holds.
@@ -22,6 +25,7 @@ pub(super) struct Sink {
     pub(super) report: Report,
     /// The labels for the items of the current row.
     pub(super) row_labels: Vec<String>,
+    pub(super) skips_invalid: bool,
     max_item_bytes: Option<usize>,
     max_label_bytes: Option<usize>,
     items: Collector,
@@ -36,6 +40,7 @@ impl Sink {
             rule,
             report,
             row_labels: Vec::new(),
+            skips_invalid: options.skip_invalid,
             max_item_bytes,
             max_label_bytes,
             items,
@@ -55,11 +60,47 @@ impl Sink {
                 self.inspect(line, text);
                 self.push(line, fold(text).as_bytes())
             }
-            ItemRule::Ip => self.addresses(line, text),
-            ItemRule::Domain => match domain::spell(text) {
-                Some(domain) => self.push(line, domain.as_bytes()),
-                None => Err(Problem::NotADomain(excerpt(text)).at(line)),
-            },
+            ItemRule::Ip | ItemRule::Indicator if ip::is_standard_ipv4(text) => {
+                self.push(line, text.as_bytes())
+            }
+            ItemRule::Ip | ItemRule::Domain | ItemRule::Indicator => {
+                match read_strictly(self.rule, text) {
+                    Ok(Indicator::Addresses(span)) => self.addresses(line, text, span),
+                    Ok(Indicator::Spelt(item)) => self.push(line, item.as_bytes()),
+                    Err(cause) => self.invalid(line, text, cause).map_err(|error| {
+                        let advice = "--items indicator on both sides reads it";
+                        error.advised(|| Indicator::parse(text).is_ok().then_some(advice))
+                    }),
+                }
+            }
+        }
+    }
+
+    /// The same for a cell or a JSON string, from which a strict rule drops a comment.
+    pub(super) fn value(&mut self, line: u64, text: &str) -> Result<(), ReadError> {
+        match self.rule.is_strict().then(|| comment::before_in_value(text)).flatten() {
+            Some(item) => {
+                self.report.skip(Skip::TrailingComment, line, text);
+                self.item(line, item)
+            }
+            None => self.item(line, text),
+        }
+    }
+
+    /// Takes a `text` that is no item. That is an error, unless `--skip-invalid` leaves it out.
+    pub(super) fn invalid(
+        &mut self,
+        line: u64,
+        text: &str,
+        cause: Problem,
+    ) -> Result<(), ReadError> {
+        if self.skips_invalid {
+            self.report.leave_out(Skip::Invalid, line, text);
+            Ok(())
+        } else if self.rule.is_strict() {
+            Err(Problem::Invalid { cause: cause.into(), advice: None }.at(line))
+        } else {
+            Err(cause.at(line))
         }
     }
 
@@ -75,7 +116,7 @@ impl Sink {
     }
 
     /// Takes a line that starts with `#`. An escaped item keeps its bytes, apart from letter case
-    /// under `--items caseless`.
+    /// under `--items caseless`. No indicator needs an escape, so that rule makes no exception for one.
     pub(super) fn comment(&mut self, line: u64, text: &str) -> Result<(), ReadError> {
         let Some(item) = escape::unescape(text).map_err(|problem| problem.at(line))? else {
             self.report.skip(Skip::CommentLine, line, text);
@@ -85,6 +126,9 @@ impl Sink {
         self.row_labels.clear();
         match (self.rule, str::from_utf8(&item)) {
             (ItemRule::Caseless, Ok(text)) => self.push(line, fold(text).as_bytes()),
+            (rule, _) if rule == ItemRule::Indicator || self.skips_invalid => {
+                self.item(line, &String::from_utf8_lossy(&item))
+            }
             _ => self.push(line, &item),
         }
     }
@@ -112,15 +156,7 @@ impl Sink {
         }
     }
 
-    fn addresses(&mut self, line: u64, text: &str) -> Result<(), ReadError> {
-        if ip::is_standard_ipv4(text) {
-            return self.push(line, text.as_bytes());
-        }
-        let span = ip::parse(text).map_err(|fault| match fault {
-            Fault::Syntax => Problem::NotAnAddress(excerpt(text)).at(line),
-            Fault::Octal => Problem::Octal(excerpt(text)).at(line),
-            Fault::Range => Problem::NotARange(excerpt(text)).at(line),
-        })?;
+    fn addresses(&mut self, line: u64, text: &str, span: Span) -> Result<(), ReadError> {
         for block in span.blocks() {
             if block.was_masked {
                 self.report.doubt(Doubt::HostBits, line, text);
@@ -135,6 +171,15 @@ impl Sink {
 
     fn push(&mut self, line: u64, item: &[u8]) -> Result<(), ReadError> {
         let (length, report) = (item.len(), &mut self.report);
+        if self.skips_invalid {
+            let bound = self.max_item_bytes.map_or(MAX_ITEM_BYTES, |b| b.min(MAX_ITEM_BYTES));
+            if length > bound {
+                let item = String::from_utf8_lossy(item);
+                report.leave_out(Skip::LongItem, line, &item);
+                report.doubt(Doubt::LeftOutAsLong(bound), line, &item);
+                return Ok(());
+            }
+        }
         if length > report.longest.bytes {
             report.longest = Longest { bytes: length, line };
             item.clone_into(&mut report.longest_item);
@@ -154,4 +199,20 @@ impl Sink {
             _ => self.items.push(item),
         }
     }
+}
+
+/// What a strict `rule` makes of `text`.
+fn read_strictly(rule: ItemRule, text: &str) -> Result<Indicator, Problem> {
+    let (read, wrong_kind): (_, fn(String) -> Problem) = match rule {
+        ItemRule::Ip => (ip::parse(text).map(Indicator::Addresses), Problem::NotAnAddress),
+        ItemRule::Domain => {
+            (domain::spell(text).map(Indicator::Spelt).ok_or(Fault::Syntax), Problem::NotADomain)
+        }
+        _ => (Indicator::parse(text), Problem::NotAnIndicator),
+    };
+    read.map_err(|fault| match fault {
+        Fault::Syntax => wrong_kind(excerpt(text)),
+        Fault::Octal => Problem::Octal(excerpt(text)),
+        Fault::Range => Problem::NotARange(excerpt(text)),
+    })
 }

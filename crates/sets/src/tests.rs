@@ -2,10 +2,12 @@
 
 mod doubts;
 mod forms;
+mod indicators;
 mod labels;
 mod packed;
 mod plain;
 mod rules;
+mod skipping;
 mod spellings;
 mod stored;
 mod tables;
@@ -26,10 +28,12 @@ use super::problem::ReadError;
 use super::report::Report;
 use super::*;
 
+const SKIPPING: &str = "--items indicator --skip-invalid";
+
 /// Flags such as `--items ip --column 2`.
 fn options(flags: &str) -> Result<ReadOptions, Error> {
-    let words: Vec<_> = flags.split_whitespace().collect();
-    let options = ReadOptions::from_words(words.chunks(2).map(|flag| flag.join("=")))?;
+    let word = |flag: &str| format!("--{}", flag.trim().replace(' ', "="));
+    let options = ReadOptions::from_words(flags.split("--").skip(1).map(word))?;
     assert_eq!(ReadOptions::from_words(options.to_words())?, options);
     Ok(options)
 }
@@ -59,6 +63,19 @@ fn check(file: impl AsRef<[u8]>, flags: &str, expected: &[&str], doubts: &[Doubt
 fn refused(file: impl AsRef<[u8]>, flags: &str, words: &[&str]) {
     let error = read(file.as_ref(), &options(flags).unwrap()).unwrap_err().to_string();
     assert!(words.iter().all(|word| error.contains(word)), "{error}");
+}
+
+/// Why a sender would not send a file, if it would not.
+fn refusal(file: &str, flags: &str) -> Option<String> {
+    let set = Set::read("file", file.as_bytes(), &options(flags).unwrap());
+    set.and_then(|set| set.approve()).err().map(|error| error.to_string())
+}
+
+/// Checks that a sender stops at a file, with a message that has all the `words`.
+#[track_caller]
+fn stops(file: &str, flags: &str, words: &[&str]) {
+    let message = refusal(file, flags).unwrap_or_else(|| panic!("{file:?} is sent"));
+    assert!(words.iter().all(|word| message.contains(word)), "{message}");
 }
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -310,7 +327,7 @@ proptest! {
     fn any_file_is_refused_or_gives_a_set_that_reads_back(
         file in awkward(40),
         column in prop::sample::select(&["", "--column 1", "--column 2", "--column ip"][..]),
-        rule in prop::sample::select(&["--items text", "--items caseless", "--items ip", "--items domain"][..]),
+        rule in prop::sample::select(&["--items text", "--items caseless", "--items ip", "--items domain", "--items indicator"][..]),
     ) {
         if let Ok((set, _)) = read(&file[..], &options(&format!("{column} {rule}")).unwrap()) {
             prop_assert!(set.is_sorted_by(|a, b| a < b));

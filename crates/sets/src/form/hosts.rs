@@ -8,11 +8,12 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use super::sample::Sample;
 use crate::doubt::Doubt;
 use crate::input::lines::Lines;
-use crate::problem::ReadError;
+use crate::problem::{Problem, ReadError};
 use crate::report::Skip;
+use crate::rule::ItemRule::{Domain, Indicator, Ip};
 use crate::rule::domain;
 use crate::sink::Sink;
-use crate::text::trim;
+use crate::text::{excerpt, trim};
 
 /// The last labels of names that never leave a machine or its link.
 const LOCAL_ZONES: [&str; 5] =
@@ -74,8 +75,11 @@ pub(super) fn read(lines: &mut Lines<impl Read>, sink: &mut Sink) -> Result<(), 
             for name in names.split_whitespace() {
                 if is_local(name) {
                     sink.report.skip(Skip::LocalName, line, name);
-                } else if sink.rule.is_strict() || domain::has_shape(name) {
+                } else if domain::has_shape(name) || matches!(sink.rule, Ip | Domain) {
                     sink.item(line, name)?;
+                } else if sink.rule == Indicator {
+                    // A URL or an e-mail address here is part of a note.
+                    sink.invalid(line, name, Problem::NotAName(excerpt(name)))?;
                 } else {
                     sink.report.skip(Skip::OtherWord, line, name);
                 }

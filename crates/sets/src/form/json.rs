@@ -143,7 +143,7 @@ impl Document<'_> {
         }
         match element.as_deref().map(trim) {
             Some("") => self.sink.report.skip(Skip::EmptyString, line, ""),
-            Some(text) => self.sink.item(line, text)?,
+            Some(text) => self.sink.value(line, text)?,
             None => {}
         }
         Ok(())

@@ -1,7 +1,7 @@
-//! One item a line.
+//! One item a line, under a rule for text.
 //!
-//! A rule for text takes any line, so under `--format auto` each that seems to hold more than an
-//! item raises a doubt. A strict rule needs none: it drops comments, and refuses the rest.
+//! Such a rule takes any line, so under `--format auto` each that seems to hold more than an item raises
+//! a doubt.
 
 use std::io::Read;
 
@@ -9,7 +9,7 @@ use super::sample::Sample;
 use super::{adblock, hosts, json, signs, table};
 use crate::doubt::Doubt;
 use crate::input::lines::Lines;
-use crate::problem::{Problem, ReadError};
+use crate::problem::ReadError;
 use crate::report::{Report, Skip};
 use crate::rule::kind::{Kind, is_indicator, is_label, is_word};
 use crate::sink::Sink;
@@ -29,16 +29,10 @@ pub(super) fn read(
     is_guess: bool,
     sink: &mut Sink,
 ) -> Result<(), ReadError> {
-    let is_strict = sink.rule.is_strict();
-    let watch = if is_guess && !is_strict {
-        Some(Watch::new(lines.sample()?, &mut sink.report))
-    } else {
-        None
-    };
-    let mut may_be_header = is_guess;
+    let watch = if is_guess { Some(Watch::new(lines.sample()?, &mut sink.report)) } else { None };
     loop {
         // Most lines are plain, and need none of the checks below.
-        while !is_strict && let Some((line, text)) = lines.next_plain() {
+        while let Some((line, text)) = lines.next_plain() {
             debug_assert!(watch.as_ref().is_none_or(|watch| watch.doubt(text).is_none()));
             sink.plain_item(line, text)?;
         }
@@ -46,16 +40,6 @@ pub(super) fn read(
         match trim(source) {
             "" => sink.report.skip(Skip::BlankLine, line, ""),
             text if text.starts_with('#') => sink.comment(line, text)?,
-            text if is_strict && text.starts_with(';') => {
-                sink.report.skip(Skip::CommentLine, line, text);
-            }
-            text if is_strict => {
-                if std::mem::take(&mut may_be_header) && is_label(text) {
-                    sink.report.skip(Skip::HeaderLine, line, text);
-                } else {
-                    read_strictly(line, text, sink)?;
-                }
-            }
             text => {
                 if let Some(doubt) = watch.as_ref().and_then(|watch| watch.doubt(text)) {
                     sink.report.doubt(doubt, line, source);
@@ -63,37 +47,6 @@ pub(super) fn read(
                 sink.item(line, text)?;
             }
         }
-    }
-}
-
-fn read_strictly(line: u64, text: &str, sink: &mut Sink) -> Result<(), ReadError> {
-    let comment = memchr::memchr2(b'#', b';', text.as_bytes());
-    let item = match comment.filter(|_| !adblock::is_cosmetic(text)) {
-        None => text,
-        Some(at) => {
-            sink.report.skip(Skip::TrailingComment, line, text);
-            trim(&text[..at])
-        }
-    };
-    sink.item(line, item).map_err(|error| match (error, advice(item)) {
-        (ReadError::Line { line, problem: problem @ Problem::NotAnAddress(_) }, Some(advice))
-        | (ReadError::Line { line, problem: problem @ Problem::NotADomain(_) }, Some(advice)) => {
-            Problem::Advised(problem.into(), advice).at(line)
-        }
-        (error, _) => error,
-    })
-}
-
-/// The option that may read a line which a strict rule refuses.
-fn advice(text: &str) -> Option<&'static str> {
-    if hosts::is_line(text) {
-        Some("--format hosts reads the names in a hosts file")
-    } else if adblock::is_line(text) {
-        Some("--format adblock reads the domains in an Adblock list")
-    } else if json::has_opening(text) || matches!(text, "[" | "{") {
-        Some("if the file is JSON, --format json names its fault")
-    } else {
-        text.contains(SEPARATORS).then_some("if the file is a table, --column reads one column")
     }
 }
 
@@ -147,7 +100,8 @@ impl Watch {
         } else if signs::inside_quotes(text).is_some_and(is_cell) {
             Some(Doubt::Quoted)
         } else {
-            let has_more = !rest.is_empty() && ends_item() && !Kind::Address.fits(text);
+            let is_whole = Kind::Address.fits(text) || Kind::Url.fits(text);
+            let has_more = !rest.is_empty() && ends_item() && !is_whole;
             has_more.then_some(Doubt::TrailingText)
         }
     }

@@ -6,6 +6,7 @@ mod json;
 mod list;
 mod sample;
 mod signs;
+mod strict_list;
 mod table;
 
 use std::io::Read;
@@ -28,6 +29,9 @@ pub(super) fn detect(
     }
     if options.column.is_some() && !options.format.has_columns() {
         return Err(ReadError::Options("--column needs --format auto, table or json"));
+    }
+    if options.skip_invalid && !options.items.is_strict() {
+        return Err(ReadError::Options("--skip-invalid needs --items indicator, ip or domain"));
     }
     let format =
         if options.format == Format::Auto { guess(lines, options)? } else { options.format };
@@ -65,8 +69,12 @@ pub(super) fn read(
     options: &ReadOptions,
     sink: &mut Sink,
 ) -> Result<(), ReadError> {
+    let is_guess = options.format == Format::Auto;
     match format {
-        Format::Auto | Format::Lines => list::read(lines, options.format == Format::Auto, sink),
+        Format::Auto | Format::Lines if sink.rule.is_strict() => {
+            strict_list::read(lines, is_guess, sink)
+        }
+        Format::Auto | Format::Lines => list::read(lines, is_guess, sink),
         Format::Hosts => hosts::read(lines, sink),
         Format::Adblock => adblock::read(lines, sink),
         Format::Json => json::read(lines, options.column.as_deref(), sink),

@@ -1,13 +1,11 @@
 //! Signs that a line holds more than an item.
 
+use crate::comment;
 use crate::rule::kind::is_indicator;
-
-/// What starts a comment in some kind of list.
-const COMMENT_MARKS: [&str; 4] = ["#", ";", "//", "!"];
 
 /// Whether `text` seems to be all comment, though it does not start with `#`.
 pub(super) fn is_comment(text: &str) -> bool {
-    let after_mark = COMMENT_MARKS.iter().find_map(|mark| text.strip_prefix(mark));
+    let after_mark = comment::MARKS.iter().find_map(|mark| text.strip_prefix(mark));
     after_mark.is_some_and(|rest| rest.starts_with([' ', '\t']))
         || after_mark.is_some_and(|rest| text.starts_with(';') && rest.contains(' '))
 }
@@ -18,11 +16,12 @@ pub(super) fn has_comment(text: &str) -> bool {
     let mut marks = text.bytes().enumerate().filter(|(_, byte)| b"#;/!".contains(byte));
     marks.any(|(at, byte)| {
         let (before, rest) = text.split_at(at);
-        let Some(after) = COMMENT_MARKS.iter().find_map(|mark| rest.strip_prefix(mark)) else {
+        let Some(after) = comment::MARKS.iter().find_map(|mark| rest.strip_prefix(mark)) else {
             return false;
         };
         // Only a short start is examined, so that many marks do not cost a pass each.
-        let follows_indicator = || at <= 300 && is_indicator(before.trim_end());
+        let follows_indicator =
+            || at <= 300 && !before.contains("://") && is_indicator(before.trim_end());
         match (byte, before.ends_with(is_space)) {
             (b'#', true) => !after.starts_with(|c: char| c.is_ascii_digit()) || follows_indicator(),
             (b';' | b'/', true) => after.starts_with(is_space) || follows_indicator(),

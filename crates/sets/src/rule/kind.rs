@@ -1,6 +1,8 @@
 //! What a piece of text looks like. Guesses and hints rest on this; no item's spelling does.
 
-use super::{domain, ip};
+use super::defang::refang_all;
+use super::url::Link;
+use super::{domain, indicator, ip};
 
 /// Words that name a column far more often than they are an item.
 const LABELS: &[&str] = &[
@@ -18,7 +20,9 @@ const LABELS: &[&str] = &[
     "hostname",
     "id",
     "indicator",
+    "indicators",
     "ioc",
+    "iocs",
     "ip",
     "ipv4",
     "ipv6",
@@ -32,6 +36,7 @@ const LABELS: &[&str] = &[
     "sha1",
     "sha256",
     "url",
+    "urls",
     "user",
     "username",
     "value",
@@ -44,6 +49,7 @@ const PLACEHOLDERS: &[&str] = &["#n/a", "inf", "n/a", "na", "nan", "none", "null
 pub(crate) enum Kind {
     /// Also blocks and ranges.
     Address,
+    Url,
     Email,
     /// Also dates, times and telephone numbers.
     Number,
@@ -53,7 +59,8 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    const ALL: [Self; 5] = [Self::Address, Self::Email, Self::Number, Self::Digest, Self::Domain];
+    const ALL: [Self; 6] =
+        [Self::Address, Self::Url, Self::Email, Self::Number, Self::Digest, Self::Domain];
 
     /// The first kind that `text` fits.
     pub(crate) fn of(text: &str) -> Option<Self> {
@@ -71,14 +78,12 @@ impl Kind {
     pub(crate) fn fits(self, text: &str) -> bool {
         match self {
             Self::Address => ip::parse(text).is_ok(),
+            Self::Url => Link::of(&refang_all(text)).is_some_and(|link| link.is_one_word()),
             Self::Email => text.split_once('@').is_some_and(|(_, domain)| domain.contains('.')),
             Self::Number => {
                 text.contains(|c: char| c.is_ascii_digit()) && !text.contains(char::is_alphabetic)
             }
-            Self::Digest => {
-                matches!(text.len(), 32 | 40 | 56 | 64 | 96 | 128)
-                    && text.bytes().fold(true, |all, byte| all & byte.is_ascii_hexdigit())
-            }
+            Self::Digest => indicator::is_digest(text),
             Self::Domain => domain::has_shape(text),
         }
     }

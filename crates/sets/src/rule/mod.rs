@@ -3,10 +3,13 @@
 //! This is part of privacy: a shared item that the parties spell differently is revealed as new.
 
 pub(super) mod block;
-mod defang;
+pub(super) mod defang;
 pub(super) mod domain;
+pub(super) mod indicator;
 pub(super) mod ip;
 pub(super) mod kind;
+mod stix;
+pub(super) mod url;
 
 use super::limits::MAX_ITEM_BYTES;
 use super::options::named;
@@ -27,9 +30,13 @@ pub enum ItemRule {
     Ip,
     /// The same domain. Items are in lower case and punycode, without a final dot.
     Domain,
+    /// The same address, block, address with a port, domain, URL, e-mail address or hex digest,
+    /// which may be defanged. A range becomes the blocks that cover it.
+    Indicator,
 }
 
-named!(ItemRule: Text = "text", Caseless = "caseless", Ip = "ip", Domain = "domain");
+named!(ItemRule: Text = "text", Caseless = "caseless", Ip = "ip", Domain = "domain",
+    Indicator = "indicator");
 
 impl ItemRule {
     /// What stands for the rule in an announcement.
@@ -39,18 +46,19 @@ impl ItemRule {
             Self::Caseless => 2,
             Self::Ip => 3,
             Self::Domain => 4,
+            Self::Indicator => 5,
         }
     }
 
     /// The inverse of [`number`](Self::number).
     pub fn numbered(number: u8) -> Option<Self> {
-        let all = [Self::Text, Self::Caseless, Self::Ip, Self::Domain];
+        let all = [Self::Text, Self::Caseless, Self::Ip, Self::Domain, Self::Indicator];
         all.into_iter().find(|rule| rule.number() == number)
     }
 
-    /// Whether it refuses all but one kind of item, so that no note or label can pass for one.
+    /// Whether it refuses all but some kinds of item, so that no note or label can pass for one.
     pub(super) fn is_strict(self) -> bool {
-        matches!(self, Self::Ip | Self::Domain)
+        matches!(self, Self::Ip | Self::Domain | Self::Indicator)
     }
 
     /// Gives its one spelling to each item that this process has not read under the rule. An item
@@ -61,6 +69,9 @@ impl ItemRule {
             Self::Caseless => |text| Some(fold(text)).filter(|text| text.len() <= MAX_ITEM_BYTES),
             Self::Ip => |text| Block::parse(trim(text)).ok().map(|block| block.to_string()),
             Self::Domain => |text| domain::spell(trim(text)),
+            Self::Indicator => {
+                |text| indicator::spell(trim(text)).filter(|text| text.len() <= MAX_ITEM_BYTES)
+            }
         };
         let mut unspelt = 0;
         for item in items {

@@ -58,9 +58,10 @@ fn a_range_is_the_blocks_that_cover_it() {
 
 #[test]
 fn the_rules_keep_their_numbers() {
-    let rules = [ItemRule::Text, ItemRule::Caseless, ItemRule::Ip, ItemRule::Domain];
-    assert_eq!(rules.map(ItemRule::number), [1, 2, 3, 4]);
-    assert_eq!([1, 2, 3, 4].map(ItemRule::numbered), rules.map(Some));
+    let rules =
+        [ItemRule::Text, ItemRule::Caseless, ItemRule::Ip, ItemRule::Domain, ItemRule::Indicator];
+    assert_eq!(rules.map(ItemRule::number), [1, 2, 3, 4, 5]);
+    assert_eq!([1, 2, 3, 4, 5].map(ItemRule::numbered), rules.map(Some));
 }
 
 #[test]

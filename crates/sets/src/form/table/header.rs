@@ -13,6 +13,7 @@
 use super::rows::Row;
 use crate::doubt::Doubt;
 use crate::report::Report;
+use crate::rule::ItemRule;
 use crate::rule::kind::{Kind, is_label, is_word};
 
 /// A header is looked for among this many rows.
@@ -62,6 +63,7 @@ pub(super) fn decide<'a>(
     rows: &'a [Row],
     index: usize,
     width: usize,
+    rule: ItemRule,
     report: &mut Report,
 ) -> Option<&'a Row> {
     if let Some(header) = find(rows, index, width) {
@@ -71,10 +73,12 @@ pub(super) fn decide<'a>(
     let mut cells = rows.iter().filter_map(|row| Some((row, row.field(index)?)));
     let (first, cell) = cells.find(|(_, cell)| !cell.is_empty())?;
     let is_value = match Kind::of(cell) {
+        // A strict rule takes no such header for an item.
+        None | Some(Kind::Number) if rule.is_strict() => true,
         None => false,
         // A year can head a column, as in `country,2024`, and a date can follow `Exported`.
         Some(Kind::Number) => !first.fields().any(is_word),
-        Some(Kind::Address | Kind::Email | Kind::Digest) => true,
+        Some(Kind::Address | Kind::Url | Kind::Email | Kind::Digest) => true,
         // A label may have a dot, as in `user.name`.
         Some(Kind::Domain) => column_kind(rows, index) == Some(Kind::Domain),
     };

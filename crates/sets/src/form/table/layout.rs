@@ -70,7 +70,7 @@ impl Layout {
             Header::No => None,
             Header::Yes => header::find(rows, index, width)
                 .or_else(|| rows.iter().find(|row| row.width() >= width)),
-            Header::Auto => header::decide(rows, index, width, report),
+            Header::Auto => header::decide(rows, index, width, options.items, report),
         };
         Ok(Self { labels, ..candidates.layout(reading, indices, header.cloned()) })
     }

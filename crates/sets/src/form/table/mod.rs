@@ -156,7 +156,7 @@ fn read_row(row: &Row, layout: &Layout, is_wary: bool, sink: &mut Sink) -> Resul
     if is_total || is_unit {
         report.doubt(Doubt::NotData, row.line, item);
     }
-    sink.item(row.line, item)
+    sink.value(row.line, item)
 }
 
 fn cell(row: &Row, index: usize) -> Result<&str, ReadError> {
