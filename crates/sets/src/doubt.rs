@@ -2,19 +2,19 @@
 
 use std::fmt;
 
+use super::options::Format;
 use super::text::unseen_name;
 
 /// A reason for a warning about a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Doubt {
+    /// With the form of the file.
+    NotJustIndicator(Format),
     LooksLikeTable,
     LooksLikeHeader,
     LooksLikeComment,
-    LooksLikeHosts,
-    LooksLikeAdblock,
     LooksLikeDocument,
     TrailingComment,
-    TrailingText,
     Quoted,
     TakenAsItem,
     MayBePipes,
@@ -55,71 +55,74 @@ impl Doubt {
                 | Self::LeftOutAsLong(_)
         )
     }
+
+    /// Whether it is about a comment, which `--items indicator` would drop.
+    pub(super) fn is_about_comment(self) -> bool {
+        matches!(self, Self::LooksLikeComment | Self::TrailingComment | Self::CommentInCell)
+    }
 }
 
-/// What follows the line in a warning. One that stops a sender names the options that settle it.
+/// What follows the line in a warning. One that stops a sender names the options that settle it: first
+/// the one that sends no note, and then what the other would send.
 impl fmt::Display for Doubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match *self {
+            Self::NotJustIndicator(format) => {
+                return write!(
+                    f,
+                    "is not just a plain indicator, in what looks like a list of them; --items \
+                     indicator on both sides reads only the indicators, while --format {format} \
+                     would send each item as it is, with any note in it"
+                );
+            }
             Self::LooksLikeTable => {
                 "looks like a row of a table, but each whole line is read as one item; --column \
-                 reads one column, and --format lines takes each line as it is"
+                 reads one column, while --format lines would send all columns"
             }
             Self::LooksLikeHeader => {
                 "looks like a header, but is read as an item; --column 1 --header yes skips it, \
-                 and --format lines takes it as it is"
+                 while --format lines would send it"
             }
             Self::LooksLikeComment => {
-                "looks like a comment, but is read as an item; put # before it, or give --format \
-                 lines to take it as it is"
-            }
-            Self::LooksLikeHosts => {
-                "looks like a line of a hosts file, but is read as one item; --format hosts reads \
-                 its names, and --format lines takes it as it is"
-            }
-            Self::LooksLikeAdblock => {
-                "looks like Adblock syntax, but is read as an item; --format adblock reads the \
-                 blocked domains, and --format lines takes it as it is"
+                "looks like a comment, but is read as an item; put # before it, as --format lines \
+                 would send it"
             }
             Self::LooksLikeDocument => {
                 "looks like the start of markup or of faulty JSON, but each line is read as an \
-                 item; --format json names a fault, and --format lines takes each line as it is"
+                 item; --format json names a fault, while --format lines would send every line"
             }
             Self::TrailingComment => {
-                "seems to end in a comment, which is read as part of the item; --items ip or \
-                 --items domain drops one after # or ;, and --format lines takes the line as it is"
-            }
-            Self::TrailingText => {
-                "has more after its first word, and all is read as one item; --column reads one \
-                 column, and --format lines takes the line as it is"
+                "seems to end in a comment, which is read as part of the item; remove the comment, \
+                 as --format lines would send it"
             }
             Self::Quoted => {
-                "looks like a cell of a table, but is read with its quotes; --format table drops \
-                 them, and --format lines takes the line as it is"
+                "looks like a cell of a table, but is read with its quotes; --column 1 drops them, \
+                 while --format lines would send them"
             }
             Self::TakenAsItem => {
                 "is read as an item; if the table has a header, give --header yes or name the \
-                 column, and if not, --header no"
+                 column, while --header no would send this row's cell"
             }
             Self::MayBePipes => {
-                "is not split at its pipes; give --delimiter pipe if they separate the columns, or \
-                 the --delimiter that does"
+                "is not split at its pipes; give --delimiter pipe if they separate the columns, as \
+                 any other --delimiter would send what stands between them"
             }
             Self::CommentInCell => {
-                "seems to end in a comment, which is read as part of the item; remove it, or give \
-                 --format table to take the cell as it is"
+                "seems to end in a comment, which is read as part of the item; remove the comment, \
+                 as --format table would send it"
             }
             Self::ShiftedRow => {
                 "has more or fewer fields than the others, so the item may come from another \
-                 column; check its quotes, or give --format table to take the row as it is"
+                 column or be cut short; check its quotes, as --format table would send whatever \
+                 stands there"
             }
             Self::ShiftedLabel => {
                 "has more or fewer fields than the others, so a label may come from another \
-                 column; check its quotes, or give --format table to take the row as it is"
+                 column; check its quotes, as --format table would send whatever stands there"
             }
             Self::LabelOverLines => {
                 "has a label that runs over several lines, and so may hold other rows; check its \
-                 quotes, or give --format table to take the label as it is"
+                 quotes, as --format table would send all of those lines"
             }
             Self::OtherLabels => "repeats an item with other labels; the first ones are kept",
             Self::TakenAsHeader => "is skipped as a header; if it is an item, give --header no",

@@ -1,12 +1,13 @@
 //! Where every form puts what it finds: each item is spelt by the rule, checked and collected.
 
+use super::census::Census;
 use super::collect::{Capacity, Collector};
 use super::comment;
 use super::doubt::Doubt;
 use super::escape;
-use super::hints::{self, CommonKind};
+use super::hints;
 use super::limits::{MAX_ITEM_BYTES, MAX_SET_BYTES, MAX_SET_ITEMS};
-use super::options::ReadOptions;
+use super::options::{Format, ReadOptions};
 use super::packed::PackedSet;
 use super::problem::{Problem, ReadError};
 use super::report::{Longest, Report, Skip};
@@ -29,7 +30,10 @@ pub(super) struct Sink {
     max_item_bytes: Option<usize>,
     max_label_bytes: Option<usize>,
     items: Collector,
-    kind: CommonKind,
+    census: Census,
+    /// Whether the census may raise its doubt. A given format says that the items are meant as they are,
+    /// and a key of several columns is more than an indicator on purpose.
+    is_wary: bool,
 }
 
 impl Sink {
@@ -44,7 +48,9 @@ impl Sink {
             max_item_bytes,
             max_label_bytes,
             items,
-            kind: CommonKind::Open,
+            census: Census::default(),
+            is_wary: options.format == Format::Auto
+                && options.column.as_ref().is_none_or(|columns| columns.len() == 1),
         }
     }
 
@@ -52,7 +58,6 @@ impl Sink {
     pub(super) fn item(&mut self, line: u64, text: &str) -> Result<(), ReadError> {
         match self.rule {
             ItemRule::Text => {
-                self.kind.add(text);
                 self.inspect(line, text);
                 self.push(line, compose(text).as_bytes())
             }
@@ -111,7 +116,7 @@ impl Sink {
         if self.rule != ItemRule::Text {
             return self.item(line, text);
         }
-        self.kind.add(text);
+        self.census.add(line, text);
         self.push(line, text.as_bytes())
     }
 
@@ -122,7 +127,7 @@ impl Sink {
             self.report.skip(Skip::CommentLine, line, text);
             return Ok(());
         };
-        self.kind = CommonKind::None;
+        self.census.add_escaped();
         self.row_labels.clear();
         match (self.rule, str::from_utf8(&item)) {
             (ItemRule::Caseless, Ok(text)) => self.push(line, fold(text).as_bytes()),
@@ -137,12 +142,18 @@ impl Sink {
     pub(super) fn finish(mut self) -> Result<(PackedSet, Report), ReadError> {
         let (items, duplicates) = self.items.finish()?;
         self.report.skipped.sort_by_key(|skip| skip.reason);
-        let hint = self.report.hint.or(self.kind.hint());
+        if let Some(doubt) = self.census.doubt(self.report.format).filter(|_| self.is_wary) {
+            // Its advice is the one to follow, so it comes first.
+            self.report.doubts.retain(|other| !other.reason.is_about_comment());
+            self.report.doubts.insert(0, doubt);
+        }
+        let hint = self.report.hint.or(self.census.hint().filter(|_| self.rule == ItemRule::Text));
         Ok((items, Report { duplicates, hint, ..self.report }))
     }
 
     /// Points out what a rule for text keeps, and the user may not see or mean.
     fn inspect(&mut self, line: u64, text: &str) {
+        self.census.add(line, text);
         if may_hide(text) {
             if text.contains(is_control) {
                 self.report.doubt(Doubt::ControlCharacter, line, text);

@@ -1,12 +1,12 @@
 //! One item a line, under a rule for text.
 //!
-//! Such a rule takes any line, so under `--format auto` each that seems to hold more than an item raises
-//! a doubt.
+//! Such a rule takes any line, so under `--format auto` a table, a header, a comment or a document raises
+//! a doubt. The [census](crate::census) looks out for notes beside indicators.
 
 use std::io::Read;
 
 use super::sample::Sample;
-use super::{adblock, hosts, json, signs, table};
+use super::{json, signs, table};
 use crate::doubt::Doubt;
 use crate::input::lines::Lines;
 use crate::problem::ReadError;
@@ -18,10 +18,8 @@ use crate::text::{ByteSet, trim};
 /// What may end the first word of a line.
 const SEPARATORS: [char; 5] = [' ', '\t', ',', ';', '|'];
 
-/// A line raises no doubt without one of these bytes, which can follow an item or start a comment.
-const BREAKS: ByteSet = ByteSet::of(b" \t,;|#\"");
-/// Nor, outside a list of indicators, without part of a comment's mark, a quote or an address.
-const MARKS: ByteSet = ByteSet::of(b"!\"#./:;[");
+/// A line raises no doubt without one of these bytes, which start a comment or a quoted cell.
+const MARKS: ByteSet = ByteSet::of(b"!\"#/;");
 
 /// `is_guess` says that the form was not given.
 pub(super) fn read(
@@ -54,9 +52,6 @@ pub(super) fn read(
 struct Watch {
     /// Whether the whole file is in doubt, so that its lines need not be.
     is_table: bool,
-    /// Whether most lines start with an address, a domain or the like. In other lists,
-    /// `Example.com Ltd` is just a name.
-    has_indicators: bool,
 }
 
 impl Watch {
@@ -75,34 +70,21 @@ impl Watch {
         if let Some((line, source)) = &row {
             report.doubt(Doubt::LooksLikeTable, *line, source);
         }
-        let first_word_is_indicator =
-            |text: &str| text.split(SEPARATORS).next().is_some_and(is_indicator);
-        Self { is_table: row.is_some(), has_indicators: sample.is_mostly(first_word_is_indicator) }
+        Self { is_table: row.is_some() }
     }
 
     fn doubt(&self, text: &str) -> Option<Doubt> {
-        if !(self.has_indicators || MARKS.is_in(text)) || !BREAKS.is_in(text) {
-            return None;
-        }
-        let (word, rest) = text.split_at(text.find(SEPARATORS).unwrap_or(text.len()));
-        let is_cell = |inside: &str| inside.contains([',', ';', '"']) || is_indicator(inside);
-        let ends_item = || Kind::Address.fits(word) || (self.has_indicators && is_indicator(word));
-        if adblock::is_line(text) {
-            Some(Doubt::LooksLikeAdblock)
-        } else if hosts::is_line(text) {
-            Some(Doubt::LooksLikeHosts)
+        if !MARKS.is_in(text) {
+            None
         } else if signs::is_comment(text) {
             Some(Doubt::LooksLikeComment)
         } else if self.is_table && !text.contains('#') {
             None
         } else if signs::has_comment(text) {
             Some(Doubt::TrailingComment)
-        } else if signs::inside_quotes(text).is_some_and(is_cell) {
-            Some(Doubt::Quoted)
         } else {
-            let is_whole = Kind::Address.fits(text) || Kind::Url.fits(text);
-            let has_more = !rest.is_empty() && ends_item() && !is_whole;
-            has_more.then_some(Doubt::TrailingText)
+            let is_cell = |inside: &str| inside.contains([',', ';', '"']) || is_indicator(inside);
+            signs::inside_quotes(text).is_some_and(is_cell).then_some(Doubt::Quoted)
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Signs that a line holds more than an item.
 
 use crate::comment;
-use crate::rule::kind::is_indicator;
 
 /// Whether `text` seems to be all comment, though it does not start with `#`.
 pub(super) fn is_comment(text: &str) -> bool {
@@ -12,22 +11,13 @@ pub(super) fn is_comment(text: &str) -> bool {
 
 /// Whether `text` seems to end in a comment. `C#`, `Flat #4` and a link's fragment do not.
 pub(super) fn has_comment(text: &str) -> bool {
-    let is_space = |c: char| c.is_whitespace();
-    let mut marks = text.bytes().enumerate().filter(|(_, byte)| b"#;/!".contains(byte));
-    marks.any(|(at, byte)| {
-        let (before, rest) = text.split_at(at);
-        let Some(after) = comment::MARKS.iter().find_map(|mark| rest.strip_prefix(mark)) else {
-            return false;
-        };
-        // Only a short start is examined, so that many marks do not cost a pass each.
-        let follows_indicator =
-            || at <= 300 && !before.contains("://") && is_indicator(before.trim_end());
-        match (byte, before.ends_with(is_space)) {
-            (b'#', true) => !after.starts_with(|c: char| c.is_ascii_digit()) || follows_indicator(),
-            (b';' | b'/', true) => after.starts_with(is_space) || follows_indicator(),
-            (b'#' | b';', false) | (b'!', true) => follows_indicator(),
-            _ => false,
-        }
+    let mut after_spaces = text.match_indices(char::is_whitespace);
+    after_spaces.any(|(at, space)| {
+        let rest = &text[at + space.len()..];
+        let after_hash = rest.strip_prefix('#');
+        let after_other = rest.strip_prefix(';').or(rest.strip_prefix("//"));
+        after_hash.is_some_and(|after| !after.starts_with(|c: char| c.is_ascii_digit()))
+            || after_other.is_some_and(|after| after.starts_with(char::is_whitespace))
     })
 }
 
