@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::options::Format;
 use super::text::unseen_name;
+use super::wording::counted;
 
 /// A reason for a warning about a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +21,16 @@ pub(crate) enum Doubt {
     MayBePipes,
     CommentInCell,
     ShiftedRow,
+    /// Most rows have more cells than the header has names.
+    ShortHeader {
+        names: usize,
+        cells: usize,
+    },
+    /// One row has more or fewer.
+    UnlikeHeader {
+        names: usize,
+        cells: usize,
+    },
     ShiftedLabel,
     LabelOverLines,
     TakenAsHeader,
@@ -54,6 +65,15 @@ impl Doubt {
                 | Self::OtherLabels
                 | Self::LeftOutAsLong(_)
         )
+    }
+
+    /// Whether one warning serves for both. Uneven rows share one, whatever their numbers of cells.
+    pub(super) fn covers(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::ShortHeader { .. }, Self::ShortHeader { .. })
+            | (Self::UnlikeHeader { .. }, Self::UnlikeHeader { .. }) => true,
+            _ => self == other,
+        }
     }
 
     /// Whether it is about a comment, which `--items indicator` would drop.
@@ -115,6 +135,23 @@ impl fmt::Display for Doubt {
                 "has more or fewer fields than the others, so the item may come from another \
                  column or be cut short; check its quotes, as --format table would send whatever \
                  stands there"
+            }
+            Self::ShortHeader { names, cells } => {
+                return write!(
+                    f,
+                    "has {cells} cells, but the header has only {names} names, so a name may stand \
+                     over another column; give --column a number, or mend the header, as --format \
+                     table would send whatever stands under the name"
+                );
+            }
+            Self::UnlikeHeader { names, cells } => {
+                let (cells, names) = (counted(cells as u64, "cell"), counted(names as u64, "name"));
+                return write!(
+                    f,
+                    "has {cells}, but the header has {names}, so the item may be cut short or come \
+                     from another column; check its quotes, or leave it out with --skip-invalid \
+                     under a strict rule, as --format table would send whatever stands there"
+                );
             }
             Self::ShiftedLabel => {
                 "has more or fewer fields than the others, so a label may come from another \

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::doubt::Doubt;
 use super::limits::{MAX_EXPANSION, MAX_ITEM_BYTES, MAX_LINE_BYTES};
 
 /// Why a set file was refused. Text from the file is already quoted for a terminal.
@@ -101,13 +102,16 @@ pub(crate) enum Problem {
     Invalid { cause: Box<Problem>, advice: Option<&'static str> },
     #[error("{0} has a leading zero, which some programs read as octal; write it without")]
     Octal(String),
+    /// A row whose cell is no item, and what is wrong with its number of cells.
+    #[error("{0} {1}")]
+    Uneven(String, Doubt),
     #[error("a quoted field starts here and is not closed properly")]
     Quote,
     #[error("--column asks for column {column}, but the row has only {fields}")]
     ShortRow { column: usize, fields: usize },
     #[error(
         "this row has a {0} and most have none; give --delimiter {0} if it separates columns, or \
-         --delimiter none if it is part of the item"
+         --delimiter none if it is part of the item, which then sends all of the row"
     )]
     StrayDelimiter(&'static str),
     #[error("the escaped item is damaged, or was written by a newer upsu")]

@@ -120,7 +120,8 @@ impl Report {
     }
 
     pub(super) fn doubt(&mut self, doubt: Doubt, line: u64, text: &str) {
-        tally(&mut self.doubts, doubt, line, text);
+        let known = self.doubts.iter().map(|known| known.reason).find(|known| known.covers(doubt));
+        tally(&mut self.doubts, known.unwrap_or(doubt), line, text);
     }
 
     /// The doubts that stop a sender.

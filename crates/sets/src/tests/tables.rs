@@ -86,7 +86,7 @@ fn odd_rows_are_pointed_out() {
         ADDRESSES,
         &[TakenAsHeader, AboveHeader],
     );
-    check("a,b\nDoe, J,4\n", "--column b", &["J"], &[ShiftedRow]);
+    check("a,b\nDoe, J,4\n", "--column b", &["J"], &[ShortHeader { names: 2, cells: 3 }]);
     check("a,b\nDoe, J,4\n", "--column b --format table", &["J"], &[UnevenRow]);
     check("a,b\nx,1\na,b\ny,2\n", "--column a", &["x", "y"], &[RepeatedHeader]);
     check("a,b\nx,1\nTotal,1\n", "--column a", &["Total", "x"], &[NotData]);
@@ -129,8 +129,52 @@ fn pipes_and_spaces_within_cells_separate_nothing() {
 }
 
 #[test]
-fn a_header_in_a_comment_may_be_short() {
-    check("# Feed\n# ip,port\n192.0.2.1,22,x\n192.0.2.2,80,y\n", "--column IP", ADDRESSES, &[]);
+fn a_header_with_too_few_names_stops_a_sender() {
+    for mark in ["# ", ""] {
+        let file = format!("{mark}ip,port\n192.0.2.1,22,x\n192.0.2.2,80,y\n");
+        check(&file, "--column IP", ADDRESSES, &[ShortHeader { names: 2, cells: 3 }]);
+        let file = format!("{mark}seen,ioc\nMay,db.corp.example,a.example\nMay,ours,b.example\n");
+        for rule in ["--items text", "--items domain", "--items indicator", SKIPPING] {
+            stops(&file, &format!("--column ioc {rule}"), &["3 cells", "only 2 names", "number"]);
+        }
+    }
+}
+
+#[test]
+fn a_row_that_disagrees_with_its_header_stops_a_sender() {
+    const ROWS: &str = "http://b.example/,x,\nhttp://c.example/,y,z\n";
+    for row in ["http://a.example/1,2,x,z", "http://a.example/1,2,x,", "http://a.example/,x"] {
+        let file = format!("url,kind,note\n{row}\n{ROWS}");
+        for flags in ["--column url", "--column 1 --header yes", "--column url --items indicator"] {
+            stops(&file, flags, &["line 2", "header has 3 names", "--skip-invalid"]);
+            assert_eq!(refusal(&file, &format!("{flags} --format table")), None);
+        }
+        let others = ["http://b.example/", "http://c.example/"];
+        check(&file, &format!("--column url {SKIPPING}"), &others, &[]);
+    }
+    stops(&format!("http://a.example/1,2,x,z\n{ROWS}"), "--column 1", &["line 1", "cut short"]);
+    check(
+        "n,ip\n1,192.0.2.1\n2,192.0.2.2\nend\n",
+        "--column ip --items ip --skip-invalid",
+        ADDRESSES,
+        &[],
+    );
+    check("ip,n,\n192.0.2.1,1\n192.0.2.2,2,,\n", "--column ip", ADDRESSES, &[UnevenRow]);
+    check("# ip why\n192.0.2.1 ssh\n192.0.2.2 a b\n", "--column ip", ADDRESSES, &[UnevenRow]);
+}
+
+#[test]
+fn a_name_works_with_or_without_its_hash() {
+    for header in ["#ip,#kind", "#ip,kind", "# ip, #kind", "ip,#kind", "ip,kind"] {
+        let file = format!("{header}\n192.0.2.1,ip\n192.0.2.2,kind\n");
+        for mark in ["", "#"] {
+            check(&file, &format!("--column {mark}ip"), ADDRESSES, &[]);
+            check(&file, &format!("--column {mark}Kind"), &["ip", "kind"], &[]);
+        }
+    }
+    check("#site,type\na.example,site\n", "--column #site", &["a.example"], &[]);
+    check("n,id,#id\n1,a,b\n", "--column id", &["a"], &[]);
+    check("n,id,#id\n1,a,b\n", "--column #id", &["b"], &[]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::doubt::Doubt;
 use crate::options::{Column, Delimiter, Header, ReadOptions};
 use crate::problem::{Problem, ReadError};
 use crate::report::Report;
-use crate::text::{excerpt, fold};
+use crate::text::excerpt;
 
 /// The options that name columns.
 const COLUMN: &str = "--column";
@@ -24,6 +24,8 @@ pub(super) struct Layout {
     pub(super) labels: Vec<usize>,
     /// The number of fields that a row should have.
     pub(super) width: usize,
+    /// The number that most rows have, whatever the header says.
+    pub(super) usual_width: usize,
     pub(super) header: Option<Row>,
     /// The last line of the title and header, or 0.
     pub(super) preamble_end: u64,
@@ -133,9 +135,8 @@ impl Candidates {
         name: &str,
         options: &ReadOptions,
     ) -> Result<Layout, ReadError> {
-        let folded = fold(name);
         for reading in self.ranked.iter().chain([&self.one_column]).chain(&self.spaces) {
-            if let Some(header) = reading.header_with(&folded) {
+            if let Some(header) = reading.header_with(name) {
                 let indices =
                     indices_in(&header, COLUMN, options.column.as_deref().unwrap_or_default())?;
                 let labels = indices_in(&header, LABEL, &options.labels)?;
@@ -167,6 +168,7 @@ impl Candidates {
             indices,
             labels: Vec::new(),
             width: header.as_ref().filter(|row| !row.is_comment).map_or(reading.width, Row::width),
+            usual_width: reading.width,
             preamble_end: header.as_ref().map_or(self.after_line, |row| row.line),
             header,
         }
@@ -186,11 +188,9 @@ fn index_in(header: &Row, option: &'static str, column: &Column) -> Result<usize
         Column::Number(number) => return Ok(number.get() - 1),
         Column::Name(name) => name,
     };
-    let folded = fold(name);
-    let mut matches = header.fields().enumerate().filter(|(_, field)| fold(field) == folded);
-    match (matches.next(), matches.next()) {
-        (Some((index, _)), None) => Ok(index),
-        (None, _) => Err(no_such_name(option, name, header)),
+    match header.columns_named(name)[..] {
+        [index] => Ok(index),
+        [] => Err(no_such_name(option, name, header)),
         _ => Err(Problem::TwoColumns { option, name: excerpt(name) }.at(header.line)),
     }
 }

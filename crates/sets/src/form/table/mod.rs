@@ -4,7 +4,9 @@ mod header;
 mod layout;
 mod reading;
 mod rows;
+mod width;
 
+use std::borrow::Cow;
 use std::io::Read;
 
 use super::sample::Sample;
@@ -61,7 +63,7 @@ pub(super) fn read(
     if !lines.sample()?.trim().is_empty() {
         sink.report.labels.names = layout.label_names()?;
     }
-    let is_wary = options.format == Format::Auto && !sink.rule.is_strict();
+    let is_guess = options.format == Format::Auto;
     let mut row = Row::default();
     while row.read(lines, layout.delimiter)? {
         if row.is_blank() {
@@ -73,8 +75,7 @@ pub(super) fn read(
         } else if layout.delimiter == Delimiter::Pipe && row.is_ruling() {
             sink.report.skip(Skip::HeaderLine, row.line, &row.source);
         } else {
-            read_labels(&row, &layout, options, sink);
-            read_row(&row, &layout, is_wary, sink)?;
+            read_row(&row, &layout, is_guess, sink)?;
         }
     }
     Ok(())
@@ -94,10 +95,10 @@ fn skip_preamble(row: &Row, layout: &Layout, sink: &mut Sink) {
 
 /// No rule checks a label. So under any of them, one from an uneven row could be a private note, and one
 /// with a stray quote could hold the rows below.
-fn read_labels(row: &Row, layout: &Layout, options: &ReadOptions, sink: &mut Sink) {
+fn read_labels(row: &Row, layout: &Layout, is_guess: bool, sink: &mut Sink) {
     let label = |&index: &usize| row.field(index).unwrap_or_default().to_owned();
     sink.row_labels = layout.labels.iter().map(label).collect();
-    if layout.labels.is_empty() || options.format != Format::Auto {
+    if layout.labels.is_empty() || !is_guess {
         return;
     }
     if row.has_more_than(layout.width) || row.width() < layout.width {
@@ -108,21 +109,19 @@ fn read_labels(row: &Row, layout: &Layout, options: &ReadOptions, sink: &mut Sin
     }
 }
 
-/// If `is_wary`, a cell that may hold more than an item raises a doubt that stops a sender.
-fn read_row(row: &Row, layout: &Layout, is_wary: bool, sink: &mut Sink) -> Result<(), ReadError> {
-    let key;
-    let item = match layout.indices[..] {
-        [index] => cell(row, index)?,
-        _ => {
-            key = join_key(row, &layout.indices)?;
-            &key
-        }
+/// `is_guess` says that the form was not given. Then a cell that may hold more than an item, or another
+/// column's value, raises a doubt that stops a sender.
+fn read_row(row: &Row, layout: &Layout, is_guess: bool, sink: &mut Sink) -> Result<(), ReadError> {
+    let item = match key(row, &layout.indices) {
+        Ok(item) => item,
+        Err(cause) => return sink.invalid(row.line, &row.source, cause),
     };
+    let item = &*item;
     let report = &mut sink.report;
     if layout.assumes_one_column && !row.is_quoted {
         let is_in_cell = |found: &Delimiter| found.character().is_some_and(|c| item.contains(c));
         if let Some(stray) = Delimiter::USUAL.into_iter().find(is_in_cell) {
-            return Err(Problem::StrayDelimiter(stray.name()).at(row.line));
+            return sink.invalid(row.line, item, Problem::StrayDelimiter(stray.name()));
         }
     }
     if item.trim_start_matches(KEY_SEPARATOR).is_empty() {
@@ -137,39 +136,49 @@ fn read_row(row: &Row, layout: &Layout, is_wary: bool, sink: &mut Sink) -> Resul
         report.doubt(Doubt::RepeatedHeader, row.line, item);
         return Ok(());
     }
+    let is_wary = is_guess && !sink.rule.is_strict();
     if is_wary && layout.delimiter == Delimiter::None && !row.is_quoted && signs::has_comment(item)
     {
         report.doubt(Doubt::CommentInCell, row.line, &row.source);
     }
-    let has_extra = row.has_more_than(layout.width);
-    if has_extra || row.width() < layout.width {
-        // Between spaces, an empty cell leaves no trace.
-        let may_shift = has_extra || layout.delimiter == Delimiter::Space;
-        if is_wary && may_shift && layout.indices != [0] {
-            report.doubt(Doubt::ShiftedRow, row.line, &row.source);
-        } else {
-            report.doubt(Doubt::UnevenRow, row.line, item);
+    let uneven = width::doubt(row, item, layout, sink.rule);
+    let stop = uneven.filter(|doubt| is_guess && doubt.stops_sender());
+    match stop {
+        Some(Doubt::UnlikeHeader { .. } | Doubt::ShiftedRow) if sink.skips_invalid => {
+            report.leave_out(Skip::Invalid, row.line, &row.source);
+            return Ok(());
         }
+        Some(doubt) => report.doubt(doubt, row.line, &row.source),
+        None if uneven.is_some() => report.doubt(Doubt::UnevenRow, row.line, item),
+        None => {}
     }
     let is_total = row.field(0).is_some_and(|first| first.eq_ignore_ascii_case("total"));
     let is_unit = item.starts_with('(') && item.ends_with(')');
     if is_total || is_unit {
         report.doubt(Doubt::NotData, row.line, item);
     }
-    sink.value(row.line, item)
-}
-
-fn cell(row: &Row, index: usize) -> Result<&str, ReadError> {
-    let short = || Problem::ShortRow { column: index + 1, fields: row.width() }.at(row.line);
-    row.field(index).ok_or_else(short)
+    read_labels(row, layout, is_guess, sink);
+    // If the rule refuses the cell of such a row, the row is the likely cause.
+    sink.value(row.line, item).map_err(|error| match (stop, error) {
+        (Some(doubt), ReadError::Line { line, problem: Problem::Invalid { .. } }) => {
+            Problem::Uneven(excerpt(&row.source), doubt).at(line)
+        }
+        (_, error) => error,
+    })
 }
 
 /// The cells in the order of `indices`. No two rows with different cells have the same key.
-fn join_key(row: &Row, indices: &[usize]) -> Result<String, ReadError> {
-    let cells = indices.iter().map(|&index| cell(row, index)).collect::<Result<Vec<_>, _>>()?;
+fn key<'a>(row: &'a Row, indices: &[usize]) -> Result<Cow<'a, str>, Problem> {
+    let cell = |&index: &usize| {
+        row.field(index).ok_or(Problem::ShortRow { column: index + 1, fields: row.width() })
+    };
+    if let [index] = indices {
+        return cell(index).map(Cow::from);
+    }
+    let cells = indices.iter().map(cell).collect::<Result<Vec<_>, _>>()?;
     match cells.iter().find(|cell| cell.contains(KEY_SEPARATOR)) {
-        Some(cell) => Err(Problem::TabInKey(excerpt(cell)).at(row.line)),
-        None => Ok(cells.join(KEY_SEPARATOR)),
+        Some(cell) => Err(Problem::TabInKey(excerpt(cell))),
+        None => Ok(cells.join(KEY_SEPARATOR).into()),
     }
 }
 

@@ -9,10 +9,11 @@ use crate::input::lines;
 use crate::options::Delimiter;
 use crate::problem::{Problem, ReadError};
 use crate::rule::kind::Kind;
-use crate::text::fold;
 
 /// How many rows are examined.
 const SAMPLE_ROWS: usize = 1000;
+/// How many cells of a row are examined to tell data from a header.
+const MAX_EXAMINED_COLUMNS: usize = 100;
 
 /// The start of a file, as one delimiter splits it.
 pub(super) struct Reading {
@@ -79,14 +80,14 @@ impl Reading {
         self.rows.iter().map(move |row| row.field(index))
     }
 
-    /// The row that names a column `name`, which is folded.
+    /// The row that names a column `name`.
     ///
     /// A title or an export's details may hold the name too, so a row as wide as the table is
     /// preferred. A comment just above the table serves if no row does, even if it names only the
-    /// first few columns.
+    /// first few columns. It also beats a row of data, such as `192.0.2.1,ip` under `#ip,type`.
     pub(super) fn header_with(&self, name: &str) -> Option<Row> {
         let is_split = |row: &Row| row.width() > 1 || self.delimiter == Delimiter::None;
-        let has_name = |row: &Row| row.fields().any(|field| fold(field) == name);
+        let has_name = |row: &Row| !row.columns_named(name).is_empty();
         let top = self.rows.iter().take(header::MAX_PREAMBLE_ROWS);
         let mut named = top.filter(|row| is_split(row) && has_name(row));
         let first = named.next();
@@ -96,6 +97,20 @@ impl Reading {
         let fits = |row: &Row| (self.width.min(2)..=self.width).contains(&row.width());
         let comment =
             || comments.filter(fits).filter(has_name).min_by_key(|row| Reverse(row.width()));
-        row.cloned().or_else(comment)
+        match row {
+            Some(row) if self.is_data(row) => comment().or_else(|| Some(row.clone())),
+            Some(row) => Some(row.clone()),
+            None => comment(),
+        }
+    }
+
+    /// Whether `row` has an indicator, and that is not a name such as `source.ip` above other values.
+    fn is_data(&self, row: &Row) -> bool {
+        // Each column that is examined costs a pass over the rows.
+        row.fields().take(MAX_EXAMINED_COLUMNS).enumerate().any(|(at, cell)| match Kind::of(cell) {
+            None | Some(Kind::Number) => false,
+            Some(Kind::Domain) => header::column_kind(&self.rows, at) == Some(Kind::Domain),
+            Some(_) => true,
+        })
     }
 }

@@ -10,7 +10,7 @@ use crate::input::lines::Lines;
 use crate::limits::MAX_LINE_BYTES;
 use crate::options::Delimiter;
 use crate::problem::{Problem, ReadError};
-use crate::text::trim;
+use crate::text::{fold, trim};
 
 /// A row of a table, a blank line or a comment.
 #[derive(Clone, Default)]
@@ -98,6 +98,22 @@ impl Row {
 
     pub(super) fn fields(&self) -> impl Iterator<Item = &str> {
         (0..self.width()).filter_map(|index| self.field(index))
+    }
+
+    /// The columns that this row, as a header, calls `name` in any letter case. Failing that, a `#` before
+    /// either name makes no difference, as some headers have one before the first name or before each.
+    pub(super) fn columns_named(&self, name: &str) -> Vec<usize> {
+        let columns = |spell: fn(&str) -> String| {
+            let name = spell(name);
+            let fields = self.fields().enumerate();
+            Vec::from_iter(fields.filter(|(_, field)| spell(field) == name).map(|(at, _)| at))
+        };
+        let exact = columns(fold);
+        let without_hash = |name: &str| match name.strip_prefix('#').map(trim) {
+            None | Some("") => fold(name),
+            Some(bare) => fold(bare),
+        };
+        if exact.is_empty() { columns(without_hash) } else { exact }
     }
 
     fn start(&mut self, line: u64, source: &str) {
