@@ -15,6 +15,9 @@ pub(crate) enum Doubt {
     LooksLikeHeader,
     LooksLikeComment,
     LooksLikeDocument,
+    JsonLines,
+    FencedJson,
+    MayNotBeList,
     TrailingComment,
     Quoted,
     TakenAsItem,
@@ -110,6 +113,18 @@ impl fmt::Display for Doubt {
             Self::LooksLikeDocument => {
                 "looks like the start of markup or of faulty JSON, but each line is read as an \
                  item; --format json names a fault, while --format lines would send every line"
+            }
+            Self::JsonLines => {
+                "is a record of JSON Lines, but is read as one item; --column reads one path, \
+                 while --format lines would send whole records"
+            }
+            Self::FencedJson => {
+                "opens a code fence around JSON, whose lines are read as items; remove the fence \
+                 and give --column a path, as --format lines would send every line"
+            }
+            Self::MayNotBeList => {
+                "is read as the list, but something else in the file could be that; --column reads \
+                 one path"
             }
             Self::TrailingComment => {
                 "seems to end in a comment, which is read as part of the item; remove the comment, \

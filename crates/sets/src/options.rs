@@ -18,7 +18,8 @@ pub struct ReadOptions {
     pub items: ItemRule,
     /// The form of the file.
     pub format: Format,
-    /// The column of a table that holds the items, or several whose cells make one item.
+    /// The column of a table that holds the items, or several whose cells make one item. In JSON, its
+    /// name is the dotted path of the items, such as `indicators.value`.
     pub column: Option<Vec<Column>>,
     /// Whether a table whose column is a number has a header row.
     pub header: Header,
@@ -28,7 +29,7 @@ pub struct ReadOptions {
     pub encoding: Option<Encoding>,
     /// Refuses an item that is longer, as the rule spells it.
     pub max_item_bytes: Option<usize>,
-    /// The columns of a table that hold each item's [labels](crate::Set::labels).
+    /// The columns of a table, or the paths in a JSON record, that hold each item's [labels](crate::Set::labels).
     pub labels: Vec<Column>,
     /// Refuses an item whose labels are longer together, with one byte between each two.
     pub max_label_bytes: Option<usize>,
@@ -129,7 +130,7 @@ pub enum Format {
     Hosts,
     /// The domains that an Adblock list blocks.
     Adblock,
-    /// An array of strings, or an object with one.
+    /// JSON or JSON Lines: the one array of strings, or the strings at a path.
     Json,
     /// Rows and columns.
     Table,
@@ -149,7 +150,7 @@ impl Format {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Column {
-    /// Its name in the header, in any letter case.
+    /// Its name in the header, or its path in JSON, in any letter case.
     Name(String),
     /// Its position, counted from 1.
     Number(NonZeroUsize),

@@ -40,14 +40,25 @@ pub(crate) enum ReadError {
     #[error("it is not valid JSON: {0}")]
     Json(serde_json::Error),
     #[error(
-        "it is JSON, but neither an array of strings nor an object with one; --format lines takes \
-         each line as it is"
+        "it is JSON, but neither an array of strings nor an object with one; --column reads one \
+         path, and {paths}"
     )]
-    NoArray,
-    #[error("it is JSON, and has no array of strings named {0}")]
-    NoSuchArray(String),
-    #[error("both {0} and {1} are arrays of strings; name one with --column")]
-    TwoArrays(String, String),
+    NoArray { paths: String },
+    #[error("it is JSON, and has no array of strings named {name}, nor a string there; {paths}")]
+    NoSuchArray { name: String, paths: String },
+    #[error("both {first} and {second} are arrays of strings; name one with --column; {paths}")]
+    TwoArrays { first: String, second: String, paths: String },
+    #[error("the array {name} may not be the list; --column reads one path, and {paths}")]
+    OtherList { name: String, paths: String },
+    #[error("it is JSON Lines; --column reads one path, and {paths}")]
+    JsonLines { paths: String },
+    #[error(
+        "it is JSON in a code fence; remove the lines with ```. Then --column reads one path, and \
+         {paths}"
+    )]
+    FencedJson { paths: String },
+    #[error("--label asks for {name}, but the record of no item has a value there; {paths}")]
+    NoSuchLabel { name: String, paths: String },
     #[error("it has several columns; choose with --column")]
     NoColumn,
     #[error(
@@ -122,6 +133,8 @@ pub(crate) enum Problem {
     TabInKey(String),
     #[error("the array has both strings and other values")]
     MixedArray,
+    #[error("the value at the path of --column is not a string")]
+    NotAString,
     #[error("the JSON value is longer than the limit of {MAX_LINE_BYTES} bytes")]
     LongValue,
 }

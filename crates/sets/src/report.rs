@@ -21,6 +21,8 @@ pub(crate) enum Skip {
     HeaderLine,
     EmptyCell,
     EmptyString,
+    /// A JSON record without the path of `--column`.
+    IncompleteRecord,
     TrailingComment,
     LocalName,
     OtherWord,
@@ -41,6 +43,7 @@ impl Skip {
             Self::HeaderLine => "header line",
             Self::EmptyCell => "empty cell",
             Self::EmptyString => "empty string",
+            Self::IncompleteRecord => "incomplete record",
             Self::TrailingComment => "trailing comment",
             Self::LocalName => "local name",
             Self::OtherWord => "malformed name",
@@ -61,12 +64,20 @@ pub(crate) struct Tally<T> {
     /// Already quoted for a terminal.
     pub(crate) text: String,
     pub(crate) count: u64,
+    /// A last clause for the message, such as the paths to choose from.
+    pub(crate) detail: Option<String>,
+}
+
+impl<T> Tally<T> {
+    pub(crate) fn new(reason: T, line: u64, text: &str) -> Self {
+        Self { reason, line, text: excerpt(text), count: 1, detail: None }
+    }
 }
 
 fn tally<T: PartialEq>(tallies: &mut Vec<Tally<T>>, reason: T, line: u64, text: &str) {
     match tallies.iter_mut().find(|known| known.reason == reason) {
         Some(known) => known.count += 1,
-        None => tallies.push(Tally { reason, line, text: excerpt(text), count: 1 }),
+        None => tallies.push(Tally::new(reason, line, text)),
     }
 }
 
@@ -124,6 +135,11 @@ impl Report {
         tally(&mut self.doubts, known.unwrap_or(doubt), line, text);
     }
 
+    /// A doubt about the whole file, which goes before those about its lines.
+    pub(super) fn doubt_first(&mut self, doubt: Doubt, line: u64, text: &str, detail: String) {
+        self.doubts.insert(0, Tally { detail: Some(detail), ..Tally::new(doubt, line, text) });
+    }
+
     /// The doubts that stop a sender.
     pub(super) fn stops(&self) -> impl Iterator<Item = &Tally<Doubt>> {
         self.doubts.iter().filter(|doubt| doubt.reason.stops_sender())
@@ -169,7 +185,7 @@ impl Report {
     pub(super) fn overview(&self, items: usize, rule: ItemRule) -> Vec<String> {
         let mut rows =
             vec![("Format", self.form()), ("Items", format!("{items}, under --items {rule}"))];
-        for Tally { reason, line, text, count } in &self.skipped {
+        for Tally { reason, line, text, count, .. } in &self.skipped {
             let all = counted(*count, reason.noun());
             rows.push(("Skipped", format!("{all}, first at line {line}: {text}")));
             let kept = Vec::from_iter(self.left_out.iter().filter(|(why, ..)| why == reason));
@@ -220,6 +236,7 @@ impl fmt::Display for Tally<Doubt> {
         if self.count > 1 {
             write!(f, " and {} more", self.count - 1)?;
         }
-        write!(f, ": {} {}", self.text, self.reason)
+        write!(f, ": {} {}", self.text, self.reason)?;
+        self.detail.iter().try_for_each(|detail| write!(f, "; {detail}"))
     }
 }

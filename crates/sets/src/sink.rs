@@ -6,6 +6,7 @@ use super::comment;
 use super::doubt::Doubt;
 use super::escape;
 use super::hints;
+use super::labels;
 use super::limits::{MAX_ITEM_BYTES, MAX_SET_BYTES, MAX_SET_ITEMS};
 use super::options::{Format, ReadOptions};
 use super::packed::PackedSet;
@@ -24,9 +25,9 @@ const FIRST_ITEMS: usize = 5;
 pub(super) struct Sink {
     pub(super) rule: ItemRule,
     pub(super) report: Report,
-    /// The labels for the items of the current row.
-    pub(super) row_labels: Vec<String>,
     pub(super) skips_invalid: bool,
+    /// The labels for the items of the current row or record.
+    row_labels: Option<labels::Shared>,
     max_item_bytes: Option<usize>,
     max_label_bytes: Option<usize>,
     items: Collector,
@@ -43,7 +44,7 @@ impl Sink {
         Self {
             rule,
             report,
-            row_labels: Vec::new(),
+            row_labels: None,
             skips_invalid: options.skip_invalid,
             max_item_bytes,
             max_label_bytes,
@@ -52,6 +53,11 @@ impl Sink {
             is_wary: options.format == Format::Auto
                 && options.column.as_ref().is_none_or(|columns| columns.len() == 1),
         }
+    }
+
+    /// Gives `labels` to the items that follow.
+    pub(super) fn set_labels(&mut self, labels: Vec<String>) {
+        self.row_labels = Some(self.report.labels.share(labels));
     }
 
     /// Takes an item as the file spells it, trimmed and not empty.
@@ -128,7 +134,7 @@ impl Sink {
             return Ok(());
         };
         self.census.add_escaped();
-        self.row_labels.clear();
+        self.row_labels = None;
         match (self.rule, str::from_utf8(&item)) {
             (ItemRule::Caseless, Ok(text)) => self.push(line, fold(text).as_bytes()),
             (rule, _) if rule == ItemRule::Indicator || self.skips_invalid => {
@@ -198,8 +204,8 @@ impl Sink {
         if report.first.len() < FIRST_ITEMS && report.first.iter().all(|(_, known)| known != item) {
             report.first.push((line, item.to_vec()));
         }
-        if !self.row_labels.is_empty() {
-            let added = report.labels.add(line, item, &self.row_labels, self.max_label_bytes);
+        if let Some(labels) = &self.row_labels {
+            let added = report.labels.add(line, item, labels, self.max_label_bytes);
             if !added.map_err(|problem| problem.at(line))? {
                 report.doubt(Doubt::OtherLabels, line, &String::from_utf8_lossy(item));
             }

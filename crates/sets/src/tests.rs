@@ -3,6 +3,7 @@
 mod doubts;
 mod forms;
 mod indicators;
+mod json;
 mod labels;
 mod packed;
 mod plain;

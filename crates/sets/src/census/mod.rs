@@ -104,7 +104,7 @@ impl Census {
         let doubted = Vec::from_iter(doubted.map(|(strays, _)| strays));
         let (line, text) = doubted.iter().filter_map(|strays| strays.first.clone()).min()?;
         let count = doubted.iter().map(|strays| strays.count).sum();
-        Some(Tally { reason: Doubt::NotJustIndicator(format), line, text, count })
+        Some(Tally { reason: Doubt::NotJustIndicator(format), line, text, count, detail: None })
     }
 
     /// Names the rule that suits all items better than the default does.
@@ -134,4 +134,9 @@ impl Census {
         let fits = |&(count, _): &(u64, _)| count > 0 && count == self.items;
         hints.into_iter().find(fits).map(|(_, hint)| hint)
     }
+}
+
+/// Whether `text` holds an indicator, with or without more.
+pub(super) fn holds_indicator(text: &str) -> bool {
+    !matches!(Shape::of(text), Shape::Word | Shape::Other)
 }

@@ -88,6 +88,7 @@ fn is_domain(text: &str) -> bool {
     let last = &name[dot + 1..];
     let is_capitalised = matches!(last.as_bytes(), [b'A'..=b'Z', b'a'..=b'z', ..]);
     last.len() > 1
+        && text.len() <= SEARCHED_BYTES
         && !is_capitalised
         && !FILE_TYPES.contains(&last)
         && memchr::memchr3(b'[', b'(', b'{', text.as_bytes()).is_none()

@@ -60,7 +60,11 @@ impl Watch {
         let sample = Sample::new(text);
         if let Some((line, first)) = sample.first() {
             let is_markup = first.starts_with('<') && first.contains('>') && text.contains("</");
-            if is_markup || json::has_opening(text) {
+            if let Some((doubt, paths)) = json::doubt_as_lines(text) {
+                report.doubt_first(doubt, line, first, paths);
+                // Its commas make no table of it.
+                return Self { is_table: true };
+            } else if is_markup || json::has_opening(text) {
                 report.doubt(Doubt::LooksLikeDocument, line, first);
             } else if is_header(first, &sample) {
                 report.doubt(Doubt::LooksLikeHeader, line, first);

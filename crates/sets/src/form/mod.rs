@@ -35,8 +35,10 @@ pub(super) fn detect(
     }
     let format =
         if options.format == Format::Auto { guess(lines, options)? } else { options.format };
-    if !options.labels.is_empty() && (format != Format::Table || options.column.is_none()) {
-        return Err(ReadError::Options("--label needs a table, and --column for its items"));
+    if !options.labels.is_empty() && options.column.is_none() {
+        return Err(ReadError::Options(
+            "--label needs a table, and --column for its items; or JSON, and their path",
+        ));
     }
     Ok(format)
 }
@@ -44,7 +46,7 @@ pub(super) fn detect(
 /// The form of the file's start.
 fn guess(lines: &mut Lines<impl Read>, options: &ReadOptions) -> Result<Format, ReadError> {
     let head = lines.head()?;
-    if json::is_file(head) {
+    if json::is_file(head, options) {
         return Ok(Format::Json);
     }
     if options.column.is_some() {
@@ -77,7 +79,7 @@ pub(super) fn read(
         Format::Auto | Format::Lines => list::read(lines, is_guess, sink),
         Format::Hosts => hosts::read(lines, sink),
         Format::Adblock => adblock::read(lines, sink),
-        Format::Json => json::read(lines, options.column.as_deref(), sink),
+        Format::Json => json::read(lines, options, sink),
         Format::Table => table::read(lines, options, sink),
     }
 }

@@ -1,4 +1,4 @@
-//! Hosts files, Adblock lists, JSON, gzip and web pages.
+//! Hosts files, Adblock lists, archives and web pages.
 
 use flate2::Compression;
 use flate2::read::GzEncoder;
@@ -63,48 +63,6 @@ fn an_adblock_list_gives_the_domains_that_it_blocks_whole() {
         "f: 1 item; skipped 1 comment line, 1 header line, 1 exception rule, 3 non-domain rules; \
          format adblock"
     );
-}
-
-#[test]
-fn json_gives_its_one_array_of_strings() {
-    for file in [
-        r#"["a.example", " b.example", "", "\u0063.example"]"#,
-        "\u{feff}{\r\n\"n\": -1.5, \"ids\": [1, null], \"tags\": [], \"about\": {\"by\": [\"me\"]},\n\
-         \"list\": [\"a.example\", \"b.example\", \"c.example\"], \"note\": \"private\"}\n",
-        r#"{"matching_attributes": ["hostname"], "list": ["a.example", "b.example", "c.example"]}"#,
-    ] {
-        for flags in ["", "--items domain", "--format json"] {
-            check(file, flags, DOMAINS, &[]);
-        }
-        check(utf16(file, u16::to_le_bytes), "", DOMAINS, &[]);
-    }
-    check("[]", "", &[], &[]);
-    check(r#"{"bad": ["x"], "good": ["y"]}"#, "--column Good", &["y"], &[]);
-}
-
-#[test]
-fn other_json_is_refused_with_its_cause() {
-    refused(r#"{"bad": ["x"], "good": ["y"]}"#, "", &["\"bad\"", "\"good\"", "--column"]);
-    refused(r#"{"bad": ["x"]}"#, "--column good", &["\"good\""]);
-    refused(r#"[{"ip": "::1"}]"#, "", &["array of strings"]);
-    refused(r#"{"errors": [], "rows": [{"ip": "::1"}]}"#, "", &["array of strings"]);
-    refused("[\"a\",\n7]", "", &["other values"]);
-    refused("[\"a\",\n\"b\"", "", &["not valid JSON", "line 2"]);
-    refused("[\"a.example\",]", "--items domain", &["--format json"]);
-    refused("[\"a\"] x", "--format json", &["not valid JSON"]);
-    refused("[\n\"::1\",\n\"x\"\n]", "--items ip", &["line 3", "\"x\""]);
-    refused(b"[\n\"\xff\"]", "", &["line 2", "--encoding"]);
-    refused(format!("[\"a\",{}", "[".repeat(100_000)), "", &["recursion"]);
-}
-
-#[test]
-fn json_is_bounded_by_the_value_and_not_by_the_line() {
-    let item = "x".repeat(MAX_ITEM_BYTES);
-    let file = format!("[{}\"y\"]", format!("\"{item}\",").repeat(9));
-    assert!(parse(file, "").0 == [&item, "y"]);
-    let endless = b"[\"".chain(io::repeat(b'x')).take(2 * MAX_LINE_BYTES as u64);
-    let error = read(endless, &ReadOptions::default()).unwrap_err().to_string();
-    assert!(error.contains("JSON value is longer"), "{error}");
 }
 
 #[test]

@@ -84,7 +84,7 @@ fn labels_that_cannot_be_had_are_refused_with_their_option() {
     refused(TABLE, "--column ip --label 5", &["--label asks for column 5", "only 4"]);
     refused("ip,tag,tag\n::1,a,b\n", "--column ip --label tag", &["two columns", "--label"]);
     refused(TABLE, "--label tag", &["--label needs a table, and --column"]);
-    refused(r#"{"ip": ["::1"]}"#, "--column ip --label tag", &["--label needs a table"]);
+    refused(r#"{"ip": ["::1"]}"#, "--column ip --label tag", &["--label asks for \"tag\""]);
 
     let mut options = options("--column ip --label tag --label seen").unwrap();
     options.max_label_bytes = Some(12);

@@ -96,17 +96,18 @@ fn skip_preamble(row: &Row, layout: &Layout, sink: &mut Sink) {
 /// No rule checks a label. So under any of them, one from an uneven row could be a private note, and one
 /// with a stray quote could hold the rows below.
 fn read_labels(row: &Row, layout: &Layout, is_guess: bool, sink: &mut Sink) {
-    let label = |&index: &usize| row.field(index).unwrap_or_default().to_owned();
-    sink.row_labels = layout.labels.iter().map(label).collect();
-    if layout.labels.is_empty() || !is_guess {
+    if layout.labels.is_empty() {
         return;
     }
-    if row.has_more_than(layout.width) || row.width() < layout.width {
+    let label = |&index: &usize| row.field(index).unwrap_or_default().to_owned();
+    let labels: Vec<_> = layout.labels.iter().map(label).collect();
+    if is_guess && (row.has_more_than(layout.width) || row.width() < layout.width) {
         sink.report.doubt(Doubt::ShiftedLabel, row.line, &row.source);
     }
-    if sink.row_labels.iter().any(|label| label.contains('\n')) {
+    if is_guess && labels.iter().any(|label| label.contains('\n')) {
         sink.report.doubt(Doubt::LabelOverLines, row.line, &row.source);
     }
+    sink.set_labels(labels);
 }
 
 /// `is_guess` says that the form was not given. Then a cell that may hold more than an item, or another
