@@ -42,6 +42,9 @@ pub(crate) enum Doubt {
     UnevenRow,
     NotData,
     NotBlocked,
+    Redirected,
+    OtherSet,
+    SkippedAddress,
     ControlCharacter,
     Unseen(char),
     HostBits,
@@ -62,6 +65,8 @@ impl Doubt {
                 | Self::UnevenRow
                 | Self::NotData
                 | Self::NotBlocked
+                | Self::Redirected
+                | Self::OtherSet
                 | Self::ControlCharacter
                 | Self::Unseen(_)
                 | Self::HostBits
@@ -190,6 +195,18 @@ impl fmt::Display for Doubt {
             Self::NotBlocked => {
                 "is skipped, because it does not block a name; --column 2 reads the names at all \
                  addresses"
+            }
+            Self::Redirected => {
+                "is skipped, because it gives a name another answer, and that may be one of your \
+                 own machines"
+            }
+            Self::OtherSet => {
+                "adds to another set than the first; all sets are read, also those that let \
+                 addresses through"
+            }
+            Self::SkippedAddress => {
+                "blocks an address, but only domains are read; --items indicator on both sides \
+                 reads both, while --format adblock would send only the domains"
             }
             Self::ControlCharacter => "has a control character, which is kept as part of the item",
             Self::Unseen(c) => {

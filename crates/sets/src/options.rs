@@ -128,16 +128,30 @@ pub enum Format {
     Lines,
     /// The names that a hosts file blocks.
     Hosts,
-    /// The domains that an Adblock list blocks.
+    /// The domains that an Adblock list blocks, and under a rule for them its addresses.
     Adblock,
     /// JSON or JSON Lines: the one array of strings, or the strings at a path.
     Json,
     /// Rows and columns.
     Table,
+    /// The domains that a configuration of dnsmasq blocks. This form and those below need the rule
+    /// [`Indicator`](ItemRule::Indicator), [`Ip`](ItemRule::Ip) or [`Domain`](ItemRule::Domain).
+    Dnsmasq,
+    /// The domains that a configuration of Unbound blocks.
+    Unbound,
+    /// The domains and addresses that a response policy zone blocks.
+    Rpz,
+    /// One item a line, where `*.a.example` is `a.example`.
+    Wildcard,
+    /// The ranges of a PeerGuardian list, without their labels.
+    P2p,
+    /// The entries that `ipset save` writes.
+    Ipset,
 }
 
 named!(Format: Auto = "auto", Lines = "lines", Hosts = "hosts", Adblock = "adblock", Json = "json",
-    Table = "table");
+    Table = "table", Dnsmasq = "dnsmasq", Unbound = "unbound", Rpz = "rpz", Wildcard = "wildcard",
+    P2p = "p2p", Ipset = "ipset");
 
 impl Format {
     /// Whether a [`Column`] goes with it.

@@ -4,6 +4,7 @@ use std::io;
 
 use super::doubt::Doubt;
 use super::limits::{MAX_EXPANSION, MAX_ITEM_BYTES, MAX_LINE_BYTES};
+use super::options::Format;
 
 /// Why a set file was refused. Text from the file is already quoted for a terminal.
 #[derive(Debug, thiserror::Error)]
@@ -105,6 +106,10 @@ pub(crate) enum Problem {
     NotAnIndicator(String),
     #[error("{0} stands where this format has a domain, but is none")]
     NotAName(String),
+    #[error("{0} is no line that --format {1} can read")]
+    NotARule(String, Format),
+    #[error("a parenthesis opens here and is never closed")]
+    OpenParenthesis,
     /// A problem that `--skip-invalid` would pass over, and an option that may read the text instead.
     #[error(
         "{cause}; {}--skip-invalid leaves out whatever is no item",

@@ -29,6 +29,8 @@ pub(crate) enum Skip {
     OtherLine,
     Exception,
     OtherRule,
+    /// A line of a blocker's file that is no rule.
+    Setting,
     /// What `--skip-invalid` leaves out as no item.
     Invalid,
     /// What it leaves out as too long.
@@ -50,6 +52,7 @@ impl Skip {
             Self::OtherLine => "non-blocking line",
             Self::Exception => "exception rule",
             Self::OtherRule => "non-domain rule",
+            Self::Setting => "setting",
             Self::Invalid => "invalid value",
             Self::LongItem => "overlong item",
         }

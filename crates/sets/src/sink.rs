@@ -25,13 +25,13 @@ const FIRST_ITEMS: usize = 5;
 pub(super) struct Sink {
     pub(super) rule: ItemRule,
     pub(super) report: Report,
+    pub(super) census: Census,
     pub(super) skips_invalid: bool,
     /// The labels for the items of the current row or record.
     row_labels: Option<labels::Shared>,
     max_item_bytes: Option<usize>,
     max_label_bytes: Option<usize>,
     items: Collector,
-    census: Census,
     /// Whether the census may raise its doubt. A given format says that the items are meant as they are,
     /// and a key of several columns is more than an indicator on purpose.
     is_wary: bool,

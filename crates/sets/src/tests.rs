@@ -1,5 +1,6 @@
 //! Files as people save them, and items as a peer may send them.
 
+mod blockers;
 mod doubts;
 mod forms;
 mod indicators;

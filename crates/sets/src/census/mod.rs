@@ -7,7 +7,7 @@
 //! | An item | raises it if an indicator is in |
 //! |---|---|
 //! | that is defanged, or an indicator and more | a quarter of the items, and two of them or most |
-//! | that is an address and more | any number |
+//! | that is an address and more, or is in a blocker's file | any number |
 //! | without an indicator | most items |
 //! | that is one word in lower case | most items, not counting domains: `ann` goes with `bo.ray` |
 //!
@@ -35,7 +35,8 @@ pub(super) struct Census {
     holders: u64,
     /// The items that are defanged, or an indicator and more.
     more: Strays,
-    has_address_and_more: bool,
+    /// Whether those are in doubt however few they are.
+    is_list_of_indicators: bool,
     words: Strays,
     others: Strays,
 }
@@ -75,7 +76,7 @@ impl Census {
                 }
             }
             Shape::More => {
-                self.has_address_and_more |= shape::starts_with_address(item);
+                self.is_list_of_indicators |= shape::starts_with_address(item);
                 self.more.add(line, item);
             }
             Shape::Location => {}
@@ -83,6 +84,11 @@ impl Census {
             Shape::Word => self.words.add(line, item),
             Shape::Other => self.others.add(line, item),
         }
+    }
+
+    /// Notes that the file is a blocker's, whose settings may outnumber its rules.
+    pub(super) fn expect_indicators(&mut self) {
+        self.is_list_of_indicators = true;
     }
 
     /// Counts an item that was escaped, and so is meant as it is.
@@ -96,7 +102,7 @@ impl Census {
         let are_many =
             is_most(self.holders) || (self.holders > 1 && 4 * self.holders >= self.items);
         let strays = [
-            (&self.more, are_many || self.has_address_and_more),
+            (&self.more, are_many || self.is_list_of_indicators),
             (&self.others, is_most(self.holders)),
             (&self.words, is_most(self.holders - self.domains)),
         ];

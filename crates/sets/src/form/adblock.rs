@@ -1,12 +1,14 @@
-//! Adblock lists, of which only the rules that block a whole domain give an item.
+//! Adblock lists, of which only the rules that block a whole domain or an address give an item.
 
 use std::io::Read;
 
 use super::sample::Sample;
+use crate::doubt::Doubt;
 use crate::input::lines::Lines;
 use crate::problem::ReadError;
-use crate::report::Skip;
-use crate::rule::domain;
+use crate::report::{Skip, Tally};
+use crate::rule::block::Block;
+use crate::rule::{ItemRule, domain};
 use crate::sink::Sink;
 use crate::text::{starts_like, trim};
 
@@ -30,13 +32,32 @@ pub(super) fn is_file(sample: &Sample) -> bool {
     2 * rules > sample.len() - comments || (is_announced && rules >= bare().max(1))
 }
 
-pub(super) fn read(lines: &mut Lines<impl Read>, sink: &mut Sink) -> Result<(), ReadError> {
+/// `is_guess` says that the form was not given.
+///
+/// Only `ip` and `indicator` read addresses, as servers of earlier releases skip them under the others.
+pub(super) fn read(
+    lines: &mut Lines<impl Read>,
+    is_guess: bool,
+    sink: &mut Sink,
+) -> Result<(), ReadError> {
+    let reads_addresses = matches!(sink.rule, ItemRule::Ip | ItemRule::Indicator);
+    let (mut domains, mut skipped_addresses) = (0, None);
     while let Some((line, text)) = lines.next()? {
         let text = trim(text);
-        let skip = match blocked_domain(text) {
-            Some(domain) => {
+        let skip = match blocked(text) {
+            Some(Blocked::Domain(domain)) => {
+                domains += 1;
                 sink.item(line, domain)?;
                 continue;
+            }
+            Some(Blocked::Address(address)) if reads_addresses => {
+                sink.item(line, address)?;
+                continue;
+            }
+            Some(Blocked::Address(_)) => {
+                let none = || Tally { count: 0, ..Tally::new(Doubt::SkippedAddress, line, text) };
+                skipped_addresses.get_or_insert_with(none).count += 1;
+                Skip::OtherRule
             }
             None if text.is_empty() => Skip::BlankLine,
             None if text.starts_with('!') || text.starts_with("# ") => Skip::CommentLine,
@@ -46,6 +67,11 @@ pub(super) fn read(lines: &mut Lines<impl Read>, sink: &mut Sink) -> Result<(), 
         };
         sink.report.skip(skip, line, text);
     }
+    // Most lists of domains have a few addresses too.
+    let is_wary = is_guess && !sink.rule.is_strict();
+    sink.report
+        .doubts
+        .extend(skipped_addresses.filter(|skipped| is_wary && skipped.count >= domains));
     Ok(())
 }
 
@@ -63,8 +89,14 @@ fn is_header(text: &str) -> bool {
     text.ends_with(']') && ["[adblock", "[adguard", "[ublock"].iter().any(|h| starts_like(text, h))
 }
 
-/// The domain in a rule such as `||example.com^$third-party`.
-fn blocked_domain(text: &str) -> Option<&str> {
+/// What a rule blocks whole.
+enum Blocked<'a> {
+    Domain(&'a str),
+    Address(&'a str),
+}
+
+/// The host in a rule such as `||example.com^$third-party` or `||192.0.2.1^`.
+fn blocked(text: &str) -> Option<Blocked<'_>> {
     let rule = text.split_whitespace().next()?.strip_prefix("||")?;
     let (pattern, options) = rule.split_once('$').unwrap_or((rule, "all"));
     let is_whole = |option| WHOLE_OPTIONS.contains(&option);
@@ -74,5 +106,11 @@ fn blocked_domain(text: &str) -> Option<&str> {
     let ended = pattern.strip_suffix('^').or_else(|| pattern.strip_suffix("^|"));
     // Without an end, `||ads.example.` is about all that starts so.
     let name = ended.or(Some(pattern).filter(|pattern| !pattern.ends_with('.')))?;
-    (blocks_all && domain::has_shape(name)).then_some(name)
+    // A slash starts a path, and `||192.0.2.1` is also about 192.0.2.10.
+    let is_address = || ended.is_some() && !name.contains('/') && Block::parse(name).is_ok();
+    if blocks_all && domain::has_shape(name) {
+        Some(Blocked::Domain(name))
+    } else {
+        (blocks_all && is_address()).then_some(Blocked::Address(name))
+    }
 }

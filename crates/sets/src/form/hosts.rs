@@ -41,18 +41,18 @@ impl<'a> Entry<'a> {
     fn is_standard(&self) -> bool {
         self.names.split_whitespace().all(is_standard_name)
     }
+}
 
-    fn goes_nowhere(&self) -> bool {
-        self.address.is_unspecified()
-            || self.address == Ipv4Addr::LOCALHOST
-            || self.address == Ipv6Addr::LOCALHOST
-    }
+/// Whether a name that resolves to `address` is blocked.
+pub(super) fn is_nowhere(address: IpAddr) -> bool {
+    address.is_unspecified() || address == Ipv4Addr::LOCALHOST || address == Ipv6Addr::LOCALHOST
 }
 
 /// Whether `text` sends a domain nowhere, or is one of a system's standard lines.
 pub(super) fn is_line(text: &str) -> bool {
-    Entry::parse(text)
-        .is_some_and(|entry| (entry.goes_nowhere() && entry.has_domain()) || entry.is_standard())
+    Entry::parse(text).is_some_and(|entry| {
+        (is_nowhere(entry.address) && entry.has_domain()) || entry.is_standard()
+    })
 }
 
 /// Whether most lines are entries, and some could be in no other kind of file.
@@ -97,7 +97,7 @@ fn blocked_names(text: &str, own_sink: Option<IpAddr>) -> Option<&str> {
     let Some(entry) = Entry::parse(text) else {
         return Some(without_comment(text)).filter(|name| domain::has_shape(name));
     };
-    let is_sink = entry.goes_nowhere() || Some(entry.address) == own_sink;
+    let is_sink = is_nowhere(entry.address) || Some(entry.address) == own_sink;
     (is_sink || entry.is_standard()).then_some(entry.names)
 }
 
@@ -124,7 +124,8 @@ fn is_standard_name(name: &str) -> bool {
         || (name.starts_with("ip6-") && !name.contains('.'))
 }
 
-fn is_local(name: &str) -> bool {
+/// Whether `name` is none that the public DNS could have.
+pub(super) fn is_local(name: &str) -> bool {
     is_standard_name(name)
         || !name.trim_end_matches('.').contains('.')
         || name.parse::<IpAddr>().is_ok()

@@ -6,11 +6,11 @@
 use std::io::Read;
 
 use super::sample::Sample;
-use super::{json, signs, table};
+use super::{blocker, json, signs, table};
 use crate::doubt::Doubt;
 use crate::input::lines::Lines;
 use crate::problem::ReadError;
-use crate::report::{Report, Skip};
+use crate::report::Skip;
 use crate::rule::kind::{Kind, is_indicator, is_label, is_word};
 use crate::sink::Sink;
 use crate::text::{ByteSet, trim};
@@ -27,7 +27,7 @@ pub(super) fn read(
     is_guess: bool,
     sink: &mut Sink,
 ) -> Result<(), ReadError> {
-    let watch = if is_guess { Some(Watch::new(lines.sample()?, &mut sink.report)) } else { None };
+    let watch = if is_guess { Some(Watch::new(lines.sample()?, sink)) } else { None };
     loop {
         // Most lines are plain, and need none of the checks below.
         while let Some((line, text)) = lines.next_plain() {
@@ -56,8 +56,11 @@ struct Watch {
 
 impl Watch {
     /// Reports the doubts about the file as a whole, which starts with `text`.
-    fn new(text: &str, report: &mut Report) -> Self {
-        let sample = Sample::new(text);
+    fn new(text: &str, sink: &mut Sink) -> Self {
+        let (sample, report) = (Sample::new(text), &mut sink.report);
+        if blocker::detect(&sample).is_some() {
+            sink.census.expect_indicators();
+        }
         if let Some((line, first)) = sample.first() {
             let is_markup = first.starts_with('<') && first.contains('>') && text.contains("</");
             if let Some((doubt, paths)) = json::doubt_as_lines(text) {

@@ -1,6 +1,7 @@
 //! The forms in which lists are published: how each is recognised, and how it is read.
 
 mod adblock;
+mod blocker;
 mod hosts;
 mod json;
 mod list;
@@ -33,6 +34,9 @@ pub(super) fn detect(
     if options.skip_invalid && !options.items.is_strict() {
         return Err(ReadError::Options("--skip-invalid needs --items indicator, ip or domain"));
     }
+    if blocker::has_format(options.format) && !options.items.is_strict() {
+        return Err(ReadError::Options("this --format needs --items indicator, ip or domain"));
+    }
     let format =
         if options.format == Format::Auto { guess(lines, options)? } else { options.format };
     if !options.labels.is_empty() && options.column.is_none() {
@@ -59,6 +63,8 @@ fn guess(lines: &mut Lines<impl Read>, options: &ReadOptions) -> Result<Format, 
         Format::Adblock
     } else if hosts::is_file(&sample) {
         Format::Hosts
+    } else if options.items.is_strict() {
+        blocker::detect(&sample).unwrap_or(Format::Lines)
     } else {
         Format::Lines
     })
@@ -73,12 +79,18 @@ pub(super) fn read(
 ) -> Result<(), ReadError> {
     let is_guess = options.format == Format::Auto;
     match format {
-        Format::Auto | Format::Lines if sink.rule.is_strict() => {
-            strict_list::read(lines, is_guess, sink)
+        Format::Auto | Format::Lines if !sink.rule.is_strict() => list::read(lines, is_guess, sink),
+        Format::Auto | Format::Lines => strict_list::read(lines, is_guess, |item| item, sink),
+        Format::Wildcard => {
+            strict_list::read(lines, true, blocker::wildcard::without_wildcard, sink)
         }
-        Format::Auto | Format::Lines => list::read(lines, is_guess, sink),
+        Format::Dnsmasq => blocker::dnsmasq::read(lines, sink),
+        Format::Unbound => blocker::unbound::read(lines, sink),
+        Format::Rpz => blocker::rpz::read(lines, sink),
+        Format::P2p => blocker::p2p::read(lines, sink),
+        Format::Ipset => blocker::ipset::read(lines, sink),
         Format::Hosts => hosts::read(lines, sink),
-        Format::Adblock => adblock::read(lines, sink),
+        Format::Adblock => adblock::read(lines, is_guess, sink),
         Format::Json => json::read(lines, options, sink),
         Format::Table => table::read(lines, options, sink),
     }

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::{adblock, hosts, json};
+use super::{adblock, blocker, hosts, json};
 use crate::comment;
 use crate::doubt::Doubt;
 use crate::input::lines::Lines;
@@ -13,14 +13,16 @@ use crate::rule::kind::{Kind, is_label};
 use crate::sink::Sink;
 use crate::text::trim;
 
-/// `is_guess` says that the form was not given.
+/// `is_wary` is false under `--format lines`, where no line is a header and no URL in doubt. `find_item`
+/// takes away what the form puts around an item.
 pub(super) fn read(
     lines: &mut Lines<impl Read>,
-    is_guess: bool,
+    is_wary: bool,
+    find_item: fn(&str) -> &str,
     sink: &mut Sink,
 ) -> Result<(), ReadError> {
-    let mut may_be_header = is_guess;
-    let mut marks = (is_guess && sink.rule == ItemRule::Indicator).then(Marks::default);
+    let mut may_be_header = is_wary;
+    let mut marks = (is_wary && sink.rule == ItemRule::Indicator).then(Marks::default);
     while let Some((line, text)) = lines.next()? {
         match trim(text) {
             "" => sink.report.skip(Skip::BlankLine, line, ""),
@@ -35,7 +37,7 @@ pub(super) fn read(
                 if before.is_some() {
                     sink.report.skip(Skip::TrailingComment, line, text);
                 }
-                let item = before.unwrap_or(text);
+                let item = find_item(before.unwrap_or(text));
                 if let Some(marks) = &mut marks {
                     marks.add(line, text, item);
                 }
@@ -55,6 +57,8 @@ fn advice(text: &str) -> Option<&'static str> {
         Some("--format hosts reads the names in a hosts file")
     } else if adblock::is_line(text) {
         Some("--format adblock reads the domains in an Adblock list")
+    } else if let Some(advice) = blocker::advice(text) {
+        Some(advice)
     } else if json::has_opening(text) || matches!(text, "[" | "{") {
         Some("if the file is JSON, --format json names its fault")
     } else {
