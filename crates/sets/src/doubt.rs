@@ -52,6 +52,7 @@ pub(crate) enum Doubt {
     /// With the bound in bytes.
     LeftOutAsLong(usize),
     UrlWithNote,
+    DelimiterInUrl,
 }
 
 impl Doubt {
@@ -67,6 +68,7 @@ impl Doubt {
                 | Self::NotBlocked
                 | Self::Redirected
                 | Self::OtherSet
+                | Self::DelimiterInUrl
                 | Self::ControlCharacter
                 | Self::Unseen(_)
                 | Self::HostBits
@@ -226,6 +228,9 @@ impl fmt::Display for Doubt {
             Self::UrlWithNote => {
                 "is read as one URL, but seems to go on with a cell or a comment; --column reads \
                  one column, while --format lines would send all of it"
+            }
+            Self::DelimiterInUrl => {
+                "is read as one URL, with all that follows its comma, semicolon or bar"
             }
             Self::HostBits => "has bits set beyond its prefix, and is read as the whole block",
         })

@@ -7,7 +7,7 @@ use crate::comment;
 use crate::doubt::Doubt;
 use crate::input::lines::Lines;
 use crate::problem::ReadError;
-use crate::report::{Report, Skip};
+use crate::report::{Report, Skip, Tally};
 use crate::rule::ItemRule;
 use crate::rule::kind::{Kind, is_label};
 use crate::sink::Sink;
@@ -108,13 +108,19 @@ impl Marks {
         }
     }
 
-    /// Raises a doubt if URLs hold a mark that ends other values, or a delimiter that most lines have.
+    /// Stops a sender if URLs hold a mark that ends other values, or a delimiter that most lines have.
+    /// Any other delimiter is pointed out.
     fn report(self, report: &mut Report) {
-        for (mark, used) in MARKS.into_iter().zip(self.uses) {
-            let is_table = mark != '#' && 2 * used.urls > self.lines;
-            if let Some((line, url)) = used.first_url.filter(|_| used.ends_values || is_table) {
-                return report.doubt(Doubt::UrlWithNote, line, &url);
-            }
-        }
+        let doubts = MARKS.into_iter().zip(self.uses).filter_map(|(mark, used)| {
+            let is_delimiter = mark != '#';
+            let doubt = if used.ends_values || (is_delimiter && 2 * used.urls > self.lines) {
+                Doubt::UrlWithNote
+            } else {
+                is_delimiter.then_some(Doubt::DelimiterInUrl)?
+            };
+            let (line, url) = used.first_url?;
+            Some(Tally { count: used.urls, ..Tally::new(doubt, line, &url) })
+        });
+        report.doubts.extend(doubts.min_by_key(|doubt| (!doubt.reason.stops_sender(), doubt.line)));
     }
 }

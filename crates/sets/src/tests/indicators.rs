@@ -90,7 +90,7 @@ fn a_range_is_its_blocks_and_cannot_be_respelt_as_one() {
 
 #[test]
 fn comments_are_dropped_from_lines_cells_and_strings() {
-    for item in ["a.example", "192.0.2.1:80", "ann@a.example", "http://a.example/x;y#z"] {
+    for item in ["a.example", "192.0.2.1:80", "ann@a.example", "http://a.example/x#y"] {
         for comment in [" # ours", "\t;ours; b.example", " // ours", " ! ours"] {
             let value = format!("{item}{comment}");
             let list = format!("URL\n; a\n// b\n! c\n{value}\nb.example\n");
@@ -116,6 +116,9 @@ fn a_url_that_may_go_on_with_a_note_stops_a_sender() {
     const OTHERS: &str = "a.example\nb.example\nc.example\n";
     for mark in [',', ';', '|', '#'] {
         let url = format!("http://a.example/x{mark}ours\n");
+        let warnings = if mark == '#' { &[][..] } else { &[Doubt::DelimiterInUrl] };
+        let items = Vec::from_iter(OTHERS.lines().chain(url.lines()));
+        check(format!("{url}{OTHERS}"), RULE, &items, warnings);
         assert_eq!(refusal(&format!("{url}{OTHERS}"), RULE), None);
         assert_eq!(refusal(&format!("{url}{OTHERS}d.example {mark} x\n"), SKIPPING), None);
         stops(&format!("{url}{OTHERS}192.0.2.1{mark}ours\n"), SKIPPING, &["line 1", "--column"]);
