@@ -42,14 +42,15 @@ impl<'a> Link<'a> {
         Some(Self { scheme, is_defanged: name != scheme, rest })
     }
 
-    /// Whether it is free of the characters that end a URL in running text or in markup.
+    /// Whether it is free of the characters that end a URL in running text or in markup. A delimiter
+    /// at its very end is what remains of a row or a sentence.
     pub(crate) fn is_one_word(&self) -> bool {
         let ends = |c: char| match c {
             '"' | '<' | '>' => true,
             '!'..='~' => false,
             _ => c.is_whitespace() || is_control(c) || unseen_name(c).is_some(),
         };
-        !self.rest.contains(ends)
+        !self.rest.contains(ends) && !self.rest.ends_with([',', ';', '|', ':'])
     }
 
     /// The one spelling, if it is a URL whose host is a name or an address.

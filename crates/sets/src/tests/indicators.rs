@@ -47,6 +47,7 @@ fn anything_but_one_indicator_is_refused_with_its_line() {
         "http://a.example/x\u{a0}ours",
         "http://a.example/x\u{200b}",
         "http://a.example/x<br>",
+        "http://a.example/x,",
         "http://a.example,ours",
         "http://a.example(ours)",
         "tcp://a.example,ours",
