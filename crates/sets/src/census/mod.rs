@@ -9,7 +9,7 @@
 //! | that is defanged, or an indicator and more | a quarter of the items, and two of them or most |
 //! | that is an address and more, or is in a blocker's file | any number |
 //! | without an indicator | most items |
-//! | that is one word in lower case | most items, not counting domains: `ann` goes with `bo.ray` |
+//! | that is one word in lower case, or a name such as `ads.js` | most items, not counting domains: `ann` goes with `bo.ray` |
 //!
 //! `localhost` goes with any list.
 
@@ -37,7 +37,9 @@ pub(super) struct Census {
     more: Strays,
     /// Whether those are in doubt however few they are.
     is_list_of_indicators: bool,
+    /// Single words, and names with dots that may be no domains.
     words: Strays,
+    dotted_names: u64,
     others: Strays,
 }
 
@@ -64,7 +66,7 @@ impl Census {
         } else {
             Shape::of(item)
         };
-        self.holders += u64::from(!matches!(shape, Shape::Word | Shape::Other));
+        self.holders += u64::from(shape.holds_indicator());
         match shape {
             Shape::Whole { kind, is_defanged } => {
                 self.indicators += 1;
@@ -80,6 +82,10 @@ impl Census {
                 self.more.add(line, item);
             }
             Shape::Location => {}
+            Shape::DottedName => {
+                self.dotted_names += 1;
+                self.words.add(line, item);
+            }
             Shape::Word if item == "localhost" => {}
             Shape::Word => self.words.add(line, item),
             Shape::Other => self.others.add(line, item),
@@ -122,7 +128,7 @@ impl Census {
                  match too",
             ),
             (
-                self.domains,
+                self.domains + self.dotted_names,
                 "every item looks like a domain; with --items domain on both sides, letter case, \
                  a final dot and punycode make no difference",
             ),
@@ -144,5 +150,5 @@ impl Census {
 
 /// Whether `text` holds an indicator, with or without more.
 pub(super) fn holds_indicator(text: &str) -> bool {
-    !matches!(Shape::of(text), Shape::Word | Shape::Other)
+    Shape::of(text).holds_indicator()
 }

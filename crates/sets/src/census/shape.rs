@@ -35,6 +35,8 @@ pub(super) enum Shape {
     Location,
     /// An indicator and more: `a.example (ours)`, `address=/a.example/#`.
     More,
+    /// A name with dots that is more likely a file's or a person's than a domain: `report.pdf`, `J.Smith`.
+    DottedName,
     /// One word in lower case, which may be a host's or a user's name.
     Word,
     /// Any other text without an indicator.
@@ -46,12 +48,12 @@ impl Shape {
         let plain = |kind| Self::Whole { kind, is_defanged: false };
         if is_digest(item) {
             return plain(Kind::Digest);
-        } else if is_domain(item) {
-            return plain(Kind::Domain);
         } else if item.bytes().all(|byte| WORD_BYTES.contains(byte)) {
             return Self::Word;
         } else if item.len() < DIGEST_BYTES && !INDICATOR_BYTES.is_in(item) {
             return Self::Other;
+        } else if is_dotted_name(item) {
+            return if ends_like_domain(item) { plain(Kind::Domain) } else { Self::DottedName };
         }
         let text = refang_all(item);
         let is_defanged = text.len() != item.len();
@@ -61,11 +63,17 @@ impl Shape {
             Self::Whole { kind, is_defanged }
         } else if !is_defanged && is_location(item) {
             Self::Location
-        } else if holds_indicator(&text) || item.contains("[.]") || item.contains("[dot]") {
+        } else if has_indicator_among_words(&text) || item.contains("[.]") || item.contains("[dot]")
+        {
             Self::More
         } else {
             Self::Other
         }
+    }
+
+    /// Whether it holds an indicator, with or without more.
+    pub(super) fn holds_indicator(self) -> bool {
+        matches!(self, Self::Whole { .. } | Self::Location | Self::More)
     }
 }
 
@@ -83,16 +91,21 @@ fn kind_of(text: &str) -> Option<Kind> {
 
 /// Whether `text` looks like a domain as it stands, and not like a file's or a person's name.
 fn is_domain(text: &str) -> bool {
-    let name = text.strip_suffix('.').unwrap_or(text);
-    let Some(dot) = memchr::memrchr(b'.', name.as_bytes()) else { return false };
-    let last = &name[dot + 1..];
-    let is_capitalised = matches!(last.as_bytes(), [b'A'..=b'Z', b'a'..=b'z', ..]);
-    last.len() > 1
-        && text.len() <= SEARCHED_BYTES
-        && !is_capitalised
-        && !FILE_TYPES.contains(&last)
-        && memchr::memchr3(b'[', b'(', b'{', text.as_bytes()).is_none()
+    is_dotted_name(text) && ends_like_domain(text)
+}
+
+/// Whether `text` has the shape of a domain that is not defanged.
+fn is_dotted_name(text: &str) -> bool {
+    text.len() <= SEARCHED_BYTES
+        && text.contains('.')
         && domain::has_shape(text)
+        && memchr::memchr3(b'[', b'(', b'{', text.as_bytes()).is_none()
+}
+
+fn ends_like_domain(name: &str) -> bool {
+    let last = name.trim_end_matches('.').rsplit('.').next().unwrap_or_default();
+    let is_capitalised = matches!(last.as_bytes(), [b'A'..=b'Z', b'a'..=b'z', ..]);
+    last.len() > 1 && !is_capitalised && !FILE_TYPES.contains(&last)
 }
 
 fn is_one_field(text: &str) -> bool {
@@ -113,10 +126,15 @@ fn is_location(text: &str) -> bool {
 }
 
 /// Whether an address, a domain or a digest stands among the words of `text`.
-fn holds_indicator(text: &str) -> bool {
+fn has_indicator_among_words(text: &str) -> bool {
     let text = &text[..text.floor_char_boundary(SEARCHED_BYTES)];
     let is_ipv6 = |word: &str| {
-        word.contains(|c: char| c.is_ascii_digit()) && word.parse::<Ipv6Addr>().is_ok()
+        // A colon may also join it to a label before it, or to a note after it.
+        let after_label = word.split_once(':').map(|(_, after)| after);
+        let before_note = word.rsplit_once(':').map(|(before, _)| before);
+        [Some(word), after_label, before_note].into_iter().flatten().any(|address| {
+            address.contains(|c: char| c.is_ascii_digit()) && address.parse::<Ipv6Addr>().is_ok()
+        })
     };
     let is_named = |word: &str| {
         // The last part of `/usr/lib/libc.so` or `C:\a.com` is a file.
