@@ -61,6 +61,7 @@ impl Watch {
         if blocker::detect(&sample).is_some() {
             sink.census.expect_indicators();
         }
+        let row = table::typical_row(text);
         if let Some((line, first)) = sample.first() {
             let is_markup = first.starts_with('<') && first.contains('>') && text.contains("</");
             if let Some((doubt, paths)) = json::doubt_as_lines(text) {
@@ -69,11 +70,11 @@ impl Watch {
                 return Self { is_table: true };
             } else if is_markup || json::has_opening(text) {
                 report.doubt(Doubt::LooksLikeDocument, line, first);
-            } else if is_header(first, &sample) {
+            } else if row.is_none() && is_header(first, &sample) {
+                // Its advice reads the first column, which in a table may hold notes.
                 report.doubt(Doubt::LooksLikeHeader, line, first);
             }
         }
-        let row = table::typical_row(text);
         if let Some((line, source)) = &row {
             report.doubt(Doubt::LooksLikeTable, *line, source);
         }

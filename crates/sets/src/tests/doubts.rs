@@ -46,6 +46,8 @@ fn a_doubt_names_the_line_as_it_stands_and_an_option_that_settles_it() {
 fn the_doubt_about_indicators_comes_before_the_others() {
     for (file, other) in [
         ("7  192.0.2.1\n8  192.0.2.2 late\n", LooksLikeTable),
+        ("why,url\nours,http://a.example/\nann@a.example,http://b.example/\n", LooksLikeTable),
+        ("url,why\nhttp://a.example/,x\nhttp://b.example/,y\n", LooksLikeTable),
         ("Blocked in May\na.example\nb.example\n", LooksLikeHeader),
         ("url\nhttp://a.example/\nhttp://b.example/\n", LooksLikeHeader),
     ] {
