@@ -6,6 +6,7 @@ mod forms;
 mod indicators;
 mod json;
 mod labels;
+mod notes;
 mod packed;
 mod plain;
 mod rules;
