@@ -26,14 +26,25 @@ const RULES: &Values = &[
         "domain",
         "The same domain; items are printed in lower case and punycode, without a final dot",
     ),
+    (
+        "indicator",
+        "The same address, block, address with a port, domain, URL, e-mail address or hex digest, \
+         even if defanged; anything else is refused",
+    ),
 ];
 const FORMATS: &Values = &[
     ("auto", "Detect it in each file"),
     ("lines", "One item a line, whatever it looks like"),
     ("hosts", "The names that a hosts file blocks"),
     ("adblock", "The domains that an Adblock list blocks"),
-    ("json", "An array of strings, or an object with one"),
+    ("json", "JSON or JSON Lines: the one array of strings, or those at the path of --column"),
     ("table", "Rows and columns"),
+    ("dnsmasq", "The domains that dnsmasq blocks; from here on, not for --items text or caseless"),
+    ("unbound", "The domains that Unbound blocks"),
+    ("rpz", "The domains and addresses that a response policy zone blocks"),
+    ("wildcard", "One item a line, where *.a.example is a.example"),
+    ("p2p", "The ranges of a PeerGuardian list, without their labels"),
+    ("ipset", "The entries that `ipset save` writes"),
 ];
 const HEADERS: &Values = &[
     ("auto", "Decide for each file, and say so wherever there is doubt"),
@@ -75,7 +86,7 @@ pub(crate) struct Reading {
     format: Format,
 
     /// Read one column of a table, by its name in the header or counted from 1; repeat it for a
-    /// key of several columns
+    /// key of several columns. In JSON, give a dotted path such as indicators.value
     #[arg(help_heading = HEADING)]
     #[arg(long, value_name = "NAME|NUMBER", group = "table")]
     column: Option<Vec<Column>>,
@@ -95,6 +106,12 @@ pub(crate) struct Reading {
     #[arg(help_heading = HEADING)]
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
+
+    /// Leave out and count what is no item or is too long for the receiver, in place of refusing the
+    /// file; needs --items indicator, ip or domain
+    #[arg(help_heading = HEADING)]
+    #[arg(long)]
+    skip_invalid: bool,
 }
 
 impl Reading {
@@ -104,6 +121,7 @@ impl Reading {
             (self.items, self.format, self.column.clone());
         (options.header, options.delimiter, options.encoding) =
             (self.header, self.delimiter, self.encoding);
+        options.skip_invalid = self.skip_invalid;
         options
     }
 
@@ -128,9 +146,15 @@ impl FromArgMatches for GivenReading {
         let mut words = Vec::new();
         for option in Reading::augment_args(Command::new("upsu")).get_arguments() {
             let id = option.get_id().as_str();
-            if matches.value_source(id) == Some(ValueSource::CommandLine) {
+            if matches.value_source(id) != Some(ValueSource::CommandLine) {
+                continue;
+            }
+            let name = option.get_long().unwrap_or(id);
+            if option.get_action().takes_values() {
                 let values = matches.get_raw(id).into_iter().flatten();
-                words.extend(values.map(|value| format!("--{id}={}", value.display())));
+                words.extend(values.map(|value| format!("--{name}={}", value.display())));
+            } else {
+                words.push(format!("--{name}"));
             }
         }
         Ok(Self(words))
@@ -167,10 +191,11 @@ mod tests {
         for (option, values) in lists {
             for (value, _) in values {
                 let matches =
-                    parse(&format!("--{option} {value} --column ip --encoding gbk")).unwrap();
+                    parse(&format!("--{option} {value} --column ip --encoding gbk --skip-invalid"))
+                        .unwrap();
                 let words = GivenReading::from_arg_matches(&matches).unwrap().0;
                 let options = Reading::from_arg_matches(&matches).unwrap().options();
-                assert_eq!((words.len(), ReadOptions::from_words(&words).unwrap()), (3, options));
+                assert_eq!((words.len(), ReadOptions::from_words(&words).unwrap()), (4, options));
             }
         }
     }

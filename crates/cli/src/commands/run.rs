@@ -104,7 +104,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
 
     let new_items: Vec<_> = new_rows.into_iter().map(|row| row.item).collect();
-    if reading[0].items == ItemRule::Ip {
+    if matches!(reading[0].items, ItemRule::Ip | ItemRule::Indicator) {
         x.covered(&new_items).into_iter().for_each(warn);
     }
     let (new, all) = (new_items.len(), x.len() + new_items.len());

@@ -81,3 +81,31 @@ fn a_union_replaces_no_file_that_holds_more_than_items() {
     folder.expect("run --receiver x --sender y --security toy --out x", 1, &words);
     assert_eq!((folder.read("x"), folder.read("table")), (HOSTS.into(), TABLE.into()));
 }
+
+#[test]
+fn a_mixed_feed_reveals_only_its_new_indicators() {
+    let folder = Folder::new();
+    folder.write("x", "shop.example\nhttp://shop.example/a\n192.0.2.0/24\n");
+    folder.write("y", "Shop[.]example # ours\nhxxp://shop.example:80/a\n192.0.2.7\nSeen in May:\n");
+    folder.expect("check y", 1, &["line 1", "--items indicator"]);
+    folder.expect("check y --items indicator", 1, &["line 4", "--skip-invalid"]);
+    folder.expect("check y --skip-invalid", 1, &["--skip-invalid needs --items"]);
+    let run = format!("{RUN} --items indicator --skip-invalid");
+    let words = ["1 invalid value", "192.0.2.7 in 192.0.2.0/24"];
+    assert_eq!(folder.expect(&run, 0, &words), "192.0.2.7\n");
+}
+
+#[test]
+fn check_points_out_long_items_or_lists_what_is_left_out() {
+    let folder = Folder::new();
+    let fits = format!("http://a.example/{}", "x".repeat(239));
+    folder.write("y", format!("a.example\n{fits}\n{fits}x\n"));
+    folder.expect("check y", 0, &["1 item over 256 bytes", "257, at line 3"]);
+    folder.expect("check y --max-item-bytes 9", 1, &["line 2", "--max-item-bytes is 9"]);
+    let check = "check y --items indicator --skip-invalid";
+    let overview = folder.expect(check, 0, &["line 3", "is left out"]);
+    assert!(overview.contains("1 overlong item, first at line 3"), "{overview}");
+    assert_eq!(folder.expect(&format!("{check} --all"), 0, &[]), format!("a.example\n{fits}\n"));
+    let all = folder.expect(&format!("{check} --all --max-item-bytes 257"), 0, &[]);
+    assert_eq!(all.lines().count(), 3);
+}
