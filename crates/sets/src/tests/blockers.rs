@@ -59,6 +59,7 @@ fn unbound_gives_the_domains_that_it_blocks() {
     let own = "local-zone: \"corp.example.\" static\nlocal-zone: \"a.example.\" static\n\
                local-zone: \"www.example\" redirect\nlocal-data: \"db.Corp.example. A 10.0.0.5\"\n";
     check(own, RULE, &["a.example"], &[Redirected]);
+    check(own.replace("Corp", "Corps"), RULE, &["a.example", "corp.example"], &[Redirected]);
     refused("local-zone: \"a.example\" forget\n", RULE, &["line 1", "--format unbound"]);
 }
 

@@ -11,7 +11,6 @@
 
 use std::io::Read;
 
-use super::local_zones::MAX_NAME_BYTES;
 use super::record::Record;
 use super::{Line, for_each_line};
 use crate::input::lines::Lines;
@@ -19,6 +18,8 @@ use crate::problem::{Problem, ReadError};
 use crate::report::Skip;
 use crate::sink::Sink;
 
+/// The longest name in the DNS, with its final dot.
+const MAX_NAME_BYTES: usize = 254;
 /// The targets of a CNAME that block: no such domain, no data, and no answer at all.
 const BLOCKING: [&str; 3] = [".", "*.", "rpz-drop."];
 

@@ -27,6 +27,8 @@ pub(super) struct Layout {
     /// The number that most rows have, whatever the header says.
     pub(super) usual_width: usize,
     pub(super) header: Option<Row>,
+    /// The columns to which it gives a name, in order.
+    pub(super) named: Vec<usize>,
     /// The last line of the title and header, or 0.
     pub(super) preamble_end: u64,
 }
@@ -169,6 +171,7 @@ impl Candidates {
             labels: Vec::new(),
             width: header.as_ref().filter(|row| !row.is_comment).map_or(reading.width, Row::width),
             usual_width: reading.width,
+            named: header.as_ref().map_or(Vec::new(), Row::filled_columns),
             preamble_end: header.as_ref().map_or(self.after_line, |row| row.line),
             header,
         }

@@ -130,7 +130,7 @@ fn read_row(row: &Row, layout: &Layout, is_guess: bool, sink: &mut Sink) -> Resu
         return Ok(());
     }
     if let Some(header) = &layout.header
-        && header.filled() > 1
+        && layout.named.len() > 1
         && header.fields().eq(row.fields())
     {
         report.skip(Skip::HeaderLine, row.line, &row.source);

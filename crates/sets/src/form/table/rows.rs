@@ -75,6 +75,11 @@ impl Row {
         self.fields().filter(|field| !field.is_empty()).count()
     }
 
+    /// Where those are.
+    pub(super) fn filled_columns(&self) -> Vec<usize> {
+        (0..self.width()).filter(|&index| self.field(index) != Some("")).collect()
+    }
+
     /// Whether a field beyond the first `width` is not empty.
     pub(super) fn has_more_than(&self, width: usize) -> bool {
         (width..self.width()).any(|index| self.field(index) != Some(""))

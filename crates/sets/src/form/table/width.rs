@@ -29,7 +29,8 @@ pub(super) fn doubt(row: &Row, item: &str, layout: &Layout, rule: ItemRule) -> O
         if names < layout.usual_width && row.has_more_than(names) {
             return Some(Doubt::ShortHeader { names, cells: row.width() });
         }
-        if has_extra || header.has_more_than(row.width()) {
+        let lacks_named_cell = layout.named.last().is_some_and(|&last| last >= row.width());
+        if has_extra || lacks_named_cell {
             return Some(Doubt::UnlikeHeader { names, cells: row.width() });
         }
     }
