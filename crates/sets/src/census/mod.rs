@@ -61,11 +61,17 @@ impl Census {
     #[inline]
     pub(super) fn add(&mut self, line: u64, item: &str) {
         self.items += 1;
-        let shape = if self.addresses > 0 && shape::is_dotted_quad(item) {
-            Shape::Whole { kind: Kind::Address, is_defanged: false }
+        if self.addresses > 0 && shape::is_dotted_quad(item) {
+            self.addresses += 1;
+            self.indicators += 1;
+            self.holders += 1;
         } else {
-            Shape::of(item)
-        };
+            self.add_by_shape(line, item);
+        }
+    }
+
+    fn add_by_shape(&mut self, line: u64, item: &str) {
+        let shape = Shape::of(item);
         self.holders += u64::from(shape.holds_indicator());
         match shape {
             Shape::Whole { kind, is_defanged } => {

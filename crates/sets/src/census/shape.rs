@@ -20,11 +20,6 @@ const INDICATOR_BYTES: ByteSet = ByteSet::of(b".:[({");
 const DIGEST_BYTES: usize = 32;
 /// How much of an item is searched for an indicator.
 const SEARCHED_BYTES: usize = 1000;
-/// Common ends of file names that are no top-level domain.
-const FILE_TYPES: [&str; 20] = [
-    "csv", "dll", "doc", "docx", "exe", "gif", "gz", "html", "jpeg", "jpg", "js", "json", "log",
-    "mp3", "mp4", "pdf", "png", "txt", "xlsx", "xml",
-];
 
 /// What an item is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,13 +41,14 @@ pub(super) enum Shape {
 impl Shape {
     pub(super) fn of(item: &str) -> Self {
         let plain = |kind| Self::Whole { kind, is_defanged: false };
+        let is_url_or_email = || memchr::memchr2(b':', b'@', item.as_bytes()).is_some();
         if is_digest(item) {
             return plain(Kind::Digest);
         } else if item.bytes().all(|byte| WORD_BYTES.contains(byte)) {
             return Self::Word;
         } else if item.len() < DIGEST_BYTES && !INDICATOR_BYTES.is_in(item) {
             return Self::Other;
-        } else if is_dotted_name(item) {
+        } else if !is_url_or_email() && is_dotted_name(item) {
             return if ends_like_domain(item) { plain(Kind::Domain) } else { Self::DottedName };
         }
         let text = refang_all(item);
@@ -80,10 +76,10 @@ impl Shape {
 /// The kind of an indicator that is no URL and no digest.
 fn kind_of(text: &str) -> Option<Kind> {
     let is_email = |(local, domain): (&str, &str)| is_one_field(local) && is_domain(domain);
-    if ip::parse(text).is_ok() {
+    if let Some(parts) = text.split_once('@') {
+        is_email(parts).then_some(Kind::Email)
+    } else if ip::parse(text).is_ok() {
         Some(Kind::Address)
-    } else if text.split_once('@').is_some_and(is_email) {
-        Some(Kind::Email)
     } else {
         is_domain(text).then_some(Kind::Domain)
     }
@@ -96,20 +92,28 @@ fn is_domain(text: &str) -> bool {
 
 /// Whether `text` has the shape of a domain that is not defanged.
 fn is_dotted_name(text: &str) -> bool {
-    text.len() <= SEARCHED_BYTES
-        && text.contains('.')
-        && domain::has_shape(text)
-        && memchr::memchr3(b'[', b'(', b'{', text.as_bytes()).is_none()
+    let is_unusual_name =
+        || !text.is_ascii() && text.contains('.') && !text.contains(['[', '(', '{']);
+    domain::has_plain_shape(text)
+        || (text.len() <= SEARCHED_BYTES && is_unusual_name() && domain::has_shape(text))
 }
 
+/// Whether the last label of `name` could be a top-level domain, as far as a look can tell.
 fn ends_like_domain(name: &str) -> bool {
-    let last = name.trim_end_matches('.').rsplit('.').next().unwrap_or_default();
-    let is_capitalised = matches!(last.as_bytes(), [b'A'..=b'Z', b'a'..=b'z', ..]);
-    last.len() > 1 && !is_capitalised && !FILE_TYPES.contains(&last)
+    let name = name.strip_suffix('.').unwrap_or(name).as_bytes();
+    let last = name.rsplit(|&byte| byte == b'.').next().unwrap_or_default();
+    let is_initial_or_surname = matches!(last, [_] | [b'A'..=b'Z', b'a'..=b'z', ..]);
+    let is_document = matches!(last, b"csv" | b"doc" | b"docx" | b"pdf" | b"txt" | b"xlsx");
+    let is_medium = matches!(last, b"gif" | b"jpeg" | b"jpg" | b"mp3" | b"mp4" | b"png");
+    let is_for_programs =
+        matches!(last, b"dll" | b"exe" | b"gz" | b"html" | b"js" | b"json" | b"log" | b"xml");
+    !(is_initial_or_surname || is_document || is_medium || is_for_programs)
 }
 
 fn is_one_field(text: &str) -> bool {
-    !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || ",;|:<>\"".contains(c))
+    const SEPARATORS: ByteSet = ByteSet::of(b",;|:<>\"").with(0..=b' ');
+    let has_other_space = !text.is_ascii() && text.contains(char::is_whitespace);
+    !text.is_empty() && !SEPARATORS.is_in(text) && !has_other_space
 }
 
 fn is_location(text: &str) -> bool {

@@ -22,8 +22,13 @@ pub(crate) fn spell(text: &str) -> Option<String> {
 
 /// Whether `text` looks like a domain in any spelling. For ASCII this is cheaper than [`spell`].
 pub(crate) fn has_shape(text: &str) -> bool {
-    is_dotted_name(text.strip_suffix('.').unwrap_or(text))
+    has_plain_shape(text)
         || ((!text.is_ascii() || text.contains(['[', '(', '{'])) && spell(text).is_some())
+}
+
+/// The same for ASCII that is not defanged.
+pub(crate) fn has_plain_shape(text: &str) -> bool {
+    is_dotted_name(text.strip_suffix('.').unwrap_or(text))
 }
 
 /// Whether `name` is two or more ASCII labels. The last starts with a letter, unlike an address's.

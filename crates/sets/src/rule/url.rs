@@ -5,7 +5,7 @@
 
 use url::{Host, Url};
 
-use crate::text::{is_control, unseen_name};
+use crate::text::{ByteSet, is_control, unseen_name};
 
 /// The schemes that feeds have. The standard gives one spelling to the hosts of the first five only.
 const SCHEMES: [&str; 11] =
@@ -37,20 +37,22 @@ impl<'a> Link<'a> {
     pub(crate) fn of(text: &'a str) -> Option<Self> {
         let (written, rest) = text.split_once(':')?;
         let rest = rest.strip_prefix("//")?;
-        let mut known = SCHEMES.into_iter().map(|scheme| (scheme, scheme)).chain(DEFANGED_SCHEMES);
-        let (name, scheme) = known.find(|(name, _)| name.eq_ignore_ascii_case(written))?;
-        Some(Self { scheme, is_defanged: name != scheme, rest })
+        let is_written = |name: &str| name.eq_ignore_ascii_case(written);
+        if let Some(scheme) = SCHEMES.iter().find(|scheme| is_written(scheme)) {
+            return Some(Self { scheme, is_defanged: false, rest });
+        }
+        let (_, scheme) = DEFANGED_SCHEMES.iter().find(|(name, _)| is_written(name))?;
+        Some(Self { scheme, is_defanged: true, rest })
     }
 
     /// Whether it is free of the characters that end a URL in running text or in markup. A delimiter
     /// at its very end is what remains of a row or a sentence.
     pub(crate) fn is_one_word(&self) -> bool {
-        let ends = |c: char| match c {
-            '"' | '<' | '>' => true,
-            '!'..='~' => false,
-            _ => c.is_whitespace() || is_control(c) || unseen_name(c).is_some(),
-        };
-        !self.rest.contains(ends) && !self.rest.ends_with([',', ';', '|', ':'])
+        const ENDS: ByteSet = ByteSet::of(b"\"<>\x7f").with(0..=b' ');
+        let is_unseen = |c: char| c.is_whitespace() || is_control(c) || unseen_name(c).is_some();
+        !ENDS.is_in(self.rest)
+            && (self.rest.is_ascii() || !self.rest.contains(is_unseen))
+            && !self.rest.ends_with([',', ';', '|', ':'])
     }
 
     /// The one spelling, if it is a URL whose host is a name or an address.
