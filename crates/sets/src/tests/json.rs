@@ -78,7 +78,7 @@ fn an_array_is_the_list_only_if_nothing_else_could_be() {
 fn a_code_fence_is_named() {
     let file = "```json\n{\"by\": \"me\", \"list\": [\"a.example\"]}\n```\n";
     for flags in RULES.into_iter().chain(["--column list"]) {
-        stops(file, flags, &["code fence", "\"by\", \"list\""]);
+        stops(file, flags, &["code fence", "\"list\", \"by\""]);
     }
 }
 
@@ -108,8 +108,9 @@ fn a_path_without_strings_is_refused_with_the_paths_that_have_some() {
             refused(file, &format!("{rule} --column {path}"), &["at \"iocs.value\", \"rows\""]);
         }
     }
-    let wide = Value::from_iter((0..50).map(|i| (format!("k{i}"), "x"))).to_string();
-    refused(wide, "", &["\"k0\"", "and more"]);
+    let mut wide = Value::from_iter((0..50).map(|i| (format!("k{i}"), "x")));
+    wide["last"] = json!("a.example");
+    refused(wide.to_string(), "", &["at \"last\", \"k0\"", "and more"]);
 }
 
 #[test]

@@ -3,18 +3,22 @@
 use std::fmt;
 
 use super::walk::{Event, Place, walk};
+use crate::census::holds_indicator;
 use crate::input::lines;
 use crate::text::excerpt;
 
-/// How many paths are shown. An object whose keys are data has a path for each.
-const MAX_PATHS: usize = 40;
+/// How many paths with indicators are shown, and how many others. An object whose keys are data has a
+/// path for each.
+const MAX_PATHS: usize = 20;
 /// How much of a path tells it from the others. No more is shown.
 const MAX_PATH_BYTES: usize = 480;
 
-/// The first distinct paths. It is displayed as a clause, such as `its strings are at "a", "b.c"`.
+/// The first distinct paths, led by those that hold an indicator. It is displayed as a clause, such as
+/// `its strings are at "a", "b.c"`.
 #[derive(Default)]
 pub(super) struct Paths {
-    first: Vec<String>,
+    with_indicators: Vec<String>,
+    others: Vec<String>,
     has_more: bool,
 }
 
@@ -31,23 +35,31 @@ impl Paths {
     }
 
     pub(super) fn see(&mut self, place: &Place, event: Event<'_>) {
-        if !matches!(event, Event::Text(_)) || self.has_more || place.path.is_empty() {
+        let Event::Text(text) = event else { return };
+        let path = &place.path[..place.path.floor_char_boundary(MAX_PATH_BYTES)];
+        if path.is_empty() || self.with_indicators.iter().any(|known| known == path) {
             return;
         }
-        let path = &place.path[..place.path.floor_char_boundary(MAX_PATH_BYTES)];
-        if self.first.iter().all(|known| known != path) {
-            self.has_more = self.first.len() == MAX_PATHS;
-            self.first.extend((!self.has_more).then(|| path.to_owned()));
+        if self.with_indicators.len() < MAX_PATHS && holds_indicator(text) {
+            self.others.retain(|known| known != path);
+            self.with_indicators.push(path.to_owned());
+        } else if self.others.iter().all(|known| known != path) {
+            if self.others.len() < MAX_PATHS {
+                self.others.push(path.to_owned());
+            } else {
+                self.has_more = true;
+            }
         }
     }
 }
 
 impl fmt::Display for Paths {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.first.is_empty() {
+        let paths = Vec::from_iter(self.with_indicators.iter().chain(&self.others).map(excerpt));
+        if paths.is_empty() {
             return f.write_str("it has no string under a key");
         }
-        let paths = Vec::from_iter(self.first.iter().map(excerpt)).join(", ");
+        let paths = paths.join(", ");
         write!(f, "its strings are at {paths}{}", if self.has_more { " and more" } else { "" })
     }
 }

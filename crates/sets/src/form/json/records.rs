@@ -32,7 +32,9 @@ pub(super) fn read(
     sink.report.labels.names = labels.iter().map(|&name| name.to_owned()).collect();
     let (mut records, mut paths) = (Records::new(column, labels), Paths::default());
     walk(lines, &mut |place, event| {
-        paths.see(place, event);
+        if !records.has_strings || !labels.is_empty() {
+            paths.see(place, event);
+        }
         records.see(place, event, sink)
     })?;
     let paths = paths.to_string();
