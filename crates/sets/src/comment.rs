@@ -11,7 +11,7 @@ pub(crate) const MARKS: [&str; 4] = ["#", ";", "//", "!"];
 pub(crate) fn fills(line: &str) -> bool {
     let after_mark = MARKS.iter().find_map(|mark| line.strip_prefix(mark));
     after_mark.is_some_and(|rest| {
-        line.starts_with(['#', ';']) || rest.is_empty() || rest.starts_with([' ', '\t'])
+        line.starts_with(['#', ';']) || rest.is_empty() || rest.contains([' ', '\t'])
     })
 }
 

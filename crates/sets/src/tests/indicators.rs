@@ -94,7 +94,7 @@ fn comments_are_dropped_from_lines_cells_and_strings() {
     for item in ["a.example", "192.0.2.1:80", "ann@a.example", "http://a.example/x#y"] {
         for comment in [" # ours", "\t;ours; b.example", " // ours", " ! ours"] {
             let value = format!("{item}{comment}");
-            let list = format!("URL\n; a\n// b\n! c\n{value}\nb.example\n");
+            let list = format!("URL\n; a\n// b\n!Title: c\n{value}\nb.example\n");
             let mut items = [item, "b.example"];
             items.sort_unstable();
             check(list, RULE, &items, &[]);
