@@ -71,6 +71,7 @@ fn an_array_is_the_list_only_if_nothing_else_could_be() {
     // A receiver goes on with what earlier releases read.
     check(r#"{"tags": ["x"], "iocs": [{"value": "y"}]}"#, "", &["x"], &[MayNotBeList]);
     check("{\"a\":1}\n{\"a\":2}\n", "", &["{\"a\":1}", "{\"a\":2}"], &[JsonLines]);
+    check(r#"{"errors": [], "data": {"list": ["x"]}}"#, "", &[], &[MayNotBeList]);
     check(r#"{"source": "http://a.example/", "list": []}"#, "", &[], &[]);
 }
 

@@ -53,7 +53,9 @@ struct Search {
     fault: Option<ReadError>,
     /// The name of a second candidate with strings.
     second_list: Option<String>,
-    has_empty_candidate: bool,
+    /// The line and the name of the first candidate that was empty.
+    empty: Option<(u64, String)>,
+    has_filled_candidate: bool,
     has_later_documents: bool,
     /// Whether another array holds strings at any depth, or a key is an indicator.
     has_rival: bool,
@@ -79,7 +81,10 @@ impl Search {
                     Some(Candidate { objects, is_list: false, other_values: Vec::new() });
             }
             Event::CloseArray { is_empty } if is_top => {
-                self.has_empty_candidate |= is_empty;
+                if is_empty {
+                    self.empty.get_or_insert_with(|| (place.line, place.path.clone()));
+                }
+                self.has_filled_candidate |= !is_empty;
                 if let Some(Candidate { is_list: true, other_values, .. }) = self.candidate.take() {
                     let refuse = |line| sink.invalid(line, &place.path, Problem::MixedArray);
                     let refused = other_values.into_iter().try_for_each(refuse);
@@ -123,8 +128,15 @@ impl Search {
             return Err(ReadError::JsonLines { paths });
         }
         let Some(list) = self.list else {
-            let is_empty = self.has_empty_candidate && !self.has_rival && !self.has_other_values;
-            return if is_empty { Ok(()) } else { Err(ReadError::NoArray { paths }) };
+            let Some((line, name)) = self.empty.filter(|_| !self.has_filled_candidate) else {
+                return Err(ReadError::NoArray { paths });
+            };
+            if self.has_rival && sink.rule.is_strict() {
+                return Err(ReadError::OtherList { name: excerpt(&name), paths });
+            } else if self.has_rival {
+                sink.report.doubt_first(Doubt::MayNotBeList, line, &name, paths);
+            }
+            return Ok(());
         };
         if let Some(second) = self.second_list {
             return Err(ReadError::TwoArrays { first: excerpt(&list.name), second, paths });
