@@ -34,6 +34,7 @@ fn other_json_is_refused_with_its_cause() {
     refused("[\"a\",\n7]", "", &["other values"]);
     refused("[\"a\",\n\"b\"", "", &["not valid JSON", "line 2"]);
     refused("[\"a.example\",]", "--items domain", &["--format json"]);
+    refused("// Ours\n{\"a\": [\"x\"]}", "--column a", &["not valid JSON", "line 1"]);
     refused("[\"a\"] x", "--format json", &["not valid JSON"]);
     refused("[\n\"::1\",\n\"x\"\n]", "--items ip", &["line 3", "\"x\""]);
     refused(b"[\n\"\xff\"]", "", &["line 2", "--encoding"]);

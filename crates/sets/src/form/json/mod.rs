@@ -36,7 +36,7 @@ pub(super) fn is_file(head: &str, options: &ReadOptions) -> bool {
     is_one_value(head)
         || match options.column.as_deref() {
             None => options.items.is_strict() && is_nearly_json(),
-            Some([Column::Name(_), ..]) => has_opening(head) || is_nearly_json(),
+            Some([Column::Name(_), ..]) => has_opening(after_slashes(head)) || is_nearly_json(),
             Some(_) => false,
         }
 }
@@ -62,6 +62,15 @@ fn is_json_lines(head: &str) -> bool {
     trim(head).starts_with('{')
         && values.next().is_some_and(|first| first.is_ok())
         && trim(&head[values.byte_offset()..]).starts_with('{')
+}
+
+/// `head` without the comments of JavaScript above it. JSON has none, and its parser will say so.
+fn after_slashes(head: &str) -> &str {
+    let mut rest = trim(head);
+    while let Some((_, below)) = rest.strip_prefix("//").and_then(|rest| rest.split_once('\n')) {
+        rest = below.trim_start();
+    }
+    rest
 }
 
 /// What follows the first line, if that opens a code fence of Markdown around JSON.
