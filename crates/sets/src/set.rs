@@ -80,7 +80,7 @@ impl Set {
         self.unpacked.into_inner().unwrap_or_else(|| self.items.into_vecs())
     }
 
-    /// The cells of the columns of [`ReadOptions::labels`], from the first row that has this item. There
+    /// The values of [`ReadOptions::labels`], from the first row or JSON record that has this item. There
     /// are none for an item that has no such row.
     pub fn labels(&self, item: &[u8]) -> &[String] {
         self.report.labels.of(item)
