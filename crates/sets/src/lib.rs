@@ -20,8 +20,8 @@
 //!
 //! In the source, `input` turns a file into lines, and its `form` finds the items in them. The `sink`
 //! has the `rule` give each its one spelling, and `collect` sorts them into a `packed` set. Whatever is
-//! skipped is counted in the `report`, and whatever is guessed raises a `doubt`. Under a rule for text, the
-//! `census` tells whether the items are indicators with notes.
+//! skipped is counted in the `report`, and whatever is guessed raises a `doubt`. Under a rule for text,
+//! the `census` tells whether the items are indicators with notes.
 
 mod census;
 mod collect;

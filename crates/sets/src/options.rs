@@ -29,7 +29,8 @@ pub struct ReadOptions {
     pub encoding: Option<Encoding>,
     /// Refuses an item that is longer, as the rule spells it.
     pub max_item_bytes: Option<usize>,
-    /// The columns of a table, or the paths in a JSON record, that hold each item's [labels](crate::Set::labels).
+    /// The columns of a table, or the paths in a JSON record, that hold each item's
+    /// [labels](crate::Set::labels).
     pub labels: Vec<Column>,
     /// Refuses an item whose labels are longer together, with one byte between each two.
     pub max_label_bytes: Option<usize>,

@@ -98,6 +98,17 @@ impl Sink {
         }
     }
 
+    /// Takes a [plain line](crate::input::lines::Lines::next_plain), which has nothing to point out or
+    /// to compose.
+    #[inline]
+    pub(super) fn plain_item(&mut self, line: u64, text: &str) -> Result<(), ReadError> {
+        if self.rule != ItemRule::Text {
+            return self.item(line, text);
+        }
+        self.census.add(line, text);
+        self.push(line, text.as_bytes())
+    }
+
     /// Takes a `text` that is no item. That is an error, unless `--skip-invalid` leaves it out.
     pub(super) fn invalid(
         &mut self,
@@ -113,17 +124,6 @@ impl Sink {
         } else {
             Err(cause.at(line))
         }
-    }
-
-    /// The same for a [plain line](crate::input::lines::Lines::next_plain), which has nothing to point
-    /// out or to compose.
-    #[inline]
-    pub(super) fn plain_item(&mut self, line: u64, text: &str) -> Result<(), ReadError> {
-        if self.rule != ItemRule::Text {
-            return self.item(line, text);
-        }
-        self.census.add(line, text);
-        self.push(line, text.as_bytes())
     }
 
     /// Takes a line that starts with `#`. An escaped item keeps its bytes, apart from letter case
@@ -157,7 +157,7 @@ impl Sink {
         Ok((items, Report { duplicates, hint, ..self.report }))
     }
 
-    /// Points out what a rule for text keeps, and the user may not see or mean.
+    /// Counts an item of a rule for text. Points out what that keeps, and the user may not see or mean.
     fn inspect(&mut self, line: u64, text: &str) {
         self.census.add(line, text);
         if may_hide(text) {

@@ -16,8 +16,8 @@ pub(super) fn refang(text: &str) -> Cow<'_, str> {
     DOTS.iter().fold(text.replace("[:]", ":"), |text, dot| text.replace(dot, ".")).into()
 }
 
-/// `text` with the plain form of each defanged dot, colon, slash and `@`, in one pass: `ann[AT]a{.}example`
-/// becomes `ann@a.example`.
+/// `text` with the plain form of each defanged dot, colon, slash and `@`, in one pass:
+/// `ann[AT]a{.}example` becomes `ann@a.example`.
 pub(crate) fn refang_all(text: &str) -> Cow<'_, str> {
     let (mut plain, mut copied) = (String::new(), 0);
     for at in memchr::memchr3_iter(b'[', b'(', b'{', text.as_bytes()) {

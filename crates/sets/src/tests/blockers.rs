@@ -6,8 +6,8 @@ use super::*;
 const RULE: &str = "--items indicator";
 const DOMAINS: &[&str] = &["a.example", "b.example", "c.example"];
 
-/// Checks that `file` is detected as `format` and gives `items`, under its own `rule` and under the one for
-/// indicators. A rule for text must read its lines as they are, and stop a sender.
+/// Checks that `file` is detected as `format` and gives `items`, under its own `rule` and under the one
+/// for indicators. A rule for text must read its lines as they are, and stop a sender.
 #[track_caller]
 fn check_form(file: &str, format: &str, rule: &str, items: &[&str], doubts: &[Doubt]) {
     for file in [file.to_owned(), file.replace('\n', "\r\n")] {

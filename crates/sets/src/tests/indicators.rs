@@ -179,11 +179,13 @@ proptest! {
     fn refanging_replaces_each_bracketed_form(text in pieces(12)) {
         // Stand-ins keep one replacement from making another form.
         let mut marked = text.clone();
-        let forms = [".", "dot", "@", "at", ":", "://", "/"].into_iter().zip('\x01'..);
-        for ((inside, stand_in), [open, close]) in forms.flat_map(|form| [['[', ']'], ['(', ')'], ['{', '}']].map(|pair| (form, pair))) {
-            marked = marked.replace(&format!("{open}{inside}{close}"), &stand_in.to_string());
+        let meanings = [".", ".", "@", "@", ":", "://", "/"];
+        for (inside, stand_in) in [".", "dot", "@", "at", ":", "://", "/"].into_iter().zip('\x01'..) {
+            for [open, close] in [['[', ']'], ['(', ')'], ['{', '}']] {
+                marked = marked.replace(&format!("{open}{inside}{close}"), &stand_in.to_string());
+            }
         }
-        for (meaning, stand_in) in [".", ".", "@", "@", ":", "://", "/"].into_iter().zip('\x01'..) {
+        for (meaning, stand_in) in meanings.into_iter().zip('\x01'..) {
             marked = marked.replace(stand_in, meaning);
         }
         prop_assert_eq!(refang_all(&text), marked);

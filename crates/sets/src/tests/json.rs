@@ -165,7 +165,8 @@ fn strings_at<'a>(value: &'a Value, keys: &[&str]) -> Vec<&'a str> {
 }
 
 fn documents() -> impl Strategy<Value = Vec<Value>> {
-    let leaf = prop_oneof![6 => "[a-z]{4}\\.example".prop_map(Value::from), 1 => Just(json!(1)), 1 => Just(Value::Null)];
+    let string = "[a-z]{4}\\.example".prop_map(Value::from);
+    let leaf = prop_oneof![6 => string, 1 => Just(json!(1)), 1 => Just(Value::Null)];
     let object =
         |inner| prop::collection::btree_map("[ab]", inner, 0..3).prop_map(Value::from_iter);
     let value = leaf.prop_recursive(4, 30, 3, move |inner| {
