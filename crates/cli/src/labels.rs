@@ -16,7 +16,8 @@ pub(crate) const DEFAULT_MAX_BYTES: usize = 256;
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct LabelColumns {
-    /// A column of the sender's table whose cell goes along with each new item; repeat it for several
+    /// A column of the sender's table, or a path in its JSON records, whose value goes along with each new item;
+    /// repeat it for several
     #[arg(help_heading = HEADING)]
     #[arg(long = "label", value_name = "NAME|NUMBER", requires = "table")]
     pub(crate) columns: Vec<Column>,
