@@ -278,6 +278,14 @@ fn reduce_takes_the_set_as_it_then_stands_whoever_has_changed_it() {
     });
     site.server.serve_next(|_| ()).unwrap();
     assert_eq!(site.received(), "i k", "a list that has changed since the request");
+
+    let _overtaken = site.sender("l", |step, store| {
+        if step == Step::Map {
+            store.set_list(&set("m")).unwrap();
+        }
+    });
+    site.server.serve_next(|_| ()).unwrap();
+    assert_eq!(site.handed_over("l m n"), "n", "a list that has changed between Reduce and Union");
 }
 
 #[test]
@@ -298,12 +306,13 @@ fn a_union_whose_key_is_renewed_is_not_acknowledged_and_its_sender_is_told() {
             refused.unwrap_err()
         });
         site.server.serve_next(|_| ()).unwrap();
+        assert_eq!(site.received(), "f");
         let error = second.join().unwrap();
         assert!(
             error
                 .to_string()
                 .contains("has not received the items: it declined, and says: the receiver's key")
         );
-        assert_eq!((error.kind(), site.received()), (ErrorKind::Denied, "f".into()));
+        assert_eq!(error.kind(), ErrorKind::Denied);
     }
 }
