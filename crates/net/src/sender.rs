@@ -127,8 +127,8 @@ fn agree(
             other => other,
         })?;
     let mut request = None;
-    if let Some(most) = terms.guarded_bound(&announced)? {
-        let blind = || meter.time(PartyStep::SenderSetup, || terms.offer.request(most));
+    if let Some(largest) = terms.largest_bounds(&announced)? {
+        let blind = || meter.time(PartyStep::SenderSetup, || terms.offer.request(Some(&largest)));
         let (own, sent) = channel.while_working(blind)?;
         channel.send(&sent.to_bytes())?;
         request = Some(own);
@@ -159,7 +159,7 @@ fn exchange(
         begin(Step::Encode);
         let encode = || match request {
             Some(request) => sender.encode_guarded(&setup, request),
-            None => sender.encode(&setup, &terms.offer.items()),
+            None => sender.encode(&setup, &terms.offer.items(plan.config())),
         };
         let (sender, encoded) = channel.while_working(|| meter.time(PartyStep::Encode, encode))?;
         channel.send(&encoded)?;

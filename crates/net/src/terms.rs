@@ -113,12 +113,12 @@ pub(crate) struct Terms<'a> {
 }
 
 impl Terms<'_> {
-    /// The largest sender's bound, if the `announced` terms are a guarded server's. They must be safe, and hold
+    /// The largest bounds, if the `announced` terms are a guarded server's. They must be safe, and hold
     /// the offer.
-    pub(crate) fn guarded_bound(&self, announced: &[u8]) -> Result<Option<usize>, Refusal> {
+    pub(crate) fn largest_bounds(&self, announced: &[u8]) -> Result<Option<Config>, Refusal> {
         let announcement = self.read(announced)?;
         let Some(largest) = announcement.bounds() else { return Ok(None) };
-        self.check(largest).map(|()| Some(largest.sender_bound))
+        self.check(largest).map(|()| Some(largest.clone()))
     }
 
     /// The plan for the `announced` terms, if they are safe, hold the offer, and are within the limits. After
@@ -144,7 +144,8 @@ impl Terms<'_> {
                 return Err(Refusal::TooCostly { peer, what, needed, most });
             }
         }
-        security_warning(config).into_iter().for_each(|warning| self.observer.warn(warning));
+        let warnings = [security_warning(config), self.offer.describe_skipped(self.peer, config)];
+        warnings.into_iter().flatten().for_each(|warning| self.observer.warn(warning));
         self.observer.tell(Event::Agreed(&plan));
         Ok(plan)
     }

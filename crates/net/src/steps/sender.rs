@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, ensure};
 use upsu::guard::Request;
 use upsu::scheme::{AnyLhe, Bgv};
-use upsu::{Config, EncodedSender, Labelled, Plan, SecretRng, Sender, Session};
+use upsu::{EncodedSender, Labelled, Plan, SecretRng, Sender, Session};
 use upsu_sets::ReadOptions;
 use zeroize::Zeroizing;
 
@@ -37,7 +37,7 @@ impl Party {
             let turn = Turn::open(Step::Request, self, out, &[("--set", set)])?;
             let set = self.observer.load(set, reading)?;
             let offer = Offer::of(&set, bound)?;
-            let (request, sent) = offer.request(Config::MAX_SENDER_BOUND)?;
+            let (request, sent) = offer.request(None)?;
             let (set, message) = (digest_of(offer.entries()), sent.to_bytes());
             let terms = TokenRequest { blinded: Vec::new(), ..sent }.to_bytes();
             if let Some(state) =
@@ -87,7 +87,7 @@ impl Party {
                 .terms(&offer, limits)
                 .accept(announced, None)
                 .context("nothing was written")?;
-            let items = offer.items();
+            let items = offer.items(plan.config());
             let digest = digest(&items);
             let is_same = |state: &State| state.answered == input.name && state.set == digest;
             if let Some(state) = turn.earlier_run(is_same)? {
@@ -135,10 +135,13 @@ impl Party {
         limits: &Limits,
     ) -> anyhow::Result<Written> {
         let state = turn.answer(state, input, |state, saved| {
-            let ([announced, setup], request) = (input.parts()?, Request::restore(&saved)?);
-            let offer = Offer::of_request(&request, TokenRequest::from_bytes(&state.terms)?);
+            let ([announced, setup], mut request) = (input.parts()?, Request::restore(&saved)?);
+            let (sent, reading) =
+                (TokenRequest::from_bytes(&state.terms)?, ReadOptions::from_words(&state.reading)?);
+            let offer = Offer::of_request(&request, sent, &reading);
             let plan = self.terms(&offer, limits).accept(announced, Some(request.bound()));
             let plan = plan.context("nothing was written")?;
+            request.retain(|entry| offer.is_sent(entry, plan.config()));
             let encode = |sender: Sender<_, _>| sender.encode_guarded(setup, request);
             let (party, result) = self.encrypt(turn, input, &plan, encode)?;
             Ok(Done { party, result, set: state.set, terms: Some(announced.clone()) })

@@ -16,8 +16,8 @@ use crate::{Config, Error, Labelled, SecretRng};
 
 /// A sender that has asked for the tokens of its items. It needs no plan yet.
 pub struct Request {
-    /// Sorted, and with distinct items.
-    entries: Vec<Labelled>,
+    /// Sorted, and with distinct items. `None` is an entry that has been withdrawn.
+    entries: Vec<Option<Labelled>>,
     /// One for each entry, and then those of the padding.
     blinds: Zeroizing<Vec<Scalar>>,
 }
@@ -38,7 +38,7 @@ impl Request {
             return Err(Error::SetTooLarge { party: "sender", bound });
         }
         let blinds = Zeroizing::new((0..bound).map(|_| oprf::random_scalar(rng)).collect());
-        let request = Self { entries, blinds };
+        let request = Self { entries: entries.into_iter().map(Some).collect(), blinds };
         let Ok(blinded) = in_parallel(request.items_and_blinds(), |(item, blind)| {
             Ok::<_, Infallible>(oprf::blind(&input_of(item), blind))
         });
@@ -51,8 +51,16 @@ impl Request {
     }
 
     /// The entries, sorted by item.
-    pub fn entries(&self) -> &[Labelled] {
-        &self.entries
+    pub fn entries(&self) -> impl Iterator<Item = &Labelled> {
+        self.entries.iter().flatten()
+    }
+
+    /// Withdraws each entry that is not to be kept, such as one that turns out to be over the receiver's bounds.
+    /// Its place becomes padding.
+    pub fn retain(&mut self, mut is_kept: impl FnMut(&Labelled) -> bool) {
+        for place in &mut self.entries {
+            place.take_if(|entry| !is_kept(entry));
+        }
     }
 
     /// The token of each entry, from the receiver's answer. Padding takes the same work.
@@ -61,16 +69,17 @@ impl Request {
             return Err(Error::Message("it answers a request with another bound"));
         }
         let answers = self.items_and_blinds().zip(evaluated);
-        let mut tokens = in_parallel(answers, |((item, blind), element)| {
+        let tokens = in_parallel(answers, |((item, blind), element)| {
             oprf::finalize(&input_of(item), blind, element).map(Token::of)
         })?;
-        tokens.truncate(self.entries.len());
-        Ok(tokens)
+        let places = tokens.into_iter().zip(&self.entries);
+        Ok(places.filter_map(|(token, entry)| entry.is_some().then_some(token)).collect())
     }
 
     /// Padding is the empty item. Under a blind of its own that is as uniform as any other.
     fn items_and_blinds(&self) -> impl Iterator<Item = (&[u8], &Scalar)> {
-        let items = self.entries.iter().map(|entry| &entry.item[..]);
+        let items =
+            self.entries.iter().map(|place| place.as_ref().map_or(&[][..], |entry| &entry.item));
         items.chain(std::iter::repeat(&[][..])).zip(self.blinds.iter())
     }
 
@@ -79,7 +88,10 @@ impl Request {
     pub fn save(self) -> Zeroizing<Vec<u8>> {
         let mut blinds = Zeroizing::new(Vec::with_capacity(size_of_val(&self.blinds[..])));
         blinds.extend(self.blinds.iter().flat_map(Scalar::as_bytes));
-        let payloads: Vec<_> = self.entries.iter().map(Labelled::to_payload).collect();
+        // No payload is empty, so that stands for a withdrawn entry.
+        let payload =
+            |place: &Option<Labelled>| place.as_ref().map(Labelled::to_payload).unwrap_or_default();
+        let payloads: Vec<_> = self.entries.iter().map(payload).collect();
         let sections: Vec<_> = [&*blinds].into_iter().chain(&payloads).map(Vec::as_slice).collect();
         saved::write(Party::Request, NO_PLAN, &sections)
     }
@@ -90,7 +102,10 @@ impl Request {
         let parse = || {
             let (blinds, payloads) = sections.split_first()?;
             let blinds = blinds.chunks(size_of::<Scalar>()).map(oprf::read_scalar);
-            let entries = payloads.iter().map(|payload| Labelled::from_payload(payload).ok());
+            let entries = payloads.iter().map(|payload| match payload {
+                [] => Some(None),
+                _ => Labelled::from_payload(payload).ok().map(Some),
+            });
             let request = Self {
                 blinds: Zeroizing::new(blinds.collect::<Option<_>>()?),
                 entries: entries.collect::<Option<_>>()?,

@@ -53,11 +53,11 @@ impl<F: Fhe, L: Lhe> Sender<F, L> {
     ) -> Result<(EncodedSender<F, L>, Vec<u8>), Error> {
         let plan = self.session.plan();
         plan.check_guard(true)?;
-        self.check_item_lens(request.entries().iter().map(|entry| &entry.item[..]))?;
+        self.check_item_lens(request.entries().map(|entry| &entry.item[..]))?;
         let evaluated = messages::read_receiver_setup(plan, receiver_setup)?.evaluated;
         let tokens = info_span!("unblind").in_scope(|| request.tokens(evaluated))?;
 
-        let payloads: Vec<_> = request.entries().iter().map(Labelled::to_payload).collect();
+        let payloads: Vec<_> = request.entries().map(Labelled::to_payload).collect();
         let keys: Vec<_> = tokens.iter().map(AsRef::as_ref).collect();
         let payloads: Vec<_> = payloads.iter().map(Vec::as_slice).collect();
         self.encode_for_union(receiver_setup, &keys, &payloads)

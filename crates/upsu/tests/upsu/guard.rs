@@ -151,6 +151,26 @@ fn a_long_item_and_long_labels_are_refused() {
     assert_refused(unite(&plan, &mut set, &[long_labels]), "payload at index 0 is longer");
 }
 
+#[test]
+fn a_withdrawn_entry_is_not_sent_and_the_others_keep_their_tokens() {
+    let plan = largest(LINEAR);
+    let (session, set) = (Session::bgv(&plan).unwrap(), prepared(&plan, &numbers([2])));
+    let y = bare(&numbers(0..4));
+    let (mut request, blinded) = Request::new(y.clone(), 4, &mut coins(1)).unwrap();
+    request.retain(|entry| *entry != y[1]);
+    let (receiver, hello) =
+        Receiver::setup_guarded(&session, set.key(), &blinded, coins(2)).unwrap();
+    let (sender, keys) = Sender::setup(&session, coins(3)).unwrap();
+    let (sender, encoded) =
+        sender.encode_guarded(&hello, Request::restore(&request.save()).unwrap()).unwrap();
+    let (receiver, reply) = receiver.reduce_guarded(&set, &keys, &encoded).unwrap();
+    let harvest = receiver.union_guarded(set.key(), &sender.map(&reply).unwrap()).unwrap();
+    assert!(
+        harvest.new_entries.iter().map(|(entry, _)| entry).eq([&y[0], &y[3]])
+            && harvest.faults.is_empty()
+    );
+}
+
 const SAVED_REQUEST: &[u8] = include_bytes!("../fixtures/saved-request.v1");
 const REQUEST: &[u8] = include_bytes!("../fixtures/request.v1");
 
@@ -158,7 +178,7 @@ const REQUEST: &[u8] = include_bytes!("../fixtures/request.v1");
 fn the_stored_request_opens_and_its_message_is_answered() {
     let request = Request::restore(SAVED_REQUEST).unwrap();
     let entries = [Labelled::new("a", vec!["old".into()]), Labelled::new("b", vec!["new".into()])];
-    assert_eq!((request.entries(), request.bound()), (&entries[..], 4));
+    assert!(request.entries().eq(&entries) && request.bound() == 4);
     assert!(*Request::restore(SAVED_REQUEST).unwrap().save() == SAVED_REQUEST);
 
     let plan = largest(LINEAR);

@@ -226,3 +226,34 @@ fn fifty_senders_leave_the_memory_flat() {
     let (early, late) = (peak_after(1..=10), peak_after(11..=50));
     assert!(late < early + 3000, "from {early} kB to {late} kB");
 }
+
+#[test]
+fn what_is_too_long_for_the_receiver_is_left_out_on_request_by_every_way_of_sending() {
+    let folder = folder();
+    folder.write("x", "b.example\n");
+    folder.write("y", "a-very-long.example\nb[.]example\nno indicator\nc.example\n");
+    let (rule, skipping) = (" --items indicator", " --items indicator --skip-invalid");
+    let said = ["left out 1 item over the", "--max-item-bytes of 16"];
+
+    let (mut server, address) = serve_with(&folder, &format!("--set x {BOUNDS}{rule}"));
+    folder.expect(&(send("alice", "y", &address) + skipping), 0, &said);
+    server.says("1 new item");
+    folder.expect("forget --store db --sender alice", 0, &["Forgot 1 item"]);
+    let mut by_files = steps("alice", "y", "s");
+    by_files[0] += skipping;
+    by_files[1] += rule;
+    take(&folder, &by_files[..2]);
+    folder.expect(&by_files[2], 0, &said);
+    take(&folder, &by_files[3..]);
+    assert_eq!(exported(&folder, ""), "b.example c.example");
+
+    let without_store =
+        format!("--set x --secret senders/bob --max-item-bytes 16 --sender-bound 2 {TOY}{rule}");
+    let mut server =
+        folder.spawn(&format!("serve --out union --listen 127.0.0.1:0 {without_store}"));
+    folder.expect(&(send("bob", "y", &server.says("Listening on")) + skipping), 0, &said);
+    assert_eq!(folder.read("union"), "b.example\nc.example\n");
+    folder.expect(&format!("step setup --state r --out 1 {without_store}"), 0, &[]);
+    let encode = "step encode --set y --state t --secret senders/bob --in 1 --out 2 --security toy";
+    folder.expect(&format!("{encode}{skipping}"), 0, &said);
+}
