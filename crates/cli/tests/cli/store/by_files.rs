@@ -187,6 +187,7 @@ fn the_stored_store_opens_whole_and_its_unions_complete() {
     for entry in fs::read_dir(fixtures).unwrap().flatten() {
         folder.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
     }
+    fs::set_permissions(folder.path("db"), fs::Permissions::from_mode(0o644)).unwrap();
     let said = [
         "alice: 1 new item, from a union that was left unfinished",
         "other users can read the store",
