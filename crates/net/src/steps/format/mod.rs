@@ -27,7 +27,8 @@ pub(crate) fn digest(items: &[impl AsRef<[u8]>]) -> Digest {
     hasher.finalize().into()
 }
 
-/// The five steps, and the request that comes before them under the guard. Each but the last writes the message of its number.
+/// The five steps, and the request that comes before them under the guard. Each but the last writes the
+/// message of its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Step {
